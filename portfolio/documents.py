@@ -26,6 +26,7 @@ from portfolio.models import (
     Portfolio,
     Project,
     Role,
+    RollOut,
     Scenario,
     Series,
     WeatherYear,
@@ -50,6 +51,8 @@ TABLES: dict[str, type[Record]] = {
     "meters": Meter,
     "projects": Project,
 }
+# No run reads a roll-out, so only an export holds them.
+_EXPORTED_TABLES = TABLES | {"roll_outs": RollOut}
 # The tables whose rows belong to one building, and the column that says which.
 BUILDING_TABLES = {"buildings": "id", "meters": "building_id", "projects": "building_id"}
 _BOOKKEEPING = {"portfolio_id", "version", "updated_at", "inputs_changed_at", "example_key"}
@@ -100,7 +103,9 @@ def export(portfolio: Portfolio) -> Document:
     Rows are numbered from 1, so that the same inputs give the same file on any installation.
     """
     document = snapshot(Portfolio.objects.get(pk=portfolio.pk))
-    tables = {Portfolio: [document["portfolio"]]} | {m: document[t] for t, m in TABLES.items()}
+    document["roll_outs"] = [row_of(each) for each in portfolio.rollout_set.order_by("pk")]
+    tables: dict[Any, list[Row]] = {Portfolio: [document["portfolio"]]}
+    tables |= {model: document[table] for table, model in _EXPORTED_TABLES.items()}
     numbers: dict[Any, dict[int, int]] = {
         m: {row["id"]: n for n, row in enumerate(rows, 1)} for m, rows in tables.items()
     }
@@ -130,7 +135,7 @@ class Records:
 
     portfolio: Portfolio
     tables: dict[Any, dict[int, Any]] = field(
-        default_factory=lambda: {model: {} for model in TABLES.values()}
+        default_factory=lambda: {model: {} for model in _EXPORTED_TABLES.values()}
     )
     series: dict[str, bytes] = field(default_factory=dict)
     fetch_series: Callable[[str], Arrays] | None = None
@@ -171,7 +176,7 @@ def load(document: Document, *, stored_in: int | None = None) -> Records:
     records = Records(portfolio=_build(Portfolio, document["portfolio"]))
     if stored_in is not None:
         records.fetch_series = partial(Series.load, stored_in)
-    for table, model in TABLES.items():
+    for table, model in _EXPORTED_TABLES.items():
         records.tables[model] = {row["id"]: _build(model, row) for row in document.get(table, ())}
     for record in records:
         for reference in references(type(record)):
@@ -257,12 +262,12 @@ def _check_layout(document: Any) -> None:
             f"This is not a portfolio file of format {FORMAT}. If a later release of Sunrank "
             "exported it, open it with that release."
         )
-    if unknown := set(document) - {FORMAT_KEY, "portfolio", "series", *TABLES}:
+    if unknown := set(document) - {FORMAT_KEY, "portfolio", "series", *_EXPORTED_TABLES}:
         raise InputError(f"The portfolio file has an unknown part, {min(unknown)!a:.40}.")
     if not isinstance(document.get("series", {}), dict):
         raise InputError("The portfolio file's series must be a JSON object.")
     _check_row("portfolio", Portfolio, document.get("portfolio"))
-    for table, model in TABLES.items():
+    for table, model in _EXPORTED_TABLES.items():
         rows = document.get(table, [])
         if not isinstance(rows, list):
             raise InputError(f"The portfolio file's {table} must be a list.")

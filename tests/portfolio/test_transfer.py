@@ -13,6 +13,8 @@ from django.urls import reverse
 
 from engine.checks import InputError
 from portfolio import documents
+from portfolio.examples import example_records
+from portfolio.lighting.roll_out import study_roll_out, work_out
 from portfolio.models import Meter, OwnerAssumptions, Portfolio, Project, Series
 from portfolio.models.series import DigestField, pack, unpack
 from portfolio.ranking import ranked
@@ -72,6 +74,18 @@ def test_an_export_imports_exports_and_ranks_the_same(web, api, city, screen, tm
     (tmp_path / "city.json").write_bytes(content)
     call_command("screen", str(tmp_path / "city.json"), "--json", stdout=(printed := io.StringIO()))
     assert json.loads(printed.getvalue())["results"] == expected
+
+
+def test_a_roll_out_travels_with_its_typical_project(user):
+    lit = documents.store(example_records("facade-lighting"), admin=user)
+    study_roll_out(lit).save()
+    whole = documents.export(lit)
+    twin = documents.store(documents.read(copy.deepcopy(whole)), admin=user)
+    roll_out = twin.rollout_set.get()
+    assert roll_out.reference_project == twin.project_set.first()
+    assert work_out(roll_out) == work_out(lit.rollout_set.get())
+    assert documents.export(twin) == whole
+    assert "roll_outs" not in documents.snapshot(lit)
 
 
 def test_the_page_imports_a_file_or_says_why_not(web, api_as, savannah, django_user_model):
