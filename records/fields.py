@@ -25,25 +25,34 @@ def _opened(stored: dict[str, Any], field: models.Field) -> Any:
     return stored["data"]
 
 
-class QuantityField(models.FloatField):
-    """A finite number within a range. In `unit`, "¤" stands for the portfolio's currency."""
+def _shown(number: float) -> str:
+    """Four digits take no comma, as they may be a year."""
+    comma = "," if abs(number) >= 10_000 else ""
+    return format(number, comma if isinstance(number, int) else f"{comma}.15g")
 
-    def __init__(
-        self, *args: Any, low: float = 0, high: float = MOST_MONEY, unit: str = "", **kwargs: Any
-    ) -> None:
+
+class _Ranged:
+    """A number from `low` to `high`. In `unit`, "¤" stands for the portfolio's currency."""
+
+    noun = "number"
+
+    def __init__(self, *args: Any, low: float, high: float, unit: str = "", **kwargs: Any) -> None:
         self.low, self.high, self.unit = low, high, unit
         super().__init__(*args, **kwargs)
 
     def validate(self, value: Any, model_instance: models.Model | None) -> None:
-        super().validate(value, model_instance)
+        super().validate(value, model_instance)  # type: ignore[misc]
         if value is not None and not self.low <= value <= self.high:
             raise ValidationError(self.range_message(value))
 
     def range_message(self, value: float) -> str:
-        return (
-            f"{value:,.10g} is out of range. "
-            f"Enter a number from {self.low:,.10g} to {self.high:,.15g}."
-        )
+        given, low, high = map(_shown, (value, self.low, self.high))
+        return f"{given} is out of range. Enter a {self.noun} from {low} to {high}."
+
+
+class QuantityField(_Ranged, models.FloatField):
+    def __init__(self, *args: Any, low: float = 0, high: float = MOST_MONEY, **kwargs: Any) -> None:
+        super().__init__(*args, low=low, high=high, **kwargs)
 
 
 class FractionField(QuantityField):
@@ -56,21 +65,11 @@ class FractionField(QuantityField):
         return f"{super().range_message(value)} For 4%, enter 0.04."
 
 
-class CountField(models.IntegerField):
-    """A whole number within a range."""
+class CountField(_Ranged, models.IntegerField):
+    noun = "whole number"
 
-    def __init__(
-        self, *args: Any, low: int = 0, high: int = 1000, unit: str = "", **kwargs: Any
-    ) -> None:
-        self.low, self.high, self.unit = low, high, unit
-        super().__init__(*args, **kwargs)
-
-    def validate(self, value: Any, model_instance: models.Model | None) -> None:
-        super().validate(value, model_instance)
-        if value is not None and not self.low <= value <= self.high:
-            raise ValidationError(
-                f"{value:,} is out of range. Enter a whole number from {self.low} to {self.high:,}."
-            )
+    def __init__(self, *args: Any, low: int = 0, high: int = 1000, **kwargs: Any) -> None:
+        super().__init__(*args, low=low, high=high, **kwargs)
 
 
 class VersionedJSONField(models.JSONField):

@@ -1,5 +1,6 @@
 """Typed dataclasses to and from plain JSON data."""
 
+import json
 from collections.abc import Callable
 from functools import cache
 from typing import Any, TypeVar
@@ -46,6 +47,12 @@ def _describe(detail: ErrorDetails) -> str:
 
 def json_schema(shape: Any, without: tuple[str, ...] = ()) -> dict[str, Any]:
     """Describe a shape in OpenAPI 3.0's dialect, leaving out the named fields."""
+    return json.loads(_schema_text(shape, without))
+
+
+@cache
+def _schema_text(shape: Any, without: tuple[str, ...]) -> str:
+    """Every request that builds a serializer asks again, and text is safe to share."""
     schema = adapter(shape).json_schema()
     definitions = schema.pop("$defs", {})
 
@@ -71,4 +78,4 @@ def json_schema(shape: Any, without: tuple[str, ...] = ()) -> dict[str, Any]:
         schema["properties"].pop(name, None)
     if required := [name for name in schema.pop("required", ()) if name not in without]:
         schema["required"] = required
-    return inline(schema)
+    return json.dumps(inline(schema))
