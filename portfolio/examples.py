@@ -4,7 +4,9 @@ import json
 
 from engine.checks import InputError
 from fixtures import DIRECTORY
+from fixtures.climates import savannah_climate, savannah_climate_source
 from portfolio import documents
+from records.shapes import unparse
 from tariffs.builtin import catalogue_record, programme_records
 from tariffs.catalogue import catalogue
 
@@ -24,10 +26,9 @@ def example_records(name: str) -> documents.Records:
     del document["source"]
     _fill_in_tariffs(document.get("tariffs", []))
     for row in document.get("weather", []):
-        if "climate" in row:
-            table = json.loads((DIRECTORY / f"{row.pop('climate')}_climate.json").read_bytes())
-            means = table["climate"]
-            row |= {"name": means["name"], "source": table["source"], "monthly_means": means}
+        if row.pop("climate", None) == "savannah":
+            climate, source = savannah_climate(), savannah_climate_source()
+            row |= {"name": climate.name, "source": source, "monthly_means": unparse(climate)}
     records = documents.read(document)
     records.portfolio.example_key = name
     for programme in programme_records(records.portfolio.country):

@@ -1,7 +1,6 @@
 """Looking up the built-in tariffs and export rules."""
 
 import re
-from datetime import date
 from functools import cache
 
 from engine.billing import ExportRule
@@ -10,7 +9,7 @@ from fixtures import tariffs_georgia_terms as terms
 from fixtures.feed_in import feed_in_rules
 from fixtures.tariffs import CatalogueEntry, georgia_power
 
-__all__ = ["CatalogueEntry", "catalogue", "export_rules", "find_entry", "in_force", "lookup"]
+__all__ = ["CatalogueEntry", "catalogue", "export_rules", "find_entry", "lookup"]
 
 
 @cache
@@ -48,16 +47,6 @@ def lookup(name: str) -> CatalogueEntry:
             f'The tariff "{name}" is not in the catalogue. Choose one of Georgia Power\'s '
             f"{codes}, or supply a URDB file."
         )
-    return entry
-
-
-def in_force(entry: CatalogueEntry, on: date) -> CatalogueEntry:
-    """Follow `superseded_by` to the last edition that had started by a date."""
-    while entry.superseded_by:
-        successor = catalogue()[entry.superseded_by]
-        if successor.tariff.start_date and successor.tariff.start_date > on:
-            break
-        entry = successor
     return entry
 
 

@@ -6,10 +6,7 @@ present value is discounted to that year at its own project's rate.
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from engine.planning import CurvePoint, Margin
-from portfolio.cash_flow import CashFlow
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,10 +80,6 @@ class CombinedCashFlow:
     net: tuple[float, ...]
     cumulative: tuple[float, ...]
     cumulative_discounted: tuple[float, ...]
-
-    def as_arrays(self) -> CashFlow:
-        """The same in the form that a facility's charts take."""
-        return CashFlow(**{name: np.array(values) for name, values in vars(self).items()})
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,7 +8,10 @@ from pydantic import TypeAdapter
 from engine.billing import Account, ExportRule, Tariff, year_bill
 from engine.calendar import Calendar
 from engine.checks import InputError
-from tariffs.catalogue import catalogue, export_rules, in_force, lookup
+from portfolio.models import Portfolio
+from portfolio.new_tariffs import add_tariff, from_catalogue
+from portfolio.screening.supply import in_force
+from tariffs.catalogue import catalogue, export_rules, lookup
 from tariffs.urdb import read_urdb
 
 CALENDAR = Calendar(start=date(2018, 1, 1), time_zone="UTC")
@@ -37,11 +40,13 @@ def test_an_unknown_name_lists_the_choices():
         ("R-20", "R-31"),
     ],
 )
-def test_each_savannah_schedule_leads_to_todays_prices(code, today):
-    assert in_force(lookup(code), date(2015, 6, 1)).code == code
-    successor = in_force(lookup(code), date(2026, 12, 20))
-    assert (successor.code, successor.tariff.end_date) == (today, None)
-    assert successor.tariff.export_rule.price_per_kwh == 0.0722
+def test_each_savannah_schedule_leads_to_todays_prices(code, today, db):
+    city = Portfolio.objects.create(name="City")
+    first = add_tariff(city, from_catalogue(lookup(code), city), with_successors=True)
+    assert in_force(first, date(2015, 6, 1)) == first
+    successor = in_force(first, date(2026, 12, 20))
+    assert (successor.catalogue_key, successor.parsed.end_date) == (lookup(today).key, None)
+    assert successor.parsed.export_rule.price_per_kwh == 0.0722
 
 
 @pytest.mark.parametrize("entry", catalogue().values(), ids=catalogue())
