@@ -18,6 +18,7 @@ MEDIA_TYPES = {
     "geojson": "application/geo+json",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     "pdf": "application/pdf",
+    "sunrank.json": "application/json",
 }
 RANKING_FORMATS = ("csv", "geojson", "xlsx")
 

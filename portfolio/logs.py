@@ -58,6 +58,15 @@ def without_secrets(text: str) -> str:
     return text
 
 
+def _holds_no_key(record: logging.LogRecord) -> bool:
+    return "api_key=" not in record.getMessage()
+
+
+# urllib3 logs each request's query string, in which a service's key travels.
+for _name in ("urllib3.connectionpool", "urllib3.connection"):
+    logging.getLogger(_name).addFilter(_holds_no_key)
+
+
 class Formatter(logging.Formatter):
     def formatMessage(self, record: logging.LogRecord) -> str:
         # Django logs a refused request after the middleware has returned.

@@ -13,8 +13,6 @@ from tariffs.models import Tariff
 from tariffs.openei import fetch_urdb
 from tariffs.urdb import read_urdb
 
-RATES_PATH = "/utility_rates"
-
 
 @transaction.atomic
 def add_tariff(portfolio: Portfolio, record: Tariff, *, with_successors: bool = False) -> Tariff:
@@ -57,5 +55,5 @@ def in_dollars(tariff: billing.Tariff, portfolio: Portfolio) -> billing.Tariff:
 
 def download_tariff(label: str) -> billing.Tariff:
     """Ask the Utility Rate Database. Call this outside a transaction, as it may take a while."""
-    address = settings.OPENEI_URL.rstrip("/").removesuffix(RATES_PATH) + RATES_PATH
-    return read_urdb(fetch_urdb(label, base_url=address, api_key=settings.OPENEI_API_KEY))
+    reply = fetch_urdb(label, base_url=settings.OPENEI_URL, api_key=settings.OPENEI_API_KEY)
+    return read_urdb(reply)

@@ -5,10 +5,9 @@ from typing import Any
 
 from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpResponse
-from django.utils.http import content_disposition_header
-from django.utils.text import slugify
 
 from portfolio import documents
+from portfolio.downloads import attachment
 from portfolio.models import Portfolio
 from portfolio.readers.detect import read_file
 from portfolio.readers.limits import check_size
@@ -16,12 +15,8 @@ from portfolio.readers.options import ReadOptions
 
 
 def export_response(portfolio: Portfolio) -> HttpResponse:
-    name = f"{slugify(portfolio.name)[:80] or 'portfolio'}.sunrank.json"
-    return HttpResponse(
-        json.dumps(documents.export(portfolio), allow_nan=False),
-        content_type="application/json",
-        headers={"Content-Disposition": content_disposition_header(True, name)},
-    )
+    text = json.dumps(documents.export(portfolio), allow_nan=False)
+    return attachment(text, portfolio.name, "sunrank.json")
 
 
 def import_file(file: UploadedFile, *, admin: Any) -> Portfolio:

@@ -69,7 +69,7 @@ def queue_download(
             "server. PVGIS needs neither."
         )
     # One download at a time keeps a portfolio within the services' limits.
-    Portfolio.objects.select_for_update().get(pk=portfolio.pk)
+    portfolio.lock()
     if portfolio.job_set.filter(kind=KIND, status__in=UNFINISHED).exists():
         raise InputError("Weather is already being downloaded. Wait for that to end.")
     if position is None and not coverage(portfolio).uncovered:
@@ -149,7 +149,7 @@ def _download(service: Service, position: Position) -> Download:
 
 @transaction.atomic
 def _keep(portfolio: Portfolio, service: Service, place: Wanted, download: Download) -> WeatherYear:
-    Portfolio.objects.select_for_update().get(pk=portfolio.pk)
+    portfolio.lock()
     weather = download.file.weather
     digest = Series.store(portfolio.pk, weather_to_arrays(weather))
     at = f"at {weather.latitude:.2f}, {weather.longitude:.2f}"

@@ -4,7 +4,6 @@ The NSRDB's key travels in the query string, so no message, log or chained error
 """
 
 import json
-import logging
 import re
 import time
 from collections.abc import Callable
@@ -18,8 +17,6 @@ from engine.checks import InputError, check_range
 from portfolio.readers.preamble import dig
 from portfolio.readers.weather import WeatherFile, read_weather_file
 
-PVGIS_URL = "https://re.jrc.ec.europa.eu/api/v5_3"
-NSRDB_URL = "https://developer.nlr.gov"
 NSRDB_YEAR = "tmy-2024"  # Plain "tmy" would change with each release.
 
 MAX_ATTEMPTS = 4
@@ -67,22 +64,11 @@ class _Reply:
     retry_after_s: float | None
 
 
-class _HideKeys(logging.Filter):
-    """Drops the HTTP library's own records of a request that carries a key."""
-
-    def filter(self, record: logging.LogRecord) -> bool:
-        return "api_key=" not in record.getMessage()
-
-
-for _logger in ("urllib3.connectionpool", "urllib3.connection"):
-    logging.getLogger(_logger).addFilter(_HideKeys())
-
-
 def download_pvgis(
     latitude: float,
     longitude: float,
     *,
-    base_url: str = PVGIS_URL,
+    base_url: str,
     timeout_s: float = TIMEOUT_S,
     sleep: Sleep = time.sleep,
 ) -> Download:
@@ -99,7 +85,7 @@ def download_nsrdb(
     *,
     api_key: str,
     email: str,
-    base_url: str = NSRDB_URL,
+    base_url: str,
     timeout_s: float = TIMEOUT_S,
     sleep: Sleep = time.sleep,
 ) -> Download:

@@ -1,6 +1,5 @@
 """Fetching a rate from OpenEI's Utility Rate Database by its label."""
 
-import logging
 import re
 from http import HTTPStatus
 
@@ -8,7 +7,7 @@ import requests
 
 from engine.checks import InputError
 
-OPENEI_URL = "https://api.openei.org/utility_rates"
+RATES_PATH = "/utility_rates"
 TIMEOUT_SECONDS = 30
 LABEL = re.compile(r"(?<![0-9a-z])[0-9a-f]{24}(?![0-9a-z])")
 UPLOAD_INSTEAD = "Try again later, or upload the rate as a JSON file."
@@ -20,16 +19,7 @@ class OpenEIError(InputError):
     """The service gave no rate. The message holds neither the key nor the address."""
 
 
-def _hides_key(record: logging.LogRecord) -> bool:
-    return "api_key=" not in record.getMessage()
-
-
-# urllib3 logs each request's query string, in which the key travels.
-for _logger in ("urllib3.connectionpool", "urllib3.connection"):
-    logging.getLogger(_logger).addFilter(_hides_key)
-
-
-def fetch_urdb(label: str, *, base_url: str = OPENEI_URL, api_key: str) -> bytes:
+def fetch_urdb(label: str, *, base_url: str, api_key: str) -> bytes:
     """Return the reply for `read_urdb`. `label` may be the address of the rate's page."""
     found = LABEL.search(label.lower())
     if not found:
@@ -40,9 +30,10 @@ def fetch_urdb(label: str, *, base_url: str = OPENEI_URL, api_key: str) -> bytes
     if not api_key.strip():
         raise OpenEIError("No OpenEI API key is set. Set one, or upload the rate as a JSON file.")
     query = {"version": "8", "format": "json", "detail": "full", "getpage": found.group()}
+    url = base_url.rstrip("/").removesuffix(RATES_PATH) + RATES_PATH
     try:
         response = requests.get(
-            base_url, params=query | {"api_key": api_key.strip()}, timeout=TIMEOUT_SECONDS
+            url, params=query | {"api_key": api_key.strip()}, timeout=TIMEOUT_SECONDS
         )
     except requests.Timeout:
         raise OpenEIError(f"OpenEI did not answer in time. {UPLOAD_INSTEAD}") from None
