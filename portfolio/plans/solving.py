@@ -16,7 +16,8 @@ from engine.planning import InfeasibleError, Limits, Selection, exact_sum
 from engine.version import __version__
 from portfolio import wording
 from portfolio.cash_flow import cash_flow
-from portfolio.models import Result
+from portfolio.models import Project, Result
+from portfolio.models.diligence import Stage
 from portfolio.models.plans import Plan
 from portfolio.plans import outcome as stored
 from portfolio.plans.candidates import Candidate, find_candidates, ledgers
@@ -214,6 +215,20 @@ def _abatement(
     )
 
 
+def _built_or_dropped(plan: Plan, chosen: Sequence[Candidate]) -> list[str]:
+    """Name the buildings on which any variant stands already, or whose chosen one was dropped."""
+    projects = Project.objects.filter(portfolio_id=plan.portfolio_id)
+    built = set(projects.filter(stage=Stage.BUILT).values_list("building_id", flat=True))
+    dropped = dict(projects.filter(stage=Stage.DROPPED).values_list("pk", "building_id"))
+    # An estimated project has no id, and is reviewed as its building's first stored one.
+    unwanted = {(site, each) for pk, site in dropped.items() for each in (pk, None)}
+    return [
+        result.building
+        for result in (each.result for each in chosen)
+        if result.building_id in built or (result.building_id, result.project_id) in unwanted
+    ]
+
+
 def _warnings(
     plan: Plan,
     results: list[Result],
@@ -226,6 +241,11 @@ def _warnings(
         yield f"The size is assumed for {assumed:,} {of}. Have those roofs looked at first."
     if losing := sum(each.option.npv < 0 for each in chosen):
         yield f"The net present value is below zero for {losing:,} {of}."
+    if closed := _built_or_dropped(plan, chosen):
+        yield (
+            f"The stage is built or dropped for {len(closed):,} {of}, such as {closed[0]}. "
+            "A stage keeps nothing out of a plan: exclude those buildings."
+        )
     if failed := sum(bool(result.error) for result in results):
         yield f"Left out because they could not be screened: {failed:,} of the run's projects."
     if late := len(usable) - len({each.result.pk for each in found}):

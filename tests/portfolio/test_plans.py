@@ -68,6 +68,16 @@ def total(results, name):
     return sum(getattr(each, name) for each in results)
 
 
+def test_a_plan_says_when_it_chooses_what_is_built_or_dropped(city, solve):
+    names = ("City Hall", "Housing Construction Department")
+    for name, stage in zip(names, ("built", "dropped"), strict=True):
+        city.project_set.filter(building__name=name).update(stage=stage)
+    both = ids(city, *names)
+    said = "The stage is built or dropped for"
+    assert f"{said} 2 of" in str(solve(budget=1e6, must_build=both)["outcome"]["warnings"])
+    assert said not in str(solve(budget=1e6, excluded=both)["outcome"]["warnings"])
+
+
 def test_a_plan_equals_brute_force_over_all_variants_and_limits(city, run, solve):
     hall, housing = ids(city, "City Hall", "Housing Construction Department")
     results = list(run.results.all())
