@@ -7,12 +7,22 @@ from django.db import models, router
 from django.db.models.deletion import Collector, RestrictedError, get_candidate_relations_to_delete
 
 from engine.checks import InputError
+from portfolio.models import Building, Project
+
+
+def _own_site(record: models.Model) -> Building | None:
+    """A site that holds nothing but this plant or these lamps, and would fail every later run."""
+    if not isinstance(record, Project) or record.is_behind_meter:
+        return None
+    site = record.building
+    known = site.use_type or site.floor_area_m2 or site.roof_area_m2 or site.meters.exists()
+    return None if known or site.projects.exclude(pk=record.pk).exists() else site
 
 
 def _collect(record: models.Model) -> Collector:
     collector = Collector(using=router.db_for_write(type(record)), origin=record)
     try:
-        collector.collect([record])
+        collector.collect([_own_site(record) or record])
     except RestrictedError as error:
         users = _counted(Counter(type(each) for each in error.restricted_objects))
         raise InputError(

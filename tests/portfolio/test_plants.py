@@ -9,10 +9,11 @@ import pytest
 
 from engine.checks import InputError
 from engine.uncertainty.draws import Spreads, draw
+from portfolio import deleting, documents
 from portfolio.compare.energy_costs import energy_cost
 from portfolio.confidence.response import Response, evaluate_draw, spreads_for
 from portfolio.examples import example_records
-from portfolio.models import Project
+from portfolio.models import Meter, Project
 from portfolio.screening.case import Screening
 from portfolio.screening.evaluate import evaluate
 from portfolio.screening.notes import Notes
@@ -180,3 +181,16 @@ def test_named_running_costs_count_for_solar_pv_too(plant):
     lease = [{"label": "Lease", "per_year": 1031, "growth_fraction": 0, "to_year": 1}]
     plain, leased = (screen_case(plant("pv", running_costs=each)) for each in (None, lease))
     assert plain.npv - leased.npv == pytest.approx(1000)  # The scenario discounts at 3.1%.
+
+
+def test_a_plant_takes_its_site_with_it_unless_the_site_holds_more(user):
+    city = documents.store(example_records("bosnia-plants"), admin=user)
+    alone, twinned, metered = city.project_set.all()
+    Project.objects.create(portfolio=city, building=twinned.building)
+    Meter.objects.create(portfolio=city, building=metered.building)
+    going = [deleting.also_deleted(each) for each in (alone, twinned, metered)]
+    assert going == [["1 building"], [], []]
+    for each in (alone, twinned, metered):
+        deleting.delete(each)
+    assert set(city.building_set.all()) == {twinned.building, metered.building}
+    assert city.project_set.get().kind == "pv"
