@@ -16,11 +16,12 @@ from rest_framework.response import Response
 from frontend.reports import files
 from frontend.reports.diligence import diligence_file
 from frontend.reports.jobs import queue_report
-from portfolio.api.base import RecordSerializer, ScopedViewSet, routes, visible
+from portfolio.api.base import OfResultViewSet, ReadViewSet, routes
+from portfolio.api.files import file_renderers, file_responses
 from portfolio.api.filters import by_ids
-from portfolio.api.portfolios import file_renderers, file_responses
-from portfolio.api.runs import ReadViewSet
-from portfolio.models import Portfolio, Result, Run, Status
+from portfolio.api.serializing import RecordSerializer
+from portfolio.api.visibility import visible
+from portfolio.models import Portfolio, Status
 from portfolio.models.plans import Plan
 from portfolio.models.reports import Report
 
@@ -69,24 +70,21 @@ class ReportViewSet(ReadViewSet, mixins.DestroyModelMixin):
         return files.report_file(self.get_object())
 
 
-class FileViewSet(ScopedViewSet):
-    def _result(self, pk: int) -> Result:
-        return get_object_or_404(Result, pk=pk, run__in=visible(Run, self.request.user))
-
+class FileViewSet(OfResultViewSet):
     @extend_schema(operation_id="results_sheet", responses=file_responses("pdf"))
     def sheet(self, request: Request, pk: int) -> HttpResponse:
         """The one-page sheet of a result."""
-        return files.facility_file(self._result(pk), "pdf")
+        return files.facility_file(self.get_object(), "pdf")
 
     @extend_schema(operation_id="results_diligence_pdf", responses=file_responses("pdf"))
     def diligence(self, request: Request, pk: int) -> HttpResponse:
         """A result's due diligence report, for a lender."""
-        return diligence_file(self._result(pk))
+        return diligence_file(self.get_object())
 
     @extend_schema(operation_id="results_workbook", responses=file_responses("xlsx"))
     def workbook(self, request: Request, pk: int) -> HttpResponse:
         """A result's cash flow with live formulas, and its assumptions."""
-        return files.facility_file(self._result(pk), "xlsx")
+        return files.facility_file(self.get_object(), "xlsx")
 
     @extend_schema(operation_id="plans_workbook", responses=file_responses("xlsx"))
     def plan_workbook(self, request: Request, pk: int) -> HttpResponse:

@@ -11,11 +11,10 @@ from rest_framework import mixins, serializers, status
 from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
-from rest_framework.views import APIView
 
 from portfolio import accounts
-from portfolio.api.base import StrictSerializer, routes
-from portfolio.api.runs import ReadViewSet
+from portfolio.api.base import ApiView, ReadViewSet, routes
+from portfolio.api.serializing import StrictSerializer, checked_body
 from portfolio.models import ApiToken
 
 
@@ -55,20 +54,19 @@ class PasswordSerializer(StrictSerializer):
     new_password = serializers.CharField(trim_whitespace=False)
 
 
-class PasswordView(APIView):
+class PasswordView(ApiView):
     @extend_schema(request=PasswordSerializer, responses={204: None})
     def post(self, request: Request) -> Response:
         """Change your password. A first one is set on the account page, never by a token."""
-        sent = PasswordSerializer(data=request.data)
-        sent.is_valid(raise_exception=True)
+        sent = checked_body(request, PasswordSerializer)
         user: Any = request.user
-        if not accounts.knows_password(request, user, sent.validated_data["current_password"]):
+        if not accounts.knows_password(request, user, sent["current_password"]):
             raise ValidationError({"current_password": ["That is not your current password."]})
         try:
-            password_validation.validate_password(sent.validated_data["new_password"], user)
+            password_validation.validate_password(sent["new_password"], user)
         except PasswordError as error:
             raise ValidationError({"new_password": error.messages}) from None
-        user.set_password(sent.validated_data["new_password"])
+        user.set_password(sent["new_password"])
         user.save(update_fields=["password"])
         if request.auth is None:
             update_session_auth_hash(request, user)

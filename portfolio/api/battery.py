@@ -2,7 +2,6 @@
 
 from django.core.exceptions import ValidationError as ModelError
 from django.db import transaction
-from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, status
 from rest_framework.decorators import action
@@ -10,15 +9,16 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from portfolio import batteries
-from portfolio.api.base import ScopedViewSet, StrictSerializer, routes, shaped_field, visible
+from portfolio.api.base import OfResultViewSet, ScopedViewSet, routes
 from portfolio.api.buildings import ProjectSerializer
-from portfolio.api.shapes import shape_serializer
-from portfolio.models import Project, Result, Run
+from portfolio.api.queries import checked_query, takes_query
+from portfolio.api.serializing import StrictSerializer, checked_body, shape_serializer, shaped_field
+from portfolio.models import Project
 from portfolio.models.battery import Battery
 from records.shapes import unparse
 
 
-class BatteryQuerySerializer(StrictSerializer):
+class BatteryQuerySerializer(serializers.Serializer):
     week = serializers.IntegerField(
         required=False,
         min_value=1,
@@ -40,37 +40,26 @@ class BatteryVariantSerializer(StrictSerializer):
         return value
 
 
-class ResultBatteryViewSet(ScopedViewSet):
-    model = Result
-    filter_backends = ()
-
-    def get_queryset(self) -> QuerySet[Result]:
-        return Result.objects.filter(run__in=visible(Run, self.request.user))
-
-    @extend_schema(
-        parameters=[BatteryQuerySerializer], responses=shape_serializer(batteries.BatteryReport)
-    )
+class ResultBatteryViewSet(OfResultViewSet):
+    @takes_query(BatteryQuerySerializer)
+    @extend_schema(responses=shape_serializer(batteries.BatteryReport))
     @action(detail=True)
     def battery(self, request: Request, pk: str) -> Response:
         """What the battery adds, its dispatch over a week, and the outages that it carries."""
-        result, query = self.get_object(), BatteryQuerySerializer(data=request.query_params)
-        query.is_valid(raise_exception=True)
-        return Response(unparse(batteries.battery_report(result, **query.validated_data)))
+        result, query = self.get_object(), checked_query(request, BatteryQuerySerializer)
+        return Response(unparse(batteries.battery_report(result, **query)))
 
 
 class BatteryVariantViewSet(ScopedViewSet):
     model = Project
-    filter_backends = ()
 
     @extend_schema(request=BatteryVariantSerializer, responses={201: ProjectSerializer})
     @action(detail=True, methods=["post"], url_path="battery-variant")
     @transaction.atomic
     def battery_variant(self, request: Request, pk: str) -> Response:
         """Copy a PV project, with a battery added. The project itself stays as it is."""
-        project, asked = self.get_object(), BatteryVariantSerializer(data=request.data)
-        self.require_write(project.portfolio)
-        asked.is_valid(raise_exception=True)
-        variant = batteries.battery_variant(project, **asked.validated_data)
+        project, asked = self.writable(), checked_body(request, BatteryVariantSerializer)
+        variant = batteries.battery_variant(project, **asked)
         try:
             variant.full_clean()
         except ModelError as error:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import django_filters as filters
 from django.http import HttpResponse
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, status
@@ -10,9 +11,11 @@ from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from portfolio.api.base import RecordSerializer, RecordViewSet, routes
+from portfolio.api.base import RecordViewSet, routes
+from portfolio.api.files import file_renderers, file_responses
 from portfolio.api.filters import by_ids
-from portfolio.api.portfolios import checked_query, file_renderers, file_responses
+from portfolio.api.queries import checked_query, takes_query
+from portfolio.api.serializing import RecordSerializer
 from portfolio.downloads import attachment
 from portfolio.meter_readings import (
     KINDS,
@@ -22,7 +25,9 @@ from portfolio.meter_readings import (
     rounded_kw,
 )
 from portfolio.models import Building, Meter, Project
+from portfolio.models.diligence import Stage
 from portfolio.models.projects import ProjectKind, usual_name
+from portfolio.uploads.site_files import remove_yield
 from records.shapes import json_schema, unparse
 
 
@@ -93,13 +98,17 @@ class ReadingKindSerializer(serializers.Serializer):
 class BuildingViewSet(RecordViewSet):
     model = Building
     serializer_class = BuildingSerializer
-    filterset_class = by_ids("portfolio")
+    filterset_class = by_ids(
+        "portfolio",
+        reference=filters.CharFilter(),
+        search=filters.CharFilter("name", "icontains", label="Name contains"),
+    )
 
 
 class MeterViewSet(RecordViewSet):
     model = Meter
     serializer_class = MeterSerializer
-    filterset_class = by_ids("portfolio", "building")
+    filterset_class = by_ids("portfolio", "building", number=filters.CharFilter())
 
     @extend_schema(responses={200: json_schema(ReadingsSummary)})
     @action(detail=True)
@@ -111,8 +120,7 @@ class MeterViewSet(RecordViewSet):
     @readings.mapping.delete
     def delete_readings(self, request: Request, pk: str) -> Response:
         """Clear all the meter's readings. Past runs keep theirs."""
-        self._writable()
-        clear_readings(self.get_object())
+        clear_readings(self.writable())
         return Response(status=status.HTTP_204_NO_CONTENT)
 
     @extend_schema(responses=HeatMapSerializer)
@@ -125,7 +133,8 @@ class MeterViewSet(RecordViewSet):
         days = grid.days.tolist()
         return Response({"time_zone": held.time_zone, "days": days, "mean_kw": rounded_kw(grid)})
 
-    @extend_schema(parameters=[ReadingKindSerializer], responses=file_responses("csv"))
+    @takes_query(ReadingKindSerializer)
+    @extend_schema(responses=file_responses("csv"))
     @action(detail=True, url_path="readings/csv", renderer_classes=file_renderers("csv"))
     def readings_csv(self, request: Request, pk: str) -> HttpResponse:
         """The readings as `start,kwh`, with export, cost and demand where the meter has them."""
@@ -136,7 +145,19 @@ class MeterViewSet(RecordViewSet):
 class ProjectViewSet(RecordViewSet):
     model = Project
     serializer_class = ProjectSerializer
-    filterset_class = by_ids("portfolio", "building")
+    filterset_class = by_ids(
+        "portfolio",
+        "building",
+        kind=filters.ChoiceFilter(choices=ProjectKind.choices),
+        stage=filters.ChoiceFilter(choices=Stage.choices),
+    )
+
+    @extend_schema(responses={204: None})
+    @action(detail=True, methods=["delete"], url_path="yield")
+    def outside_yield(self, request: Request, pk: str) -> Response:
+        """Remove an uploaded yield, so that the project is simulated again."""
+        remove_yield(self.writable())
+        return Response(status=status.HTTP_204_NO_CONTENT)
 
 
 urlpatterns = routes(

@@ -1,9 +1,8 @@
 """Facilities and runs side by side, and the ranking by several criteria."""
 
-from typing import Any, cast
+from typing import Any
 
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404
 from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -13,24 +12,14 @@ from rest_framework.response import Response
 from engine.checks import InputError
 from portfolio import downloads, stated
 from portfolio.api.base import ScopedViewSet
-from portfolio.api.filters import MOST_ID
-from portfolio.api.portfolios import (
-    RankingViewSet,
-    RunChoiceSerializer,
-    checked_query,
-    chosen_run,
-    file_responses,
-)
+from portfolio.api.files import file_responses
+from portfolio.api.queries import checked_query, takes_query
+from portfolio.api.ranking import RankingViewSet, RunChoiceSerializer, chosen_run
 from portfolio.api.runs import ResultSerializer
+from portfolio.api.serializing import IdField
 from portfolio.cash_flow import cash_flow
 from portfolio.compare import facilities, runs, weighing
 from portfolio.models import Portfolio, Result
-
-
-def _id(help_text: str) -> serializers.IntegerField:
-    return serializers.IntegerField(
-        required=False, min_value=0, max_value=MOST_ID, help_text=help_text
-    )
 
 
 def _texts(help_text: str) -> serializers.ListField:
@@ -40,7 +29,7 @@ def _texts(help_text: str) -> serializers.ListField:
 class DifferenceSerializer(serializers.Serializer):
     key = serializers.CharField()
     group = serializers.CharField()
-    name = serializers.CharField(source="label")
+    label = serializers.CharField()
     values = _texts("One for each result; null where it has no such input.")
     origins = _texts("Measured, entered or assumed.")
 
@@ -63,22 +52,22 @@ class ComparisonSerializer(serializers.Serializer):
 
 class ResultChoiceSerializer(serializers.Serializer):
     result = serializers.ListField(
-        child=serializers.IntegerField(min_value=0, max_value=MOST_ID),
+        child=IdField(),
         required=False,
         help_text="Two to five ids of results. By default, the top three of the latest ranking.",
     )
 
 
 class RunPairSerializer(serializers.Serializer):
-    before = _id("A finished run. Give this or `before_scenario`.")
-    after = _id("A finished run. By default the latest.")
-    before_scenario = _id("The latest finished run of this scenario.")
-    after_scenario = _id("The latest finished run of this scenario.")
+    before = IdField(required=False, help_text="A finished run. Give this or `before_scenario`.")
+    after = IdField(required=False, help_text="A finished run. By default the latest.")
+    before_scenario = IdField(required=False, help_text="The latest finished run of this scenario.")
+    after_scenario = IdField(required=False, help_text="The latest finished run of this scenario.")
 
 
 class NpvPartSerializer(serializers.Serializer):
     key = serializers.CharField(help_text="A ledger line's key, `debt` or `discount_rate`.")
-    name = serializers.CharField(source="label")
+    label = serializers.CharField()
     npv_change = serializers.FloatField()
 
 
@@ -95,16 +84,15 @@ class MoveSerializer(serializers.Serializer):
 
 class CompareViewSet(ScopedViewSet):
     model = Portfolio
-    filter_backends = ()
 
+    @takes_query(ResultChoiceSerializer)
     @extend_schema(
         operation_id="portfolios_compare",
-        parameters=[ResultChoiceSerializer],
         responses=ComparisonSerializer,
     )
     def facilities(self, request: Request, pk: int) -> Response:
         """Facilities or variants side by side, with the inputs on which they differ."""
-        portfolio = get_object_or_404(self.get_queryset(), pk=pk)
+        portfolio = self.get_object()
         ids = checked_query(request, ResultChoiceSerializer).get("result", [])
         results = facilities.chosen(portfolio, ids)
         if len(results) < facilities.FEWEST:
@@ -112,14 +100,14 @@ class CompareViewSet(ScopedViewSet):
         found = {"results": results, "differences": stated.differences(results)}
         return Response(ComparisonSerializer(found).data)
 
+    @takes_query(RunPairSerializer)
     @extend_schema(
         operation_id="portfolios_compare_runs",
-        parameters=[RunPairSerializer],
         responses=MoveSerializer(many=True),
     )
     def runs(self, request: Request, pk: int) -> Response:
         """Who moved between two runs and why, the greatest change of rank first."""
-        portfolio = get_object_or_404(self.get_queryset(), pk=pk)
+        portfolio = self.get_object()
         ids = checked_query(request, RunPairSerializer)
         before, after = (
             chosen_run(portfolio, ids.get(side), ids.get(f"{side}_scenario"))
@@ -161,19 +149,17 @@ class WeightedRankingViewSet(RankingViewSet):
 
     @extend_schema(
         operation_id="portfolios_weighted_ranking",
-        parameters=[RunChoiceSerializer, WeightsSerializer],
+        filters=True,
         responses={(200, "application/json"): ScoredSerializer(many=True)}
         | file_responses(*downloads.RANKING_FORMATS),
     )
-    def list(self, request: Request, pk: int, format: str | None = None) -> HttpResponse:
+    @takes_query(RunChoiceSerializer, WeightsSerializer)
+    def list(self, request: Request, pk: int) -> HttpResponse:
         """The best score first, unless `ordering` is given. With no weight given, payback, NPV
         and CO2 count alike; with any given, the others are zero.
         """
         run, rows = self.filtered(pk)
         query = checked_query(request, WeightsSerializer)
-        prefixed = {name for name in request.query_params if name.startswith("weight_")}
-        if unknown := sorted(prefixed - set(WeightsSerializer().fields)):
-            raise InputError(f"There is no {unknown[0]}. Check its spelling against the schema.")
         weights = {name: query.get(f"weight_{name}") for name in weighing.CRITERIA}
         scored = weighing.weigh(run, weights, query["scale"], among=rows) if run else []
         if request.query_params.get("ordering"):
@@ -181,8 +167,7 @@ class WeightedRankingViewSet(RankingViewSet):
             scored.sort(key=lambda each: place[each.result.pk])
         if (extension := request.accepted_renderer.format) != "json":
             return weighted_file(scored, extension)
-        page: Any = self.paginate_queryset(cast(Any, scored))
-        return self.get_paginated_response(ScoredSerializer(page, many=True).data)
+        return self.paged(scored, ScoredSerializer)
 
 
 def weighted_file(

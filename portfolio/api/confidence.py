@@ -1,5 +1,6 @@
 """Confidence studies and their bands, and trials of one result that store nothing."""
 
+from dataclasses import replace
 from typing import Any
 
 from django.db.models import QuerySet
@@ -11,23 +12,23 @@ from rest_framework.permissions import IsAuthenticated
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from engine.checks import InputError
-from portfolio.api.base import (
+from portfolio.api.base import OfResultViewSet, ReadViewSet, routes
+from portfolio.api.filters import IdFilter, by_ids
+from portfolio.api.queries import checked_query, takes_query
+from portfolio.api.serializing import (
     RecordSerializer,
-    ScopedViewSet,
     StrictSerializer,
     VisibleRelation,
-    routes,
+    checked_body,
+    shape_serializer,
     shaped_field,
-    visible,
+    unit_in_words,
 )
-from portfolio.api.filters import by_ids
-from portfolio.api.runs import ReadViewSet
 from portfolio.confidence import stored
 from portfolio.confidence.jobs import queue_study
 from portfolio.confidence.outcome import CashFlowBands, StudyOutcome
 from portfolio.confidence.tornado import Swing, tornado
-from portfolio.models import Portfolio, Result, Run, Status
+from portfolio.models import Portfolio, Result, Status
 from portfolio.models.confidence import Bands, ConfidenceStudy
 from portfolio.trials.catalogue import find_input, inputs_of
 from portfolio.trials.sweep import Sweep, sweep
@@ -94,30 +95,33 @@ class BandsViewSet(ReadViewSet):
 
     model = Bands
     serializer_class = BandsSerializer
-    filterset_class = by_ids("study", "result")
+    filterset_class = by_ids("study", "result", portfolio=IdFilter("study__portfolio_id"))
 
     def get_queryset(self) -> QuerySet[Bands]:
-        bands = Bands.objects.filter(study__in=visible(ConfidenceStudy, self.request.user))
+        bands = super().get_queryset()
         return bands.select_related("result").defer("result__detail", "result__inputs")
 
 
 class InputSerializer(serializers.Serializer):
     key = serializers.CharField()
-    name = serializers.CharField(source="label")
-    unit = serializers.CharField(help_text='"¤" is the currency; with "%" a value is a fraction.')
+    label = serializers.CharField()
+    unit = serializers.CharField(help_text='Such as "kW", "USD a kW" or "fraction a year".')
     value = serializers.FloatField()
     low = serializers.FloatField()
     high = serializers.FloatField()
     whole = serializers.BooleanField()
 
 
-class SweepQuerySerializer(StrictSerializer):
+SwingSerializer = shape_serializer(Swing)
+
+
+class SweepQuerySerializer(serializers.Serializer):
     input = serializers.CharField(help_text="A key from the result's `inputs/`.")
     low = serializers.FloatField(required=False)
     high = serializers.FloatField(required=False)
 
 
-class WhatIfRequestSerializer(StrictSerializer):
+class WhatIfSerializer(StrictSerializer):
     values = serializers.DictField(
         child=serializers.FloatField(),
         default=dict,
@@ -126,60 +130,53 @@ class WhatIfRequestSerializer(StrictSerializer):
     financing = VisibleRelation(queryset=FinancingOption.objects.all(), required=False)
 
 
-class TrialViewSet(ScopedViewSet):
+class TrialViewSet(OfResultViewSet):
     """Each answers through the full pipeline, from the inputs of the result's run."""
 
-    model = Result
-    pagination_class = None
-    filter_backends = ()
     permission_classes = [IsAuthenticated]  # Nothing is stored, so a read-only token may post.
-
-    def get_queryset(self) -> QuerySet[Result]:
-        return Result.objects.filter(run__in=visible(Run, self.request.user))
-
-    def screened(self) -> Result:
-        result = self.get_object()
-        if result.error:
-            raise InputError(f"This project could not be screened. {result.error}")
-        return result
 
     @extend_schema(responses=InputSerializer(many=True))
     @action(detail=True)
     def inputs(self, request: Request, pk: str) -> Response:
         """The numeric inputs that a sweep or a what-if can change."""
-        known = inputs_of(trial_of(self.screened()))
-        return Response(InputSerializer(list(known.values()), many=True).data)
+        result = self.screened()
+        known = inputs_of(trial_of(result)).values()
+        return self.paged([_with_unit(each, result) for each in known], InputSerializer)
 
-    @extend_schema(responses={200: json_schema(tuple[Swing, ...])})
+    @extend_schema(responses=SwingSerializer(many=True))
     @action(detail=True)
     def tornado(self, request: Request, pk: str) -> Response:
         """The NPV with each input low and high, by the spreads of the run's latest study."""
         result = self.screened()
         swings = tornado(trial_of(result), stored.spreads_of(stored.latest_study(result.run)))
-        return Response(unparse(swings, tuple[Swing, ...]))
+        return self.paged(swings, SwingSerializer)
 
-    @extend_schema(parameters=[SweepQuerySerializer], responses={200: json_schema(Sweep)})
+    @takes_query(SweepQuerySerializer)
+    @extend_schema(responses={200: json_schema(Sweep)})
     @action(detail=True)
     def sweep(self, request: Request, pk: str) -> Response:
         """The NPV and payback across one input's range, and the value at which it breaks even."""
-        result, query = self.screened(), SweepQuerySerializer(data=request.query_params)
-        query.is_valid(raise_exception=True)
-        trial, asked = trial_of(result), query.validated_data
+        result, asked = self.screened(), checked_query(request, SweepQuerySerializer)
+        trial = trial_of(result)
         varied = find_input(inputs_of(trial), asked["input"])
-        return Response(unparse(sweep(trial, varied, asked.get("low"), asked.get("high"))))
+        curve = sweep(trial, varied, asked.get("low"), asked.get("high"))
+        return Response(unparse(_with_unit(curve, result)))
 
-    @extend_schema(request=WhatIfRequestSerializer, responses={200: json_schema(WhatIf)})
+    @extend_schema(request=WhatIfSerializer, responses={200: json_schema(WhatIf)})
     @action(detail=True, methods=["post"], url_path="what-if")
     def what_if(self, request: Request, pk: str) -> Response:
         """The result beside the same project with other inputs. Nothing is stored."""
         result = self.screened()
-        body = WhatIfRequestSerializer(data=request.data, context={"request": request})
-        body.is_valid(raise_exception=True)
-        financing = body.validated_data.get("financing")
+        body = checked_body(request, WhatIfSerializer)
+        financing = body.get("financing")
         if financing and financing.portfolio_id != result.run.portfolio_id:
             raise ValidationError({"financing": ["Choose one that belongs to this portfolio."]})
-        answer = what_if(result, trial_of(result), body.validated_data["values"], financing)
+        answer = what_if(result, trial_of(result), body["values"], financing)
         return Response(unparse(answer))
+
+
+def _with_unit(figures: Any, result: Result) -> Any:
+    return replace(figures, unit=unit_in_words(figures.unit, result.run.currency))
 
 
 urlpatterns = routes(

@@ -5,8 +5,10 @@ from collections.abc import Callable
 from typing import Any
 
 from django.conf import settings
+from django.contrib.auth.models import AnonymousUser
 from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
 from django.http import HttpRequest, HttpResponseBase, JsonResponse
+from django.urls import is_valid_path
 from rest_framework import exceptions, status
 from rest_framework.pagination import PageNumberPagination
 from rest_framework.request import Request
@@ -21,6 +23,7 @@ class Pages(PageNumberPagination):
     page_size = 100
     page_size_query_param = "page_size"
     max_page_size = 1000
+    invalid_page_message = "The list has no page {page_number}."
 
     def paginate_queryset(self, queryset: Any, request: Request, view: Any = None) -> Any:
         """A page or size that is no count is refused, where the library would pass over it."""
@@ -57,21 +60,31 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
         error = TooLarge(f"The body is over the limit of {most_mb:g} MB. Upload it as a file.")
     elif isinstance(error, TooManyFieldsSent | TooManyFilesSent):
         error = TooLarge("The request has more fields or files than the limit. Send fewer.")
+    elif isinstance(error, exceptions.UnsupportedMediaType):
+        taken = " or ".join(parser.media_type for parser in context["request"].parsers)
+        error = exceptions.UnsupportedMediaType("", f"{error.detail} Send {taken}.")
     elif isinstance(error, exceptions.ValidationError) and isinstance(error.detail, list):
         error = exceptions.ValidationError({"detail": error.detail})
     return exception_handler(error, context)
 
 
 class UnknownRouteMiddleware:
-    """A client of the API gets JSON even for an address that is no route."""
+    """Programs get JSON even where no view would answer them."""
 
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponseBase]) -> None:
         self.get_response = get_response
 
     def __call__(self, request: HttpRequest) -> HttpResponseBase:
+        if request.path_info == "/healthz":
+            request.user = AnonymousUser()  # Looking up a cookie's user would need the database.
         response = self.get_response(request)
         unknown = response.status_code == 404 and request.resolver_match is None
         if unknown and request.path_info.startswith("/api/"):
+            if is_valid_path(f"{request.path_info}/"):
+                # After the usual 301, a client would repeat a POST as a GET, and seem to succeed.
+                address = request.get_full_path(force_append_slash=True)
+                moved = {"detail": "End the route with a slash."}
+                return JsonResponse(moved, status=308, headers={"Location": address})
             detail = "There is no such route. /api/v1/schema/ lists them."
             return JsonResponse({"detail": detail}, status=404)
         return response

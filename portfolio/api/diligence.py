@@ -3,29 +3,27 @@
 from typing import Any, get_args
 
 from django.db import transaction
-from django.db.models import QuerySet
 from django.urls import path
 from drf_spectacular.utils import extend_schema
-from rest_framework import generics, serializers
+from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from fixtures.diligence import DiligenceTemplate, diligence_templates
 from portfolio import access
-from portfolio.api.base import (
+from portfolio.api.base import CatalogueView, OfResultViewSet, routes
+from portfolio.api.serializing import (
     RecordSerializer,
-    ScopedViewSet,
     StrictSerializer,
     VisibleRelation,
-    check_if_match,
-    routes,
-    visible,
+    checked_body,
+    shape_serializer,
 )
-from portfolio.api.shapes import shape_serializer
+from portfolio.api.versions import check_if_match
 from portfolio.diligence import review
 from portfolio.diligence.dossier import Dossier, dossier_of
-from portfolio.models import Portfolio, Project, Result, Run
+from portfolio.models import Portfolio, Project
 from portfolio.models.diligence import DILIGENCE_FIELDS
 from records.shapes import unparse
 
@@ -51,22 +49,17 @@ class StartListSerializer(StrictSerializer):
         return attrs
 
 
-class DiligenceTemplateList(generics.ListAPIView):
+class DiligenceTemplateList(CatalogueView):
     """The built-in risk registers and checklists."""
 
     serializer_class = shape_serializer(DiligenceTemplate)
-    filter_backends = ()
 
     def get_queryset(self) -> Any:
         return list(diligence_templates().values())
 
 
-class ResultDiligenceViewSet(ScopedViewSet):
-    filter_backends = ()
+class ResultDiligenceViewSet(OfResultViewSet):
     serializer_class = ReviewSerializer
-
-    def get_queryset(self) -> QuerySet[Result]:
-        return Result.objects.filter(run__in=visible(Run, self.request.user))
 
     def require_write(self, portfolio: Portfolio) -> None:
         self.require(portfolio, access.write_role(Project))
@@ -105,9 +98,7 @@ class ResultDiligenceViewSet(ScopedViewSet):
     def start_list(self, request: Request, pk: str) -> Response:
         """Replace the risk register or the checklist by a template's or another project's."""
         project = self._writable_project()
-        wanted = StartListSerializer(data=request.data, context={"request": request})
-        wanted.is_valid(raise_exception=True)
-        given = wanted.validated_data
+        given = checked_body(request, StartListSerializer)
         source = given.get("project") or diligence_templates()[given["template"]]
         review.start_list(project, given["part"], source)
         return Response(self.get_serializer(project).data)

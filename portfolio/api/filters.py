@@ -5,7 +5,7 @@ from typing import Any
 import django_filters as filters
 from django import forms
 
-MOST_ID = 2**63 - 1
+from portfolio.api.serializing import MOST_ID
 
 
 class IdFilter(filters.NumberFilter):
@@ -17,5 +17,6 @@ class IdFilter(filters.NumberFilter):
         super().__init__(*args, min_value=0, max_value=MOST_ID, **kwargs)
 
 
-def by_ids(*names: str) -> type[filters.FilterSet]:
-    return type("Filter", (filters.FilterSet,), {name: IdFilter(f"{name}_id") for name in names})
+def by_ids(*names: str, **others: filters.Filter) -> type[filters.FilterSet]:
+    ids = {name: IdFilter(f"{name}_id") for name in names}
+    return type("Filter", (filters.FilterSet,), ids | others)

@@ -3,36 +3,31 @@
 from dataclasses import dataclass
 
 from django.db import transaction
-from django.db.models import QuerySet
 from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, status
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
-from rest_framework.views import APIView
 
 from engine.checks import InputError
 from engine.lighting.parts import BatteryUnit, Module
 from fixtures import lighting as built_in
 from portfolio import runs
-from portfolio.api.base import (
+from portfolio.api.base import ApiView, OfResultViewSet, RecordViewSet, ScopedViewSet, routes
+from portfolio.api.filters import by_ids
+from portfolio.api.queries import checked_query, takes_query
+from portfolio.api.serializing import (
     RecordSerializer,
-    RecordViewSet,
-    ScopedViewSet,
     StrictSerializer,
     VisibleRelation,
-    routes,
-    visible,
+    checked_body,
+    shape_serializer,
 )
-from portfolio.api.filters import by_ids
-from portfolio.api.portfolios import checked_query
-from portfolio.api.shapes import shape_serializer
 from portfolio.lighting import comparison, roll_out, sizing
 from portfolio.lighting.summary import LightingSummary
-from portfolio.models import Portfolio, Project, Result, Run
+from portfolio.models import Portfolio, Project, Result
 from portfolio.models.lighting import RollOut
-from portfolio.paying.afresh import require_screened
 from records.shapes import unparse
 
 
@@ -49,7 +44,7 @@ class LightingGrid:
     cells: list[comparison.GridCell]
 
 
-class CatalogueView(APIView):
+class PartsCatalogue(ApiView):
     @extend_schema(responses=shape_serializer(LightingCatalogue))
     def get(self, request: Request) -> Response:
         """The built-in parts, which a project in euros uses until it lists its own."""
@@ -63,21 +58,15 @@ class CatalogueView(APIView):
         return Response(unparse(catalogue))
 
 
-class LightingGridQuerySerializer(StrictSerializer):
+class LightingGridQuerySerializer(serializers.Serializer):
     autonomy_days = serializers.ListField(child=serializers.FloatField(), required=False)
     hours = serializers.ListField(child=serializers.FloatField(), required=False)
     growth_fractions = serializers.ListField(child=serializers.FloatField(), required=False)
 
 
-class ResultLightingViewSet(ScopedViewSet):
-    filter_backends = ()
-
-    def get_queryset(self) -> QuerySet[Result]:
-        return Result.objects.filter(run__in=visible(Run, self.request.user))
-
+class ResultLightingViewSet(OfResultViewSet):
     def _result(self) -> Result:
-        result = self.get_object()
-        require_screened(result)
+        result = self.screened()
         if "lighting" not in result.detail:
             raise InputError(f'"{result.project}" is not a lighting project.')
         return result
@@ -100,9 +89,8 @@ class ResultLightingViewSet(ScopedViewSet):
         """The wiring cost, cable length and price of a kWh above which it beats the grid."""
         return Response(unparse(comparison.break_evens(runs.case_of(self._result()))))
 
-    @extend_schema(
-        parameters=[LightingGridQuerySerializer], responses=shape_serializer(LightingGrid)
-    )
+    @takes_query(LightingGridQuerySerializer)
+    @extend_schema(responses=shape_serializer(LightingGrid))
     @action(detail=True, url_path="lighting/grid")
     def lighting_grid(self, request: Request, pk: str) -> Response:
         """The project sized afresh for each autonomy, burning time and growth of the tariff."""
@@ -117,16 +105,13 @@ class SizeLightingSerializer(StrictSerializer):
 
 class ProjectLightingViewSet(ScopedViewSet):
     model = Project
-    filter_backends = ()
 
     @extend_schema(request=SizeLightingSerializer, responses=shape_serializer(sizing.Choice))
     @action(detail=True, methods=["post"], url_path="size-lighting")
     def size_lighting(self, request: Request, pk: str) -> Response:
         """Give the project the cheapest kit that meets a target. It drops any quoted price."""
-        project, wanted = self.get_object(), SizeLightingSerializer(data=request.data)
-        self.require_write(project.portfolio)
-        wanted.is_valid(raise_exception=True)
-        choice = sizing.size_project(project, wanted.validated_data["target_loss_fraction"])
+        project, wanted = self.writable(), checked_body(request, SizeLightingSerializer)
+        choice = sizing.size_project(project, wanted["target_loss_fraction"])
         return Response(unparse(choice))
 
 
@@ -156,16 +141,15 @@ class RollOutViewSet(RecordViewSet):
     @transaction.atomic
     def add_built_in(self, request: Request) -> Response:
         """Copy the roll-out for Bosnia and Herzegovina of Kiza (2012) into a portfolio."""
-        wanted = AddStudyRollOutSerializer(data=request.data, context={"request": request})
-        wanted.is_valid(raise_exception=True)
-        self.require_write(wanted.validated_data["portfolio"])
-        added = roll_out.study_roll_out(wanted.validated_data["portfolio"])
+        wanted = checked_body(request, AddStudyRollOutSerializer)
+        self.require_write(wanted["portfolio"])
+        added = roll_out.study_roll_out(wanted["portfolio"])
         added.save()
         return Response(self.get_serializer(added).data, status=status.HTTP_201_CREATED)
 
 
 urlpatterns = [
-    path("lighting-catalogue/", CatalogueView.as_view(), name="lighting-catalogue"),
+    path("lighting-catalogue/", PartsCatalogue.as_view(), name="lighting-catalogue"),
     *routes(
         {
             "results": ResultLightingViewSet,

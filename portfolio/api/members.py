@@ -13,17 +13,18 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from portfolio import members
-from portfolio.api import base
+from portfolio.api.base import ReadViewSet, VersionedViewSet, routes
 from portfolio.api.filters import IdFilter, by_ids
-from portfolio.api.runs import ObjectField, ReadViewSet
+from portfolio.api.serializing import ObjectField, StrictSerializer, VisibleRelation, checked_body
+from portfolio.api.versions import check_version, version_field
 from portfolio.models import Membership, Portfolio, Role
 from portfolio.models.access import Invitation
 from portfolio.models.history import Change
 
 
-class MemberSerializer(base.StrictSerializer, serializers.ModelSerializer):
+class MemberSerializer(StrictSerializer, serializers.ModelSerializer):
     username = serializers.CharField(source="user.username", read_only=True)
-    version = base.version_field()
+    version = version_field()
 
     class Meta:
         model = Membership
@@ -31,7 +32,7 @@ class MemberSerializer(base.StrictSerializer, serializers.ModelSerializer):
         read_only_fields = ["portfolio"]
 
 
-class MemberViewSet(base.VersionedViewSet, ReadViewSet):
+class MemberViewSet(VersionedViewSet, ReadViewSet):
     """People join by invitation. The last admin can neither leave nor be demoted."""
 
     model = Membership
@@ -47,7 +48,7 @@ class MemberViewSet(base.VersionedViewSet, ReadViewSet):
         member = self._held(self.get_object(), Role.ADMIN)
         sent = self.get_serializer(member, data=request.data, partial=True)
         sent.is_valid(raise_exception=True)
-        base.check_version(member, sent.validated_data.get("version"))
+        check_version(member, sent.validated_data.get("version"))
         members.change_role(member, sent.validated_data.get("role", member.role))
         return Response(sent.data)
 
@@ -66,8 +67,8 @@ class MemberViewSet(base.VersionedViewSet, ReadViewSet):
         return self.hold(member)
 
 
-class InvitationSerializer(base.StrictSerializer, serializers.ModelSerializer):
-    portfolio = base.VisibleRelation(queryset=Portfolio.objects.all())
+class InvitationSerializer(StrictSerializer, serializers.ModelSerializer):
+    portfolio = VisibleRelation(queryset=Portfolio.objects.all())
     invited_by = serializers.CharField(source="user.username", read_only=True)
     expires_at = serializers.DateTimeField(read_only=True)
 
@@ -84,7 +85,7 @@ class SentInvitationSerializer(InvitationSerializer):
         fields = [*InvitationSerializer.Meta.fields, "link", "mailed"]
 
 
-class AcceptanceSerializer(base.StrictSerializer):
+class AcceptanceSerializer(StrictSerializer):
     secret = serializers.CharField(help_text="The last part of the invitation's link.")
 
 
@@ -120,9 +121,8 @@ class InvitationViewSet(ReadViewSet, mixins.DestroyModelMixin):
     @action(detail=False, methods=["post"])
     def accept(self, request: Request) -> Response:
         """Join a portfolio with the account that you have."""
-        sent = AcceptanceSerializer(data=request.data)
-        sent.is_valid(raise_exception=True)
-        if (invitation := Invitation.find(sent.validated_data["secret"])) is None:
+        secret = checked_body(request, AcceptanceSerializer)["secret"]
+        if (invitation := Invitation.find(secret)) is None:
             raise NotFound("The invitation has expired, been used or been withdrawn.")
         member = members.accept(invitation, request.user)
         return Response(MemberSerializer(member).data, status.HTTP_201_CREATED)
@@ -152,6 +152,6 @@ class HistoryViewSet(ReadViewSet):
     filterset_class = ChangeFilter
 
 
-urlpatterns = base.routes(
+urlpatterns = routes(
     {"members": MemberViewSet, "invitations": InvitationViewSet, "history": HistoryViewSet}
 )

@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from django.urls import path
 from django.utils import timezone
 from drf_spectacular.utils import extend_schema, extend_schema_field
-from rest_framework import generics, serializers, status
+from rest_framework import serializers, status
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -16,18 +16,17 @@ from engine.checks import InputError
 from engine.finance import Incentive, IncentiveOutcome, Target
 from engine.finance.price import TargetMetric
 from fixtures.incentives import incentive_programmes
-from portfolio.api.base import (
-    RecordViewSet,
-    ScopedViewSet,
-    StrictSerializer,
-    VisibleRelation,
-    routes,
-    visible,
-)
+from portfolio.api.base import CatalogueView, OfResultViewSet, RecordViewSet, ScopedViewSet, routes
 from portfolio.api.filters import by_ids
-from portfolio.api.shapes import shape_serializer
-from portfolio.api.terms import TermsSerializer
-from portfolio.models import Portfolio, Result, Run, Status
+from portfolio.api.queries import checked_query, takes_query
+from portfolio.api.serializing import (
+    StrictSerializer,
+    TermsSerializer,
+    VisibleRelation,
+    checked_body,
+    shape_serializer,
+)
+from portfolio.models import Portfolio, Run, Status
 from portfolio.paying import afresh, deadlines, prices, programmes, ways
 from records.shapes import parse, unparse
 from tariffs.models import FinancingOption, IncentiveProgramme
@@ -79,27 +78,19 @@ class IncentiveProgrammeViewSet(RecordViewSet):
     @extend_schema(
         request=AddBuiltInSerializer, responses={201: IncentiveProgrammeSerializer(many=True)}
     )
-    @action(
-        detail=False,
-        methods=["post"],
-        url_path="add-built-in",
-        pagination_class=None,
-        filter_backends=(),
-    )
+    @action(detail=False, methods=["post"], url_path="add-built-in", filter_backends=())
     def add_built_in(self, request: Request) -> Response:
         """Copy built-in programmes into a portfolio, and return those that it did not have."""
-        wanted = AddBuiltInSerializer(data=request.data, context={"request": request})
-        wanted.is_valid(raise_exception=True)
-        self.require_write(wanted.validated_data["portfolio"])
-        added = programmes.add_built_in(**wanted.validated_data)
-        return Response(self.get_serializer(added, many=True).data, status=status.HTTP_201_CREATED)
+        wanted = checked_body(request, AddBuiltInSerializer)
+        self.require_write(wanted["portfolio"])
+        added = self.paged(programmes.add_built_in(**wanted), IncentiveProgrammeSerializer)
+        return Response(added.data, status=status.HTTP_201_CREATED)
 
 
-class BuiltInProgrammeList(generics.ListAPIView):
+class IncentiveCatalogue(CatalogueView):
     """The programmes that ship with Sunrank. Their amounts are in US dollars."""
 
     serializer_class = shape_serializer(Incentive)
-    filter_backends = ()
 
     def get_queryset(self) -> Any:
         return incentive_programmes()
@@ -122,26 +113,21 @@ class ResultIncentives:
     deadline_loss: deadlines.AtRisk | None
 
 
-class TargetSerializer(StrictSerializer):
+class TargetSerializer(serializers.Serializer):
     metric = serializers.ChoiceField(get_args(TargetMetric))
     value = serializers.FloatField(help_text="Years, money, or a return as a fraction.")
 
 
-class ResultPayingViewSet(ScopedViewSet):
-    filter_backends = ()
-
-    def get_queryset(self) -> QuerySet[Result]:
-        return Result.objects.filter(run__in=visible(Run, self.request.user))
-
-    @extend_schema(parameters=[TargetSerializer], responses=shape_serializer(HighestPrice))
+class ResultPayingViewSet(OfResultViewSet):
+    @takes_query(TargetSerializer)
+    @extend_schema(responses=shape_serializer(HighestPrice))
     @action(detail=True, url_path="highest-price")
     def highest_price(self, request: Request, pk: str) -> Response:
         """The highest price that meets a target. A limit that does not exist has a `reason`."""
-        result, target = self.get_object(), TargetSerializer(data=request.query_params)
-        target.is_valid(raise_exception=True)
+        result, target = self.get_object(), checked_query(request, TargetSerializer)
         check = prices.check_price(
             afresh.evaluate_again(result).appraisal,
-            Target(**target.validated_data),
+            Target(**target),
             result.run.currency,
         )
         return Response(unparse(HighestPrice(**vars(check), notice=afresh.version_notice(result))))
@@ -158,31 +144,30 @@ class ResultPayingViewSet(ScopedViewSet):
     @action(detail=True)
     def incentives(self, request: Request, pk: str) -> Response:
         """What each programme pays or why it does not, and what missing a deadline loses."""
-        result = self.get_object()
-        afresh.require_screened(result)
+        result = self.screened()
         outcomes = parse(list[IncentiveOutcome], result.detail["incentives"])
         loss = deadlines.at_risk(result)
         return Response(unparse(ResultIncentives(incentives=outcomes, deadline_loss=loss)))
 
 
+AtRiskSerializer = shape_serializer(deadlines.AtRisk)
+
+
 class DeadlineLossViewSet(ScopedViewSet):
     model = Run
-    filter_backends = ()
 
-    @extend_schema(responses=shape_serializer(deadlines.AtRisk)(many=True))
+    @extend_schema(responses=AtRiskSerializer(many=True))
     @action(detail=True, url_path="deadline-losses")
     def deadline_losses(self, request: Request, pk: str) -> Response:
         """What each ranked project loses if it misses its deadline, the greatest loss first."""
         run = self.get_object()
         if run.status != Status.FINISHED:
             raise InputError("The run has not finished. Wait for it, or choose another.")
-        projects: Any = deadlines.exposure(run).projects
-        page: Any = self.paginate_queryset(projects)
-        return self.get_paginated_response([unparse(each) for each in page])
+        return self.paged(deadlines.exposure(run).projects, AtRiskSerializer)
 
 
 urlpatterns = [
-    path("built-in-programmes/", BuiltInProgrammeList.as_view(), name="built-in-programmes"),
+    path("incentive-catalogue/", IncentiveCatalogue.as_view(), name="incentive-catalogue"),
     *routes(
         {
             "financing-options": FinancingOptionViewSet,

@@ -2,19 +2,20 @@
 
 from typing import Any
 
-from django.shortcuts import get_object_or_404
-from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
+from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from engine.checks import InputError
-from portfolio.api.base import ScopedViewSet, shaped_field, visible
-from portfolio.api.portfolios import RunChoiceSerializer, checked_query, chosen_run
+from portfolio.api.base import OfResultViewSet, ScopedViewSet, routes
+from portfolio.api.queries import checked_query, takes_query
+from portfolio.api.ranking import RunChoiceSerializer, chosen_run
+from portfolio.api.serializing import shaped_field
 from portfolio.compare import energy_costs
 from portfolio.compare.energy_costs import EnergyCost
-from portfolio.models import Portfolio, Result, Run
+from portfolio.models import Portfolio
 from records.shapes import json_schema, unparse
 
 
@@ -28,37 +29,35 @@ class PlacedSerializer(serializers.Serializer):
         child=serializers.IntegerField(), help_text="Its place at each rate of `figures.by_rate`."
     )
 
+    def to_representation(self, instance: Any) -> Any:
+        return unparse(instance)
+
 
 class EnergyCostViewSet(ScopedViewSet):
     model = Portfolio
-    filter_backends = ()
 
+    @takes_query(RunChoiceSerializer)
     @extend_schema(
         operation_id="portfolios_lcoe",
-        parameters=[RunChoiceSerializer],
         responses=PlacedSerializer(many=True),
     )
-    def of_run(self, request: Request, pk: int) -> Response:
+    @action(detail=True)
+    def lcoe(self, request: Request, pk: str) -> Response:
         """Every project that generates, the lowest LCOE first."""
-        portfolio = get_object_or_404(self.get_queryset(), pk=pk)
+        portfolio = self.get_object()
         ids = checked_query(request, RunChoiceSerializer)
         run = chosen_run(portfolio, ids.get("run"), ids.get("scenario"))
-        placed: Any = energy_costs.of_run(run) if run else []
-        page: Any = self.paginate_queryset(placed)
-        return self.get_paginated_response([unparse(each) for each in page])
+        return self.paged(energy_costs.of_run(run) if run else [], PlacedSerializer)
 
+
+class ResultEnergyCostViewSet(OfResultViewSet):
     @extend_schema(operation_id="results_lcoe", responses={200: json_schema(EnergyCost)})
-    def of_result(self, request: Request, pk: int) -> Response:
+    @action(detail=True)
+    def lcoe(self, request: Request, pk: str) -> Response:
         """The LCOE in its parts, real and nominal, beside its variants and at other rates."""
-        result = get_object_or_404(Result, pk=pk, run__in=visible(Run, request.user))
-        if result.error:
-            raise InputError(f"This project could not be screened. {result.error}")
-        if (figures := energy_costs.energy_cost(result)) is None:
+        if (figures := energy_costs.energy_cost(self.screened())) is None:
             raise InputError("This project generates nothing, so its energy has no cost.")
         return Response(unparse(figures))
 
 
-urlpatterns = [
-    path("portfolios/<int:pk>/lcoe/", EnergyCostViewSet.as_view({"get": "of_run"})),
-    path("results/<int:pk>/lcoe/", EnergyCostViewSet.as_view({"get": "of_result"})),
-]
+urlpatterns = routes({"portfolios": EnergyCostViewSet, "results": ResultEnergyCostViewSet})

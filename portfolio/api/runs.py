@@ -4,8 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from django.db.models import QuerySet
-from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import extend_schema, extend_schema_field
+from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
@@ -13,16 +12,12 @@ from rest_framework.response import Response
 
 from engine.checks import InputError
 from portfolio import jobs
-from portfolio.api.base import ScopedViewSet, routes, visible
-from portfolio.api.filters import by_ids
+from portfolio.api.base import ReadViewSet, routes
+from portfolio.api.filters import IdFilter, by_ids
+from portfolio.api.serializing import ObjectField
 from portfolio.models import Job, Result, Role, Run
 from portfolio.screening.results import RESULT_FIELDS
 from portfolio.waiting import standing
-
-
-@extend_schema_field(OpenApiTypes.OBJECT)
-class ObjectField(serializers.JSONField):
-    pass
 
 
 class WorkSerializer(serializers.ModelSerializer):
@@ -76,10 +71,6 @@ class JobSerializer(WorkSerializer):
         ]
 
 
-class ReadViewSet(ScopedViewSet, mixins.ListModelMixin, mixins.RetrieveModelMixin):
-    pass
-
-
 class WorkViewSet(ReadViewSet):
     @extend_schema(request=None)
     @action(detail=True, methods=["post"])
@@ -110,10 +101,10 @@ class ResultViewSet(ReadViewSet):
     """Every project of every run, with the variants and failures that a ranking leaves out."""
 
     model = Result
-    filterset_class = by_ids("run", "building")
+    filterset_class = by_ids("run", "building", "project", portfolio=IdFilter("run__portfolio_id"))
 
     def get_queryset(self) -> QuerySet[Result]:
-        results = Result.objects.filter(run__in=visible(Run, self.request.user))
+        results = super().get_queryset()
         return results.defer("detail", "inputs") if self.action == "list" else results
 
     def get_serializer_class(self) -> Any:

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.urls import path
 from drf_spectacular.utils import extend_schema
-from rest_framework import generics, parsers, serializers, status
+from rest_framework import parsers, serializers, status
 from rest_framework.decorators import action
 from rest_framework.exceptions import NotFound, ValidationError
 from rest_framework.request import Request
@@ -13,9 +13,14 @@ from rest_framework.response import Response
 from engine.emissions import EmissionFactor
 from fixtures.emission_factors import emission_factors
 from portfolio import scenarios
-from portfolio.api.base import RecordSerializer, RecordViewSet, StrictSerializer, routes
+from portfolio.api.base import CatalogueView, RecordViewSet, routes
 from portfolio.api.filters import by_ids
-from portfolio.api.shapes import shape_serializer
+from portfolio.api.serializing import (
+    RecordSerializer,
+    StrictSerializer,
+    checked_body,
+    shape_serializer,
+)
 from portfolio.models import OwnerAssumptions, Scenario
 from portfolio.readers.marginal_rates import KG_PER_KWH
 from portfolio.readers.options import AmbiguousFileError
@@ -52,7 +57,7 @@ class MarginalRatesFileSerializer(StrictSerializer):
 
 
 class MarginalRatesSerializer(serializers.Serializer):
-    origin = serializers.CharField(help_text="The file, column and unit that were read.")
+    source = serializers.CharField(help_text="The file, column and unit that were read.")
     kg_per_kwh = serializers.ListField(
         child=serializers.FloatField(), help_text="8,760 hours in the site's standard time."
     )
@@ -64,18 +69,13 @@ class ScenarioViewSet(RecordViewSet):
     serializer_class = ScenarioSerializer
     filterset_class = by_ids("portfolio")
 
-    def _to_change(self) -> Scenario:
-        scenario = self.get_object()
-        self.require_write(scenario.portfolio)
-        return scenario
-
     @extend_schema(request=ScenarioCopySerializer, responses={201: ScenarioSerializer})
     @action(detail=True, methods=["post"])
     def copy(self, request: Request, pk: str) -> Response:
         """Copy the scenario with its owners' assumptions and its hourly emission rates."""
-        scenario, wanted = self._to_change(), ScenarioCopySerializer(data=request.data)
-        wanted.is_valid(raise_exception=True)
-        duplicate = scenarios.copy_scenario(scenario, **wanted.validated_data)
+        duplicate = scenarios.copy_scenario(
+            self.writable(), **checked_body(request, ScenarioCopySerializer)
+        )
         return Response(self.get_serializer(duplicate).data, status=status.HTTP_201_CREATED)
 
     @extend_schema(responses=MarginalRatesSerializer)
@@ -88,9 +88,7 @@ class ScenarioViewSet(RecordViewSet):
     @marginal_emissions.mapping.post
     def upload_marginal_emissions(self, request: Request, pk: str) -> Response:
         """Upload a year of rates. If the file leaves a doubt, the 400 names the field to send."""
-        scenario, upload = self._to_change(), MarginalRatesFileSerializer(data=request.data)
-        upload.is_valid(raise_exception=True)
-        given = upload.validated_data
+        scenario, given = self.writable(), checked_body(request, MarginalRatesFileSerializer)
         try:
             warnings = scenarios.set_marginal_rates(scenario, given["file"], given)
         except AmbiguousFileError as doubt:
@@ -102,7 +100,7 @@ class ScenarioViewSet(RecordViewSet):
     @marginal_emissions.mapping.delete
     def remove_marginal_emissions(self, request: Request, pk: str) -> Response:
         """Go back to the scenario's CO2 factor."""
-        scenarios.remove_marginal_rates(self._to_change())
+        scenarios.remove_marginal_rates(self.writable())
         return Response(status=status.HTTP_204_NO_CONTENT)
 
 
@@ -110,8 +108,8 @@ def _rates(scenario: Scenario, warnings: tuple[str, ...] = ()) -> Response:
     rates = scenarios.marginal_rates(scenario)
     if rates is None:
         raise NotFound("The scenario has no hourly marginal rates.")
-    origin = scenario.marginal_emissions_source
-    return Response({"origin": origin, "kg_per_kwh": rates.tolist(), "warnings": warnings})
+    source = scenario.marginal_emissions_source
+    return Response({"source": source, "kg_per_kwh": rates.tolist(), "warnings": warnings})
 
 
 class OwnerAssumptionsViewSet(RecordViewSet):
@@ -120,11 +118,10 @@ class OwnerAssumptionsViewSet(RecordViewSet):
     filterset_class = by_ids("portfolio", "scenario")
 
 
-class EmissionFactorList(generics.ListAPIView):
+class EmissionFactorList(CatalogueView):
     """The published factors. A scenario's `emission_factor` takes one of their keys."""
 
     serializer_class = shape_serializer(EmissionFactor)
-    filter_backends = ()
 
     def get_queryset(self) -> Any:
         return list(emission_factors().values())

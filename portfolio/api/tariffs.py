@@ -4,27 +4,26 @@ import json
 from typing import Any
 
 from django.urls import path
-from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import extend_schema, extend_schema_field
-from rest_framework import generics, serializers, status
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers, status
 from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
-from rest_framework.views import APIView
 
 from engine import billing
 from engine.checks import InputError
 from fixtures.load_shapes import load_shapes
 from portfolio import new_tariffs
-from portfolio.api.base import (
-    RecordViewSet,
+from portfolio.api.base import ApiView, CatalogueView, RecordViewSet, routes
+from portfolio.api.filters import by_ids
+from portfolio.api.serializing import (
+    ObjectField,
     StrictSerializer,
+    TermsSerializer,
     VisibleRelation,
-    routes,
+    checked_body,
     shaped_field,
 )
-from portfolio.api.filters import by_ids
-from portfolio.api.terms import TermsSerializer
 from portfolio.models import Meter, Portfolio
 from portfolio.trial_bills import Statement, trial_bill
 from records.shapes import json_schema, parse, unparse
@@ -35,11 +34,6 @@ from tariffs.urdb import read_urdb
 
 SOURCES = ("definition", "price_per_kwh", "catalogue", "urdb", "urdb_label")
 _INPUT: dict[str, Any] = {"write_only": True, "required": False}
-
-
-@extend_schema_field(OpenApiTypes.OBJECT)
-class UrdbField(serializers.JSONField):
-    pass
 
 
 class TariffSerializer(TermsSerializer):
@@ -59,7 +53,7 @@ class NewTariffSerializer(TariffSerializer):
     with_successors = serializers.BooleanField(
         help_text="With `catalogue`, add its later editions too.", **_INPUT
     )
-    urdb = UrdbField(help_text="A URDB record, bare or as the service wraps it.", **_INPUT)
+    urdb = ObjectField(help_text="A URDB record, bare or as the service wraps it.", **_INPUT)
     urdb_label = serializers.CharField(help_text="A label to fetch from OpenEI.", **_INPUT)
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
@@ -134,11 +128,10 @@ class CatalogueTariffSerializer(serializers.Serializer):
     definition = shaped_field(billing.Tariff, without=("name",))()
 
 
-class TariffCatalogue(generics.ListAPIView):
+class TariffCatalogue(CatalogueView):
     """The built-in tariffs, with prices in US dollars."""
 
     serializer_class = CatalogueTariffSerializer
-    filter_backends = ()
 
     def get_queryset(self) -> Any:
         return [vars(entry) | _named(tariff_record(entry.tariff)) for entry in catalogue().values()]
@@ -150,11 +143,10 @@ class CatalogueExportRuleSerializer(serializers.Serializer):
     definition = shaped_field(billing.ExportRule, without=("name",))()
 
 
-class ExportRuleCatalogue(generics.ListAPIView):
+class ExportRuleCatalogue(CatalogueView):
     """The built-in export rules. Post one's `name` and `definition` to `export-rules/`."""
 
     serializer_class = CatalogueExportRuleSerializer
-    filter_backends = ()
 
     def get_queryset(self) -> Any:
         rules = export_rules().items()
@@ -209,14 +201,12 @@ class TrialBillSerializer(StrictSerializer):
             raise ValidationError({"definition": [str(error)]}) from None
 
 
-class TrialBill(APIView):
+class TrialBill(ApiView):
     """Bill a year of use on a tariff, line by line. Nothing is stored."""
 
     @extend_schema(request=TrialBillSerializer, responses={200: json_schema(Statement)})
     def post(self, request: Request) -> Response:
-        serializer = TrialBillSerializer(data=request.data, context={"request": request})
-        serializer.is_valid(raise_exception=True)
-        return Response(unparse(trial_bill(**serializer.validated_data)))
+        return Response(unparse(trial_bill(**checked_body(request, TrialBillSerializer))))
 
 
 urlpatterns = [

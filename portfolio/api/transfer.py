@@ -1,6 +1,5 @@
 """A whole portfolio as one file."""
 
-from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpResponse
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
@@ -10,8 +9,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from portfolio import transfer
-from portfolio.api.base import ScopedViewSet, StrictSerializer, routes
+from portfolio.api.base import ScopedViewSet, routes
 from portfolio.api.portfolios import PortfolioSerializer
+from portfolio.api.serializing import StrictSerializer, checked_body
 from portfolio.models import Portfolio
 
 
@@ -34,9 +34,7 @@ class TransferViewSet(ScopedViewSet):
     )
     def import_file(self, request: Request) -> Response:
         """Make a new portfolio of an export, with the caller as its admin."""
-        sent = PortfolioFileSerializer(data=request.data)
-        sent.is_valid(raise_exception=True)
-        file: UploadedFile = sent.validated_data["file"]
+        file = checked_body(request, PortfolioFileSerializer)["file"]
         portfolio = transfer.import_file(file, admin=request.user)
         return Response(PortfolioSerializer(portfolio).data, status=status.HTTP_201_CREATED)
 

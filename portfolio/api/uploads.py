@@ -5,28 +5,29 @@ from typing import Any
 from django.core.exceptions import TooManyFilesSent
 from django.db.models import QuerySet
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404
-from django.urls import path
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import PolymorphicProxySerializer, extend_schema
 from rest_framework import mixins, serializers, status
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
-from rest_framework.views import APIView
 
 from engine.checks import InputError
-from portfolio import access
-from portfolio.api.base import StrictSerializer, VisibleRelation, routes, shaped_field, visible
+from portfolio.api.base import ReadViewSet, routes
 from portfolio.api.filters import by_ids
-from portfolio.api.runs import ObjectField, ReadViewSet
-from portfolio.models import Portfolio, Project, Role
+from portfolio.api.serializing import (
+    ObjectField,
+    StrictSerializer,
+    VisibleRelation,
+    checked_body,
+    shaped_field,
+)
+from portfolio.models import Portfolio, Role
 from portfolio.models.uploads import Upload, UploadStatus
 from portfolio.readers.options import ReadOptions
 from portfolio.uploads import actions
 from portfolio.uploads.choices import Choices
 from portfolio.uploads.draft import Question
-from portfolio.uploads.site_files import remove_yield
 
 OptionsField, ChoicesField = shaped_field(ReadOptions), shaped_field(Choices)
 
@@ -103,15 +104,11 @@ class UploadViewSet(ReadViewSet, mixins.DestroyModelMixin):
         actions.check_request_size(request)
         super().initial(request, *args, **kwargs)
 
-    def _writable(self) -> Upload:
-        upload = self.get_object()
-        self.require(upload.portfolio, Role.CONSULTANT)
-        return upload
+    def require_write(self, portfolio: Portfolio) -> None:
+        self.require(portfolio, Role.CONSULTANT)
 
     def _corrections(self) -> dict[str, Any]:
-        given = CorrectUploadSerializer(data=self.request.data)
-        given.is_valid(raise_exception=True)
-        return given.validated_data
+        return checked_body(self.request, CorrectUploadSerializer)
 
     @extend_schema(
         request={"multipart/form-data": SendUploadSerializer},
@@ -124,12 +121,10 @@ class UploadViewSet(ReadViewSet, mixins.DestroyModelMixin):
     def create(self, request: Request) -> Response:
         """Send files. The reply is the upload, or `count` and `results` if there are several."""
         try:
-            given = SendUploadSerializer(data=request.data, context=self.get_serializer_context())
+            data = checked_body(request, SendUploadSerializer)
         except TooManyFilesSent:
             raise InputError("That is too many files for one request. Send a zip.") from None
-        given.is_valid(raise_exception=True)
-        data = given.validated_data
-        self.require(data["portfolio"], Role.CONSULTANT)
+        self.require_write(data["portfolio"])
         uploads = actions.receive(
             data["portfolio"],
             [*request.FILES.getlist("file"), *request.FILES.getlist("files")],
@@ -146,19 +141,19 @@ class UploadViewSet(ReadViewSet, mixins.DestroyModelMixin):
     @extend_schema(request=CorrectUploadSerializer, responses={202: UploadSerializer})
     def partial_update(self, request: Request, pk: str) -> Response:
         """Merge corrections into the options and choices, and read the file again."""
-        return _accepted(actions.correct(self._writable(), request.user, **self._corrections()))
+        return _accepted(actions.correct(self.writable(), request.user, **self._corrections()))
 
     @extend_schema(request=CorrectUploadSerializer, responses={202: UploadSerializer})
     @action(detail=True, methods=["post"])
     def commit(self, request: Request, pk: str) -> Response:
         """Import the file, with any last corrections. An open question stops it."""
-        return _accepted(actions.commit(self._writable(), request.user, **self._corrections()))
+        return _accepted(actions.commit(self.writable(), request.user, **self._corrections()))
 
     @extend_schema(request=None, responses=UploadSerializer)
     @action(detail=True, methods=["post"])
     def undo(self, request: Request, pk: str) -> Response:
         """Take back the import, unless later work would be lost. The file is then read again."""
-        return Response(UploadSerializer(actions.undo(self._writable(), request.user)).data)
+        return Response(UploadSerializer(actions.undo(self.writable(), request.user)).data)
 
     @extend_schema(responses={(200, "application/octet-stream"): OpenApiTypes.BINARY})
     @action(detail=True)
@@ -175,17 +170,4 @@ def _accepted(upload: Upload) -> Response:
     return Response(UploadSerializer(upload).data, status=status.HTTP_202_ACCEPTED)
 
 
-class ProjectYieldView(APIView):
-    @extend_schema(responses={204: None})
-    def delete(self, request: Request, id: int) -> Response:
-        """Remove an uploaded yield, so that the project is simulated again."""
-        project = get_object_or_404(visible(Project, request.user), pk=id)
-        access.require(project.portfolio.role_of(request.user), access.write_role(Project))
-        remove_yield(project)
-        return Response(status=status.HTTP_204_NO_CONTENT)
-
-
-urlpatterns = [
-    *routes({"uploads": UploadViewSet}),
-    path("projects/<int:id>/yield/", ProjectYieldView.as_view(), name="project-yield"),
-]
+urlpatterns = routes({"uploads": UploadViewSet})

@@ -12,15 +12,10 @@ from rest_framework.response import Response
 from engine.checks import check_range
 from engine.synthetic_weather import MonthlyClimate
 from portfolio import access
-from portfolio.api.base import (
-    RecordSerializer,
-    RecordViewSet,
-    ScopedViewSet,
-    StrictSerializer,
-    routes,
-)
+from portfolio.api.base import RecordViewSet, ScopedViewSet, routes
 from portfolio.api.filters import by_ids
 from portfolio.api.runs import JobSerializer
+from portfolio.api.serializing import RecordSerializer, StrictSerializer, checked_body
 from portfolio.models import Portfolio, WeatherYear
 from portfolio.weather_coverage import climate_of, coverage
 from portfolio.weather_downloads import SHARED_WITHIN_KM, Service, queue_download
@@ -84,18 +79,15 @@ class PortfolioWeatherViewSet(ScopedViewSet):
         """Ask `jobs/{id}/` until it ends. Its outcome lists the weather downloaded and shared."""
         portfolio = self.get_object()
         self.require(portfolio, access.write_role(WeatherYear))
-        asked = WeatherDownloadSerializer(data=request.data)
-        asked.is_valid(raise_exception=True)
-        job = queue_download(portfolio, **asked.validated_data, requested_by=request.user)
+        asked = checked_body(request, WeatherDownloadSerializer)
+        job = queue_download(portfolio, **asked, requested_by=request.user)
         return Response(JobSerializer(job).data, status=status.HTTP_202_ACCEPTED)
 
     @extend_schema(responses=FarBuildingSerializer(many=True))
     @action(detail=True, url_path="far-from-weather")
     def far_from_weather(self, request: Request, pk: str) -> Response:
         """The buildings whose weather is from far away, or that have none."""
-        far: Any = coverage(self.get_object()).far
-        page = self.paginate_queryset(far)
-        return self.get_paginated_response(FarBuildingSerializer(page, many=True).data)
+        return self.paged(coverage(self.get_object()).far, FarBuildingSerializer)
 
 
 urlpatterns = routes({"weather": WeatherYearViewSet, "portfolios": PortfolioWeatherViewSet})

@@ -152,12 +152,13 @@ def test_adding_built_in_programmes(web, api, savannah):
         body = {"portfolio": savannah.pk, "keys": keys}
         return api.post("/api/v1/incentive-programmes/add-built-in/", body, format="json")
 
-    assert [each["state"] for each in add("us-creb-2015", "us-qecb-2015").json()] == ["expired"]
+    added = add("us-creb-2015", "us-qecb-2015").json()["results"]
+    assert [each["state"] for each in added] == ["expired"]
     assert add("nothing").status_code == 400
     Portfolio.objects.filter(pk=savannah.pk).update(currency="EUR")
     assert "pays in USD" in add(ELECTIVE_PAY.key, "jackson-rebate-2015").text
     assert savannah.incentiveprogramme_set.count() == 2
-    assert api.get("/api/v1/built-in-programmes/").json()["count"] == len(BUILT_IN)
+    assert api.get("/api/v1/incentive-catalogue/").json()["count"] == len(BUILT_IN)
 
 
 @pytest.mark.parametrize(

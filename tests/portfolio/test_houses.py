@@ -11,6 +11,7 @@ from engine.checks import InputError
 from engine.size_search import Aim, Orientation
 from fixtures.appliances import starting_list
 from portfolio import documents
+from portfolio.diligence.funds import funds
 from portfolio.examples import example_records
 from portfolio.models import Membership, Project
 from portfolio.screening.evaluate import evaluate
@@ -30,6 +31,14 @@ def czech(user):
 
 def line(evaluation, key):
     return next(each.values for each in evaluation.appraisal.ledger.lines if each.key == key)
+
+
+def test_a_lender_is_shown_each_item_at_the_price_then_expected():
+    items = [{"label": "Panels", "amount": 4000}, {"label": "Labour", "amount": 1000}]
+    fall = {"item": "Panels", "from_date": "2000-01-01", "change_fraction": -0.25}
+    trial = Trial.of(house(D)).with_fields(cost_items=items, price_changes=[fall])
+    uses = {each.label: each.amount for each in funds(trial.run()).uses}
+    assert uses == {"Panels": 3000, "Labour": 1000}
 
 
 def test_the_charge_follows_its_base_and_the_tax_the_sales():
@@ -128,7 +137,7 @@ def test_appliances_in_the_page_and_the_api(czech, web, api, client, member):
     assert "needs 24 values, not 2" in web.post(page, data | {"spring": "1 2"}).text
     assert "2,190 kWh a year" in web.post(page, data, follow=True).text
     assert api.get(url).json()["design_kw"] == 0.5
-    usual = api.get("/api/v1/appliance-list/").json()
+    usual = api.get("/api/v1/appliance-catalogue/").json()
     del usual["source"]
     api.patch(f"/api/v1/meters/{meter.pk}/", usual | {"annual_kwh": 3000}, format="json")
     reply = api.get(url).json()

@@ -42,7 +42,7 @@ def test_bad_choices_are_refused_with_their_cause(ask, api_as, web, run):
         ("weighted-ranking/?weight_npv=0", "zero"),
         ("weighted-ranking/?weight_npv=-1", "weight_npv"),
         ("weighted-ranking/?weight_npv=nan", "weight"),
-        ("weighted-ranking/?weight_nvp=1", "spelling"),
+        ("weighted-ranking/?weight_nvp=1", "Did you mean weight_npv?"),
     ):
         response = ask(query)
         assert (response.status_code, cause in response.text) == (400, True), query
@@ -92,9 +92,9 @@ def test_one_change_is_traced_to_its_input_and_line(ask, web, savannah, screen):
     moves = {m["building"]: m for m in ask(f"compare-runs/?before={before.pk}").json()["results"]}
 
     moved = moves.pop("Residential Building")
-    assert [(c["name"], c["values"][0]) for c in moved["changes"]] == [("Roof repair", None)]
+    assert [(c["label"], c["values"][0]) for c in moved["changes"]] == [("Roof repair", None)]
     (part,) = moved["parts"]  # Paid a year on, at a discount rate of 3.1%.
-    assert (part["name"], part["npv_change"]) == ("Roof repair", pytest.approx(-1000))
+    assert (part["label"], part["npv_change"]) == ("Roof repair", pytest.approx(-1000))
     assert moves.pop("City Hall")["after"] is None
     assert not any(move["parts"] or move["changes"] for move in moves.values())
     assert "Only the run “before”" in web.get(f"/portfolios/{savannah.pk}/compare/runs/").text

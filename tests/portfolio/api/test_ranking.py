@@ -67,3 +67,31 @@ def test_an_earlier_scenario_can_still_be_pulled(api, url, savannah, screen):
 def test_the_schema_is_valid_openapi(api, tmp_path):
     call_command("spectacular", "--validate", "--fail-on-warn", "--file", tmp_path / "schema.yaml")
     assert b"/api/v1/portfolios/{id}/ranking/" in api.get("/api/v1/schema/").content
+
+
+def test_a_slip_in_a_query_is_refused_rather_than_passed_over(api, url, savannah):
+    for query, name, message in (
+        ("departmnt=Parks", "departmnt", "Did you mean department?"),
+        ("pays_back=yes", "pays_back", "yes is not one of"),
+        ("format=xml", "format", "json, csv, geojson, xlsx"),
+    ):
+        reply = api.get(f"{url}?{query}")
+        assert reply.status_code == 400
+        assert message in reply.json()[name][0]
+    today = savannah.scenario_set.get(name="Today")
+    reply = api.post(f"/api/v1/portfolios/{savannah.pk}/runs/?scenario={today.pk}")
+    assert (reply.status_code, savannah.run_set.count()) == (400, 1)
+
+
+def test_rows_and_projects_give_the_stage_that_they_are_filtered_by(api, url, savannah):
+    best = api.get(url).json()["results"][0]
+    assert best["stage"] == "idea"
+    api.patch(f"/api/v1/projects/{best['project_id']}/", {"stage": "shortlisted"})
+    shortlist = api.get(url, {"stage": "shortlisted"}).json()["results"]
+    assert shortlist == [best | {"stage": "shortlisted"}]
+    (project,) = api.get("/api/v1/projects/?stage=shortlisted").json()["results"]
+    assert project["id"] == best["project_id"]
+    assert api.get(f"/api/v1/results/?portfolio={savannah.pk + 1}").json()["count"] == 0
+    inputs = api.get(f"/api/v1/results/{best['id']}/inputs/").json()["results"]
+    units = {each["key"]: each["unit"] for each in inputs}
+    assert (units["capital_cost"], units["soiling_loss_fraction"]) == ("USD", "fraction")

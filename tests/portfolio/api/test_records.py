@@ -1,5 +1,6 @@
 import pytest
 from django.contrib.auth.models import User
+from django.db import OperationalError, connection
 
 from portfolio import documents
 from portfolio.examples import example_records
@@ -71,7 +72,9 @@ def test_what_is_read_can_be_written_back_unchanged(api, savannah, resource):
         ({"discount_rate_fraction": 4}, "discount_rate_fraction", "For 4%, enter 0.04."),
         ({"analysis_years": 10**30}, "analysis_years", "out of range"),
         ({"cost_per_kw": 2000}, "cost_per_kw", "not both"),
-        ({"sise_kw": 5}, "sise_kw", "no such field"),
+        ({"sise_kw": 5}, "sise_kw", "no such field. Did you mean size_kw?"),
+        ({"size_kw": True}, "size_kw", "not true or false"),
+        ({"mounting": "wall"}, "mounting", "is not one of: free, roof"),
         ({"more_arrays": [{"size_kw": 5}]}, "more_arrays", "item 1, tilt_deg: This is required"),
         ({"one_off_costs": [{"label": "\0", "year": 1, "cost": 1}]}, "one_off_costs", "character"),
         ({"inflation_by_year": [3]}, "inflation_by_year", "into year 2"),
@@ -110,3 +113,22 @@ def test_a_tariff_in_use_is_not_deleted_but_a_whole_portfolio_is(api, savannah, 
     assert "in use by 6 meters" in reply.json()["detail"]
     assert api.delete(f"/api/v1/portfolios/{savannah.pk}/").status_code == 204
     assert api.get("/api/v1/results/").json()["count"] == 0
+
+
+def test_a_post_without_its_slash_or_its_content_type_says_so(api):
+    moved = api.post("/api/v1/portfolios", {"name": "Tybee"})
+    assert (moved.status_code, moved["Location"]) == (308, "/api/v1/portfolios/")
+    form = "application/x-www-form-urlencoded"  # What `curl -d` sends by itself.
+    reply = api.post("/api/v1/portfolios/", '{"name": "Tybee"}', content_type=form)
+    assert "Content-Type: application/json" in reply.json()["detail"]
+    assert "Send multipart/form-data" in api.post("/api/v1/portfolios/import/", {"a": 1}).text
+
+
+def test_health_is_503_without_the_database_even_for_a_browser(client, user):
+    def lost(*_):
+        raise OperationalError
+
+    client.force_login(user)
+    with connection.execute_wrapper(lost):
+        reply = client.get("/healthz")
+    assert (reply.status_code, reply.json()["database"]) == (503, "down")

@@ -134,9 +134,9 @@ def test_trials_through_the_api_store_nothing(run, api_as, member):
     api = api_as(member(run.portfolio, "viewer"), read_only=True)
     result = run.results.get(building="City Hall")
     url = f"/api/v1/results/{result.pk}/"
-    known = {each["key"]: each["value"] for each in api.get(f"{url}inputs/").json()}
+    known = {each["key"]: each["value"] for each in api.get(f"{url}inputs/").json()["results"]}
     assert known["capital_cost"] == result.capital_cost
-    assert api.get(f"{url}tornado/").json()[0]["input"] == "billing_demand"
+    assert api.get(f"{url}tornado/").json()["results"][0]["input"] == "billing_demand"
     price = api.get(f"{url}sweep/?input=capital_cost").json()["break_even"]["value"]
     with CaptureQueriesContext(connection) as queries:
         answer = api.post(f"{url}what-if/", {"values": {"capital_cost": price}}, format="json")

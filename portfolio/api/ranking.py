@@ -1,0 +1,86 @@
+"""A portfolio's ranking, and choosing the run that it comes from."""
+
+from typing import Any
+
+import django_filters as filters
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from django.urls import path
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.exceptions import NotFound
+from rest_framework.request import Request
+
+from portfolio import downloads, ranking
+from portfolio.api.base import ScopedViewSet
+from portfolio.api.files import file_renderers, file_responses
+from portfolio.api.queries import checked_query, takes_query
+from portfolio.api.runs import ResultSerializer
+from portfolio.api.serializing import IdField
+from portfolio.api.visibility import visible
+from portfolio.models import Portfolio, Result, Run
+from portfolio.models.diligence import Stage
+from portfolio.models.projects import ProjectKind
+
+
+class RunChoiceSerializer(serializers.Serializer):
+    run = IdField(required=False, help_text="By default the latest finished.")
+    scenario = IdField(required=False, help_text="The latest of this scenario.")
+
+
+def chosen_run(portfolio: Portfolio, run_id: int | None, scenario_id: int | None) -> Run | None:
+    """None means that no run has finished yet; one that is asked for and absent is an error."""
+    run = ranking.finished_run(portfolio, run_id=run_id, scenario_id=scenario_id)
+    if run is None and (run_id, scenario_id) != (None, None):
+        raise NotFound("The portfolio has no such finished run.")
+    return run
+
+
+class RankedSerializer(ResultSerializer):
+    stage = serializers.ChoiceField(Stage.choices, help_text="That of the project now.")
+
+    class Meta(ResultSerializer.Meta):
+        fields = [*ResultSerializer.Meta.fields, "stage"]
+
+
+class RankingFilter(ranking.RankingFilter):
+    kind = filters.ChoiceFilter(choices=ProjectKind.choices, label="Kind of project")
+    # A BooleanFilter would take any other word for no filter at all.
+    pays_back = filters.TypedChoiceFilter(
+        choices=[(word, word) for word in ("true", "false", "True", "False")],
+        coerce=lambda word: word.lower() == "true",
+        method="_pays_back",
+        label="Pays back",
+    )
+
+
+class RankingViewSet(ScopedViewSet):
+    model = Result
+    serializer_class: Any = RankedSerializer
+    filterset_class = RankingFilter
+    renderer_classes = file_renderers(*downloads.RANKING_FORMATS)
+
+    @extend_schema(
+        operation_id="portfolios_ranking",
+        filters=True,
+        responses={(200, "application/json"): RankedSerializer(many=True)}
+        | file_responses(*downloads.RANKING_FORMATS),
+    )
+    @takes_query(RunChoiceSerializer)
+    def list(self, request: Request, pk: int) -> HttpResponse:
+        """One row a facility. It is empty until a run has finished. A file comes whole."""
+        _, rows = self.filtered(pk)
+        if (extension := request.accepted_renderer.format) != "json":
+            return downloads.ranking_file(rows, extension)
+        return self.paged(rows, RankedSerializer)
+
+    def filtered(self, portfolio_id: int) -> tuple[Run | None, Any]:
+        portfolio = get_object_or_404(visible(Portfolio, self.request.user), pk=portfolio_id)
+        ids = checked_query(self.request, RunChoiceSerializer)
+        run = chosen_run(portfolio, ids.get("run"), ids.get("scenario"))
+        return run, self.filter_queryset(ranking.ranked(run) if run else Result.objects.none())
+
+
+urlpatterns = [
+    path("portfolios/<int:pk>/ranking/", RankingViewSet.as_view({"get": "list"}), name="ranking")
+]
