@@ -35,6 +35,17 @@ def percent(fraction: float, digits: int = 0) -> str:
     return f"{number(fraction * 100, digits)}%"
 
 
+def share(fraction: float) -> str:
+    """A percentage with only the decimals that it has."""
+    return f"{figure(100 * fraction)}%"
+
+
+def unit_price(price: float, currency: str) -> str:
+    """A small price, such as a kWh's, with as many decimals as it has, from two to five."""
+    digits = next((n for n in range(2, 5) if round(price, n) == round(price, 5)), 5)
+    return money(price, currency, digits)
+
+
 def payback(years: float | None) -> str:
     if years is None:
         return "never"
@@ -47,8 +58,10 @@ def day(value: date) -> str:
 
 def quantity(value: float, unit: str, currency: str) -> str:
     """Word a value in a model field's unit, in which "¤" is the currency."""
+    if unit.startswith("¤/kWh"):
+        return unit_price(value, currency) + unit[1:]
     if unit.startswith("¤"):
-        return money(value, currency, 0 if value >= 100 or value % 1 == 0 else 2) + unit[1:]
+        return money(value, currency, 0 if abs(value) >= 100 or value % 1 == 0 else 2) + unit[1:]
     if unit.startswith("%"):
         return figure(value * 100) + unit
     return f"{figure(value)}{'' if unit == '°' else ' '}{unit}".strip()

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from engine.finance import Appraisal, Financing, PriceLimit, Target, highest_price, with_financing
 from engine.finance.price import TargetMetric
 from portfolio import wording
-from portfolio.paying.programmes import share
 
 BREAK_EVEN = Target(metric="npv", value=0)
 USUAL_PAYBACKS_YEARS = (20, 15, 10)
@@ -65,6 +64,6 @@ def _in_words(target: Target, currency: str) -> str:
         "discounted_payback_years": f"Pays back within {years}",
         "simple_payback_years": f"Has a simple payback within {years}",
         "npv": f"Has a net present value of {wording.money(target.value, currency)}",
-        "irr": f"Returns {share(target.value)} a year (IRR)",
-        "mirr": f"Returns {share(target.value)} a year (MIRR)",
+        "irr": f"Returns {wording.share(target.value)} a year (IRR)",
+        "mirr": f"Returns {wording.share(target.value)} a year (MIRR)",
     }[target.metric]

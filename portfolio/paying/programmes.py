@@ -62,7 +62,7 @@ def what_it_pays(incentive: Incentive, currency: str) -> str:
     if incentive.max_amount is not None:
         parts.append(f"up to {wording.money(incentive.max_amount, currency)}")
     if incentive.max_cost_fraction is not None:
-        parts.append(f"up to {share(incentive.max_cost_fraction)} of the price")
+        parts.append(f"up to {wording.share(incentive.max_cost_fraction)} of the price")
     if incentive.adjustments:
         parts.append("before adders and reductions")
     if incentive.fee or incentive.fee_per_kw or incentive.fee_per_year:
@@ -70,19 +70,9 @@ def what_it_pays(incentive: Incentive, currency: str) -> str:
     return capfirst(", ".join(parts)) + "."
 
 
-def share(fraction: float) -> str:
-    return f"{wording.figure(100 * fraction)}%"
-
-
-def kwh_price(price: float, currency: str) -> str:
-    """Word a price with as many decimals as it has, from two to five."""
-    digits = next((n for n in range(2, 5) if round(price, n) == price), 5)
-    return wording.money(price, currency, digits)
-
-
 def _paid_once(incentive: Incentive, currency: str) -> str:
     amounts = (
-        incentive.cost_fraction and f"{share(incentive.cost_fraction)} of the price",
+        incentive.cost_fraction and f"{wording.share(incentive.cost_fraction)} of the price",
         incentive.per_kw and wording.quantity(incentive.per_kw, "¤ a kW", currency),
         incentive.amount and wording.money(incentive.amount, currency),
     )
@@ -92,14 +82,14 @@ def _paid_once(incentive: Incentive, currency: str) -> str:
 
 def _paid_per_kwh(incentive: Incentive, currency: str) -> list[str]:
     table = incentive.per_kwh_by_year
-    price = kwh_price(table[0] if table else incentive.per_kwh, currency)
+    price = wording.unit_price(table[0] if table else incentive.per_kwh, currency)
     parts = [f"{price} a kWh {PAID_ON[incentive.paid_on]}"]
     if table:
         parts.append("then by a table of yearly prices")
     if incentive.peak_per_kwh is not None:
-        parts.append(f"{kwh_price(incentive.peak_per_kwh, currency)} in its peak")
+        parts.append(f"{wording.unit_price(incentive.peak_per_kwh, currency)} in its peak")
     if incentive.growth_fraction:
-        parts.append(f"changing by {share(incentive.growth_fraction)} a year")
+        parts.append(f"changing by {wording.share(incentive.growth_fraction)} a year")
     if incentive.term_years:
         parts.append(f"for {incentive.term_years} years")
     if incentive.replaces_savings:

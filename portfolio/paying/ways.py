@@ -9,7 +9,6 @@ from engine.finance.financing import Debt
 from portfolio import wording
 from portfolio.cash_flow import cash_flow
 from portfolio.models import Portfolio
-from portfolio.paying.programmes import kwh_price, share
 from portfolio.screening.evaluate import Evaluation
 
 CASH = "Cash"
@@ -75,7 +74,7 @@ def describe_financing(financing: Financing, currency: str) -> str:
     if financing.ownership != "own":
         return _contract(financing, currency)
     grants = (
-        financing.grant_fraction and f"{share(financing.grant_fraction)} of the price",
+        financing.grant_fraction and f"{wording.share(financing.grant_fraction)} of the price",
         financing.grant_amount and wording.money(financing.grant_amount, currency),
     )
     parts = [f"a grant of {' plus '.join(text for text in grants if text)}"] if any(grants) else []
@@ -90,7 +89,8 @@ def describe_financing(financing: Financing, currency: str) -> str:
 def _debt(debt: Debt, financing: Financing, currency: str) -> str:
     kind = "tax-exempt bond" if debt.kind == "bond" and financing.bond_tax_exempt else debt.kind
     parts = [
-        f"a {kind} for {share(debt.fraction)} of the price at {share(debt.rate_fraction)}",
+        f"a {kind} for {wording.share(debt.fraction)} of the price "
+        f"at {wording.share(debt.rate_fraction)}",
         f"repaid over {_years(debt.term_years)} in "
         + ("level payments" if debt.repayment == "level" else "equal parts of principal"),
     ]
@@ -99,12 +99,13 @@ def _debt(debt: Debt, financing: Financing, currency: str) -> str:
     if debt.months_before_service:
         parts.append(f"drawn {debt.months_before_service} months before service")
     if debt.grant_fraction:
-        parts.append(f"with a grant of {share(debt.grant_fraction)} of it paid into the debt")
+        grant = wording.share(debt.grant_fraction)
+        parts.append(f"with a grant of {grant} of it paid into the debt")
     if debt.grace_years:
         due = "only interest" if debt.grace_interest == "paid" else "nothing"
         parts.append(f"with {due} to pay for {_years(debt.grace_years)}")
     if debt.fee_fraction:
-        parts.append(f"a fee of {share(debt.fee_fraction)} up front")
+        parts.append(f"a fee of {wording.share(debt.fee_fraction)} up front")
     if debt.fee_per_year:
         parts.append(f"a fee of {wording.money(debt.fee_per_year, currency)} a year")
     return ", ".join(parts)
@@ -112,7 +113,8 @@ def _debt(debt: Debt, financing: Financing, currency: str) -> str:
 
 def _contract(financing: Financing, currency: str) -> str:
     if financing.ownership == "ppa":
-        price = f"sells its output at {kwh_price(financing.ppa_price_per_kwh, currency)} a kWh"
+        per_kwh = wording.unit_price(financing.ppa_price_per_kwh, currency)
+        price = f"sells its output at {per_kwh} a kWh"
     else:
         rents = ((financing.lease_per_year, "¤"), (financing.lease_per_kw_year, "¤ a kW"))
         rent = " plus ".join(wording.quantity(sum_, unit, currency) for sum_, unit in rents if sum_)
@@ -121,11 +123,11 @@ def _contract(financing: Financing, currency: str) -> str:
     then = {
         "remove": "the system is removed",
         "renew": "the contract is renewed",
-        "buy": f"the system is bought for {share(financing.buyout_fraction)} of its price",
+        "buy": f"the system is bought for {wording.share(financing.buyout_fraction)} of its price",
     }[financing.after_contract]
     return (
         f"A provider owns the system and {price} for {_years(financing.contract_years)}"
-        f"{f', changing by {share(growth)} a year' if growth else ''}; then {then}."
+        f"{f', changing by {wording.share(growth)} a year' if growth else ''}; then {then}."
     )
 
 

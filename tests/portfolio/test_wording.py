@@ -1,0 +1,18 @@
+import pytest
+
+from portfolio import wording
+
+
+@pytest.mark.parametrize(
+    ("value", "unit", "words"),
+    [
+        (0.004, "¤/kWh", "$0.004/kWh"),
+        (0.04375, "¤/kWh", "$0.04375/kWh"),
+        (0.1 + 0.2, "¤/kWh", "$0.30/kWh"),
+        (26.5, "¤/kW a year", "$26.50/kW a year"),
+        (-1500.4, "¤", "−$1,500"),
+        (0.0074, "% a year", "0.74% a year"),
+    ],
+)
+def test_a_quantity_keeps_the_digits_that_matter(value, unit, words):
+    assert wording.quantity(value, unit, "USD") == words
