@@ -159,6 +159,7 @@ def battery_variant(project: Project, battery: Any, name: str = "") -> Project:
     variant = copy(project)
     variant.pk, variant._state.adding = None, True
     variant.name, variant.battery = name or variant_name(project), battery
+    variant.is_best_size = False  # The search sized the array without a battery.
     for field in Project._meta.fields:
         if field.name in DILIGENCE_FIELDS:
             setattr(variant, field.attname, field.get_default())

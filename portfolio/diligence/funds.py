@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 from engine.diligence.cover import is_debt_service
-from portfolio.models.projects import CostItem
 from portfolio.screening.evaluate import Evaluation
-from records.shapes import parse
+from portfolio.screening.pv_costs import item_prices
 
 HALF_A_CENT = 0.005
 
@@ -55,10 +54,9 @@ def funds(evaluation: Evaluation) -> Funds:
 
 
 def _price_items(evaluation: Evaluation, price: float) -> list[tuple[str, float]]:
-    # A scenario may set the project's own items aside.
-    if not any(each.key.startswith("cost_item_") for each in evaluation.notes.assumptions):
+    start = evaluation.site.place.construction_start
+    rows = item_prices(evaluation.case, evaluation.design.size_kw, start)
+    if not rows:
         return [("Installed price, not itemised", price)]
-    items = parse(tuple[CostItem, ...], evaluation.case.project.cost_items)
-    rows = [(each.label, each.gross(evaluation.design.size_kw)) for each in items]
     rest = price - sum(amount for _, amount in rows)
     return [*rows, ("Priced apart from these items", rest)] if abs(rest) > HALF_A_CENT else rows
