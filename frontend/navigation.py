@@ -22,7 +22,7 @@ SECTIONS: dict[str, dict[str, str]] = {
         "sizing": "Best sizes",
         "confidence": "Confidence",
         "reports": "Reports",
-        "roll-out": "Lighting roll-out",
+        "roll-outs": "Lighting roll-out",
     },
     "Data": {
         "buildings": "Buildings",

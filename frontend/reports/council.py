@@ -12,8 +12,8 @@ from frontend.reports.blocks import Flowable, text
 from frontend.reports.charts import chart
 from frontend.reports.document import Document, section
 from frontend.reports.sheet import run_document, sheet
-from frontend.result_rows import LABELS, MEANINGS, other_paybacks, worded
-from frontend.verdicts import ranking_verdict
+from frontend.words.ranking import ranking_verdict
+from frontend.words.results import LABELS, MEANINGS, other_paybacks, worded
 from portfolio import ranking, runs, wording
 from portfolio.compare import facilities
 from portfolio.confidence.stored import latest_study

@@ -5,12 +5,12 @@ from functools import partial
 
 from reportlab.platypus import KeepTogether
 
-from frontend.confidence_verdicts import chance, rank_range
 from frontend.figures import plans as figures
 from frontend.reports import blocks
 from frontend.reports.blocks import Flowable, text
 from frontend.reports.charts import chart
 from frontend.reports.document import section
+from frontend.words.confidence import chance, rank_range
 from portfolio import wording
 from portfolio.confidence.stored import bands_by_result
 from portfolio.models import Result

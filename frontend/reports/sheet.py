@@ -3,15 +3,14 @@
 from collections.abc import Iterator
 
 from fixtures.load_shapes import load_shapes
-from frontend import result_rows
-from frontend.confidence_verdicts import chance
 from frontend.figures.facility import cash_flow_figure
 from frontend.reports import blocks
 from frontend.reports.blocks import Flowable, text
 from frontend.reports.charts import chart
 from frontend.reports.document import Document, bookmarked
-from frontend.result_rows import LABELS, MEANINGS, worded
-from frontend.verdicts import facility_verdict
+from frontend.words.confidence import chance
+from frontend.words.ranking import facility_verdict
+from frontend.words.results import LABELS, MEANINGS, other_paybacks, worded
 from portfolio import stated, wording
 from portfolio.confidence.stored import bands_of
 from portfolio.models import Grade, Result, Run
@@ -97,7 +96,7 @@ def _range(result: Result, bands: Bands | None) -> Iterator[str]:
 
 
 def _headline(result: Result, name: str) -> tuple[str, str, str]:
-    others = result_rows.other_paybacks(result) if name == "discounted_payback_years" else []
+    others = other_paybacks(result) if name == "discounted_payback_years" else []
     beside = " ".join(f"{LABELS[each]}: {worded(result, each)}." for each in others)
     return LABELS[name], worded(result, name), beside or MEANINGS[name]
 

@@ -5,7 +5,9 @@ from typing import Any
 
 from django import template
 
+from frontend.words.confidence import chance, rank_range
 from portfolio import wording
+from portfolio.waiting import standing
 
 register = template.Library()
 MISSING = "–"
@@ -29,3 +31,6 @@ _filter("unit_price", lambda value, currency: wording.money(value, currency, 3))
 _filter("per_mwh", lambda value, currency: f"{wording.money(value, currency, 1)}/MWh")
 _filter("symbol", wording.symbol)
 register.filter("payback", wording.payback)
+register.filter(chance)
+register.filter(rank_range)
+register.filter(standing)

@@ -18,8 +18,7 @@ from django.views.decorators.http import require_POST
 
 from engine.checks import InputError
 from frontend.forms import accounts as forms
-from frontend.views.base import View, refusal
-from frontend.views.records import posted
+from frontend.views.base import View, posted, refusal
 from portfolio import accounts, mail, members
 from portfolio.models import ApiToken, Role, SignInLink
 from portfolio.models.access import Invitation, ResetLink

@@ -6,16 +6,18 @@ from typing import Any
 
 from django.contrib.auth.models import User
 from django.core.paginator import Page, Paginator
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, render
+from django.utils.http import url_has_allowed_host_and_scheme
 
 from frontend import navigation
-from portfolio import access
+from portfolio import access, ranking
 from portfolio.models import Membership, Portfolio, Role, Run
 from records.formats import LaterFormatError
 from records.versions import StaleError
 
 PAGE_ROWS = 50
+MOST_SEARCHED = 200
 View = Callable[..., HttpResponse]
 
 
@@ -67,8 +69,8 @@ def show(request: PortfolioRequest, template: str, *, under: str, **context: Any
     return render(request, f"frontend/{template}", frame | context)
 
 
-def page_of(request: HttpRequest, rows: Any) -> Page:
-    return Paginator(rows, PAGE_ROWS).get_page(request.GET.get("page"))
+def page_of(request: HttpRequest, rows: Any, size: int = PAGE_ROWS) -> Page:
+    return Paginator(rows, size).get_page(request.GET.get("page"))
 
 
 def id_parameter(request: HttpRequest, name: str) -> int | None:
@@ -79,3 +81,27 @@ def id_parameter(request: HttpRequest, name: str) -> int | None:
     if not (text.isascii() and text.isdigit() and len(text) < 19):
         raise Http404
     return int(text)
+
+
+def search_text(request: HttpRequest) -> str:
+    return request.GET.get("search", "").replace("\0", "").strip()[:MOST_SEARCHED]
+
+
+def asked_run(request: PortfolioRequest, name: str = "run") -> Run | None:
+    """Return the finished run that the query names, or else the latest."""
+    run_id = id_parameter(request, name)
+    run = ranking.finished_run(request.portfolio, run_id=run_id)
+    if run is None and run_id is not None:
+        raise Http404
+    return run
+
+
+def posted(request: HttpRequest) -> QueryDict | None:
+    return request.POST if request.method == "POST" else None
+
+
+def next_url(request: HttpRequest, default: str) -> str:
+    """Return the page that sent the user here, if it is one of ours."""
+    wanted = request.GET.get("next", "")
+    ours = wanted.startswith("/") and url_has_allowed_host_and_scheme(wanted, allowed_hosts=None)
+    return wanted if ours else default

@@ -8,9 +8,14 @@ from django.urls import reverse
 
 from frontend.figures import battery as figures
 from frontend.forms.battery import BatteryForm, BatteryQueryForm
-from frontend.views.base import PortfolioRequest, portfolio_view, show
+from frontend.views.base import (
+    PortfolioRequest,
+    next_url,
+    portfolio_view,
+    posted,
+    show,
+)
 from frontend.views.facility import facility_view, show_facility
-from frontend.views.records import next_url, posted
 from portfolio import access
 from portfolio.batteries import battery_report
 from portfolio.models import Project, Result

@@ -1,11 +1,8 @@
 """The pages for buildings, meters and projects."""
 
-from django.urls import URLPattern, path
-
 from frontend.forms.buildings import BuildingForm, MeterForm
 from frontend.forms.projects import ProjectForm
 from frontend.templatetags.display import MISSING
-from frontend.views import projects
 from frontend.views.records import Column, Resource
 from portfolio import wording
 from portfolio.models import Building, Meter, Project
@@ -43,17 +40,6 @@ def _size(project: Project) -> str:
     )
 
 
-class ProjectResource(Resource):
-    def urls(self) -> list[URLPattern]:
-        views = {"projects-new": projects.new_project, "projects-edit": projects.edit_project}
-        return [
-            path(str(url.pattern), views[url.name], url.default_args, name=url.name)
-            if url.name in views
-            else url
-            for url in super().urls()
-        ]
-
-
 BUILDINGS = Resource(
     name="buildings",
     model=Building,
@@ -87,7 +73,7 @@ METERS = Resource(
     parent="building",
     form_template="meter_form.html",
 )
-PROJECTS = ProjectResource(
+PROJECTS = Resource(
     name="projects",
     model=Project,
     form=ProjectForm,

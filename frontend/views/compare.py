@@ -2,18 +2,25 @@
 
 from typing import Any
 
-from django.core.paginator import Paginator
 from django.http import Http404, HttpResponse, HttpResponseBadRequest
 from django.urls import reverse
 from django.utils.http import urlencode
 
 from engine.checks import InputError
-from frontend import result_rows
 from frontend.figures import compare as figures
 from frontend.forms.compare import WeightsForm
 from frontend.forms.ranking import RunForm, narrow_filters
-from frontend.views.base import PortfolioRequest, id_parameter, page_of, portfolio_view, show
-from portfolio import ranking, stated, wording
+from frontend.views.base import (
+    PortfolioRequest,
+    asked_run,
+    page_of,
+    portfolio_view,
+    search_text,
+    show,
+)
+from frontend.words.compare import facilities_verdict, runs_verdict
+from frontend.words.results import LABELS, MEANINGS, other_paybacks, worded
+from portfolio import ranking, stated
 from portfolio.api.compare import ResultChoiceSerializer, weighted_file
 from portfolio.compare import facilities, runs, weighing
 from portfolio.models import UNFINISHED, Result, Run, Status
@@ -21,19 +28,6 @@ from portfolio.models import UNFINISHED, Result, Run, Status
 MOST_MATCHES = 8
 MOVES_A_PAGE = 20
 MOST_RUNS_OFFERED = 100
-
-
-def asked_run(request: PortfolioRequest, name: str = "run") -> Run | None:
-    """The finished run that the query names, or else the latest."""
-    run_id = id_parameter(request, name)
-    run = ranking.finished_run(request.portfolio, run_id=run_id)
-    if run is None and run_id is not None:
-        raise Http404
-    return run
-
-
-def search_text(request: PortfolioRequest) -> str:
-    return request.GET.get("search", "").replace("\0", "").strip()[:200]
 
 
 def _link(result: Result) -> str:
@@ -56,14 +50,14 @@ def facilities_page(request: PortfolioRequest) -> HttpResponse:
     run, ids, labels = results[0].run, [each.pk for each in results], facilities.labels(results)
     search = search_text(request)
     others = facilities.candidates(run, search).exclude(pk__in=ids).defer("detail", "inputs")
-    differing = {name for each in results for name in result_rows.other_paybacks(each)}
+    differing = {name for each in results for name in other_paybacks(each)}
     hidden = {"first_break_even_years", "unfinanced_payback_years"} - differing
     return show(
         request,
         "compare.html",
         under="compare",
         run=run,
-        verdict=_facilities_verdict(results, labels),
+        verdict=facilities_verdict(results, labels),
         columns=[
             {
                 **{"result": result, "label": label, "url": _link(result)},
@@ -77,8 +71,8 @@ def facilities_page(request: PortfolioRequest) -> HttpResponse:
         match_count=others.count(),
         overlay=figures.overlay_figure(results, labels),
         figures=[
-            (label, result_rows.MEANINGS.get(name), [result_rows.worded(r, name) for r in results])
-            for name, label in result_rows.LABELS.items()
+            (label, MEANINGS.get(name), [worded(r, name) for r in results])
+            for name, label in LABELS.items()
             if name not in hidden
         ],
         differences=[
@@ -86,21 +80,6 @@ def facilities_page(request: PortfolioRequest) -> HttpResponse:
             for each in stated.differences(results)
         ],
     )
-
-
-def _facilities_verdict(results: list[Result], labels: list[str]) -> str:
-    if len(results) < facilities.FEWEST:
-        return "Add another facility or variant to compare this one with."
-    named: list[tuple[Any, str]] = list(zip(results, labels, strict=True))
-    richest, name = max(named, key=lambda pair: pair[0].npv)
-    worth = wording.money(abs(richest.npv), richest.run.currency)
-    paying = [pair for pair in named if pair[0].discounted_payback_years is not None]
-    if not paying:
-        return f"None of these pays back; {name} loses least, {worth} in today's money."
-    quickest, its_name = min(paying, key=lambda p: (p[0].discounted_payback_years, -p[0].npv))
-    soonest = f"{its_name} pays back soonest ({wording.payback(quickest.discounted_payback_years)})"
-    who = " and" if quickest is richest else f", but {name}"
-    return f"{soonest}{who} gains most, {worth} in today's money."
 
 
 @portfolio_view()
@@ -131,32 +110,15 @@ def runs_page(request: PortfolioRequest) -> HttpResponse:
 def _moves(request: PortfolioRequest, before: Run, after: Run) -> dict[str, Any]:
     moves, search = runs.moves(before, after), search_text(request)
     found = [move for move in moves if search.casefold() in move.building.casefold()]
-    page = Paginator(found, MOVES_A_PAGE).get_page(request.GET.get("page"))
+    page = page_of(request, found, MOVES_A_PAGE)
     return {
         "currency": after.currency,
-        "verdict": _runs_verdict(moves, before, after),
+        "verdict": runs_verdict(moves, before, after),
         "search": search,
         "page": page,
         "reasons": runs.explain(list(page)),
         "chart": found and figures.moves_figure(list(page), after.currency),
     }
-
-
-def _runs_verdict(moves: list[runs.Move], before: Run, after: Run) -> str:
-    moved = [move for move in moves if move.places_gained]
-    old, new = (ranking.totals(ranking.ranked(run)) for run in (before, after))
-    gains = [wording.money(each.npv, after.currency) for each in (old, new)]
-    paying = (
-        f"Before, {old.paying:,} paid back and gained {gains[0]} in today's money; after, "
-        f"{new.paying:,} and {gains[1]}."
-    )
-    if not moved:
-        return f"No facility changes its place. {paying}"
-    top: Any = moved[0]
-    return (
-        f"{len(moved):,} of {len(moves):,} facilities change place; {top.building} moves "
-        f"furthest, from {top.before.rank:,} to {top.after.rank:,}. {paying}"
-    )
 
 
 def _scored(
@@ -191,7 +153,7 @@ def weigh_page(request: PortfolioRequest) -> HttpResponse:
         rows=[
             {
                 **{"scored": each, "url": _link(each.result)},
-                "cells": [(result_rows.worded(each.result, n), each.points[n]) for n in shares],
+                "cells": [(worded(each.result, n), each.points[n]) for n in shares],
             }
             for each in page
         ],

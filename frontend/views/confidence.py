@@ -3,17 +3,24 @@
 from typing import Any
 
 from django.forms import model_to_dict
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 
 from engine.checks import InputError
-from frontend import confidence_verdicts as verdicts
 from frontend.figures import confidence as figures
 from frontend.figures.ranking import MOST_BARS, overview_figure
 from frontend.forms.confidence import StudyForm, SweepChoiceForm, SweepRangeForm, WhatIfForm
-from frontend.views.base import PortfolioRequest, id_parameter, page_of, portfolio_view, show
+from frontend.views.base import (
+    PortfolioRequest,
+    asked_run,
+    page_of,
+    portfolio_view,
+    posted,
+    show,
+)
 from frontend.views.facility import facility_view, show_facility
+from frontend.words import confidence as verdicts
 from portfolio import access, ranking
 from portfolio.confidence import stored
 from portfolio.confidence.decision import plan_changed_since
@@ -32,17 +39,14 @@ FIRST_SWEPT = "capital_cost"
 
 @portfolio_view()
 def confidence_page(request: PortfolioRequest) -> HttpResponse:
-    portfolio, run_id = request.portfolio, id_parameter(request, "run")
+    portfolio = request.portfolio
     if request.method == "POST":
         access.require(request.role, stored.STUDY_ROLE)
-    run = ranking.finished_run(portfolio, run_id=run_id)
-    if run is None:
-        if run_id is not None:
-            raise Http404
+    if (run := asked_run(request)) is None:
         return show(request, "confidence.html", under="confidence")
     previous = ConfidenceStudy.objects.filter(portfolio=portfolio).defer("outcome_data").first()
     form = StudyForm(
-        request.POST if request.method == "POST" else None,
+        posted(request),
         portfolio=portfolio,
         instance=ConfidenceStudy(portfolio=portfolio, run=run),
         initial=previous and model_to_dict(previous, StudyForm.Meta.fields),

@@ -13,9 +13,12 @@ from engine.checks import InputError
 from frontend.diligence.chapters import chapters, fact_sheet, key_figures, summary
 from frontend.forms.diligence import FORMS, ListForm, StageForm, StartListForm
 from frontend.reports.diligence import diligence_file
-from frontend.views.base import PortfolioRequest, show
+from frontend.views.base import (
+    PortfolioRequest,
+    posted,
+    show,
+)
 from frontend.views.facility import facility_view, show_facility
-from frontend.views.records import posted
 from portfolio import access
 from portfolio.diligence import review
 from portfolio.diligence.dossier import dossier_of

@@ -1,8 +1,5 @@
 """The cost of energy: one facility's, and the order of all."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
 from typing import Any
 
 from django.http import HttpResponse
@@ -10,17 +7,13 @@ from django.http import HttpResponse
 from frontend.figures import energy_costs as figures
 from frontend.figures.energy_costs import KWH_PER_MWH
 from frontend.figures.ranking import MOST_BARS
-from frontend.views.base import PortfolioRequest, page_of, portfolio_view, show
-from frontend.views.compare import asked_run
+from frontend.views.base import PortfolioRequest, asked_run, page_of, portfolio_view, show
 from frontend.views.facility import facility_view, show_facility
-from portfolio import runs, wording
+from frontend.words import energy_costs as words
+from portfolio import runs
 from portfolio.compare import energy_costs
-from portfolio.compare.energy_costs import MEASURES, RATES, EnergyCost, Placed, first_swap
+from portfolio.compare.energy_costs import MEASURES, RATES, Placed
 from portfolio.models import Result
-
-
-def _price(per_kwh: float, currency: str) -> str:
-    return f"{wording.money(per_kwh * KWH_PER_MWH, currency, 1)}/MWh"
 
 
 def _per_mwh(per_kwh: float | None) -> float | None:
@@ -37,7 +30,7 @@ def facility_lcoe(request: PortfolioRequest, result: Result) -> HttpResponse:
         "facility_lcoe.html",
         result,
         found=found,
-        verdict=_facility_verdict(found, currency),
+        verdict=words.facility_verdict(found, currency),
         per_mwh={
             name.removesuffix("_per_kwh"): _per_mwh(found.measure(name))
             for name in (*MEASURES, "value_per_kwh", "unfinanced_lcoe_per_kwh")
@@ -50,21 +43,13 @@ def facility_lcoe(request: PortfolioRequest, result: Result) -> HttpResponse:
     )
 
 
-def _facility_verdict(found: EnergyCost, currency: str) -> str:
-    cost = found.cost
-    opening = f"Over {found.years} years its energy costs {_price(cost.lcoe_per_kwh, currency)}"
-    if cost.value_per_kwh is None:
-        return f"{opening}. It has no tariff: that is the level price it would need to break even."
-    return f"{opening} and is worth {_price(cost.value_per_kwh, currency)}."
-
-
 @portfolio_view()
 def lcoe_page(request: PortfolioRequest) -> HttpResponse:
     run = asked_run(request)
     placed = energy_costs.of_run(run) if run else []
     if not (run and placed):
         return show(request, "lcoe.html", under="lcoe", run=run)
-    names, page = _names(placed), page_of(request, placed)
+    names, page = words.names_of(placed), page_of(request, placed)
     top = [each.figures for each in placed[:MOST_BARS]]
     top_names = [names[each.result_id] for each in top]
     shown = run.results.filter(pk__in=[each.figures.result_id for each in page]).defer("detail")
@@ -75,9 +60,9 @@ def lcoe_page(request: PortfolioRequest) -> HttpResponse:
         run=run,
         currency=run.currency,
         stale=bool(runs.out_of_date(run, list(shown))),
-        verdict=_verdict(placed, names, run.currency),
-        disagreements=list(_disagreements(placed, names)),
-        rate_verdict=_rate_verdict(placed, names),
+        verdict=words.cheapest_verdict(placed, names, run.currency),
+        disagreements=list(words.disagreements(placed, names)),
+        rate_verdict=words.rate_verdict(placed, names),
         mixed_rates=len({each.figures.discount_rate_fraction for each in placed}) > 1,
         page=page,
         rows=[_row(each) for each in page],
@@ -85,14 +70,6 @@ def lcoe_page(request: PortfolioRequest) -> HttpResponse:
         parts_chart=figures.parts_figure(top, top_names, run.currency),
         rates_chart=figures.rates_figure(top, top_names, run.currency),
     )
-
-
-def _names(placed: Sequence[Placed]) -> dict[int, str]:
-    buildings = Counter(each.figures.building for each in placed)
-    return {
-        e.result_id: f"{e.building}, {e.project}" if buildings[e.building] > 1 else e.building
-        for e in (each.figures for each in placed)
-    }
 
 
 def _row(placed: Placed) -> dict[str, Any]:
@@ -114,39 +91,3 @@ def _row(placed: Placed) -> dict[str, Any]:
             for at, place in zip(found.by_rate, placed.places_by_rate, strict=True)
         ],
     }
-
-
-def _verdict(placed: Sequence[Placed], names: dict[int, str], currency: str) -> str:
-    first, *others = (each.figures for each in placed)
-    verdict = (
-        f"{names[first.result_id]} gives the cheapest energy, at "
-        f"{_price(first.cost.lcoe_per_kwh, currency)}"
-    )
-    if not others:
-        return f"{verdict}."
-    price = _price(others[0].cost.lcoe_per_kwh, currency)
-    return f"{verdict}; {names[others[0].result_id]} is next, at {price}."
-
-
-def _ahead(pair: tuple[Placed, Placed], names: dict[int, str]) -> str:
-    ahead, behind = (names[each.figures.result_id] for each in pair)
-    return f"{ahead} comes before {behind}"
-
-
-def _disagreements(placed: Sequence[Placed], names: dict[int, str]) -> Iterator[str]:
-    by_lcoe = [each.places["lcoe_per_kwh"] for each in placed]
-    for name, label in MEASURES.items():
-        if pair := first_swap(placed, [each.places[name] for each in placed], by_lcoe):
-            yield f"By {label}, {_ahead(pair, names)}."
-
-
-def _rate_verdict(placed: Sequence[Placed], names: dict[int, str]) -> str:
-    orders = list(zip(*(each.places_by_rate for each in placed), strict=True))
-    changes = [
-        f"Between {wording.percent(low)} and {wording.percent(high)} the order changes: at the "
-        f"higher rate {_ahead(pair, names)}."
-        for (low, before), (high, after) in pairwise(zip(RATES, orders, strict=True))
-        if (pair := first_swap(placed, after, before))
-    ]
-    span = f"{wording.percent(RATES[0])} to {wording.percent(RATES[-1])}"
-    return " ".join(changes) or f"The order is the same at each of these rates, from {span}."

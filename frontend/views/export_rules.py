@@ -6,7 +6,11 @@ from django.shortcuts import redirect
 
 from engine.billing import ExportRule as Rule
 from frontend.forms.tariffs.export_rules import ExportRuleForm
-from frontend.views.base import PortfolioRequest, portfolio_view, show
+from frontend.views.base import (
+    PortfolioRequest,
+    portfolio_view,
+    show,
+)
 from frontend.views.records import Column, Resource
 from portfolio import access, wording
 from portfolio.screening.supply import export_terms

@@ -10,8 +10,15 @@ from django.http import Http404, HttpResponse
 
 from frontend import navigation
 from frontend.figures import facility as figures
-from frontend.verdicts import facility_verdict
-from frontend.views.base import PortfolioRequest, View, id_parameter, portfolio_view, show
+from frontend.views.base import (
+    PortfolioRequest,
+    View,
+    asked_run,
+    id_parameter,
+    portfolio_view,
+    show,
+)
+from frontend.words.ranking import facility_verdict
 from portfolio import ranking, runs
 from portfolio.cash_flow import cash_flow
 from portfolio.confidence.stored import bands_of
@@ -28,7 +35,7 @@ def facility_view(needs: Role = Role.VIEWER) -> Callable[[View], View]:
         @wraps(view)
         def found(request: PortfolioRequest, building_id: int, **kwargs: Any) -> HttpResponse:
             request.active_run = runs.unfinished_run(request.portfolio)
-            run = ranking.finished_run(request.portfolio, run_id=id_parameter(request, "run"))
+            run = asked_run(request)
             if run is None:
                 raise Http404
             results = run.results.filter(building_id=building_id)

@@ -7,8 +7,12 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 
-from frontend.views.base import PortfolioRequest, portfolio_view, show
-from frontend.views.records import posted
+from frontend.views.base import (
+    PortfolioRequest,
+    portfolio_view,
+    posted,
+    show,
+)
 from portfolio import access
 from portfolio.downloads import attachment
 from portfolio.file_templates import TEMPLATES

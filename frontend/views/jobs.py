@@ -8,8 +8,12 @@ from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
 from engine.checks import InputError
-from frontend.views.base import PortfolioRequest, portfolio_view, show
-from frontend.views.records import next_url
+from frontend.views.base import (
+    PortfolioRequest,
+    next_url,
+    portfolio_view,
+    show,
+)
 from portfolio import access, jobs
 from portfolio.models import Job, Role, Run
 

@@ -1,40 +1,28 @@
-"""A lighting result's tab, sizing its project, and the roll-out of such lighting."""
+"""A lighting result's tab, and sizing its project."""
 
 from calendar import month_name
-from dataclasses import replace
 from typing import Any
 
 from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
-from django.views.decorators.http import require_POST
 
 from engine.checks import InputError
-from engine.lighting.roll_out import Potential
 from frontend.figures import lighting as figures
-from frontend.forms.lighting import CHEMISTRIES, DesignGridForm, RollOutForm, SizeLightingForm
-from frontend.views.base import PortfolioRequest, id_parameter, portfolio_view, show
+from frontend.forms.lighting import CHEMISTRIES, DesignGridForm, SizeLightingForm
+from frontend.views.base import (
+    PortfolioRequest,
+    posted,
+)
 from frontend.views.facility import facility_view, show_facility
-from frontend.views.records import Resource, posted
 from portfolio import access, runs, wording
-from portfolio.lighting import comparison, roll_out, sizing
+from portfolio.lighting import comparison, sizing
 from portfolio.lighting.summary import LightingSummary
 from portfolio.models import Project, Result
-from portfolio.models.lighting import RollOut, Valuation
+from portfolio.models.lighting import Valuation
 from portfolio.screening.case import Case
 from records.shapes import parse
-
-ROLL_OUTS = Resource(
-    name="roll-outs",
-    model=RollOut,
-    form=RollOutForm,
-    title="Roll-outs",
-    noun="roll-out",
-    about="",
-    columns=(),
-    under="roll-out",
-)
 
 
 @facility_view()
@@ -105,38 +93,3 @@ def _grid(request: PortfolioRequest, case: Case) -> dict[str, Any]:
     except InputError as error:
         return context | {"grid_error": str(error)}
     return context | {"grid": cells}
-
-
-def _rough(potential: Potential) -> Potential:
-    """Three digits are all that such an estimate has."""
-    investment = potential.investment and float(f"{potential.investment:.3g}")
-    tonnes = float(f"{potential.avoided_co2_t_per_year:.3g}")
-    return replace(potential, investment=investment, avoided_co2_t_per_year=tonnes)
-
-
-@portfolio_view()
-def roll_out_page(request: PortfolioRequest) -> HttpResponse:
-    stored = RollOut.objects.filter(portfolio=request.portfolio)
-    chosen_id = id_parameter(request, "id")
-    chosen = (
-        get_object_or_404(stored, pk=chosen_id)
-        if chosen_id
-        else stored.order_by("updated_at").last()
-    )
-    context: dict[str, Any] = {}
-    if chosen:
-        outcome = roll_out.work_out(chosen)
-        context = {
-            "outcome": outcome,
-            "potentials": [_rough(each) for each in (*outcome.today, *outcome.scenarios)],
-            "scenarios_figure": figures.scenarios_figure(outcome),
-            "parity_figure": figures.parity_figure(outcome, request.portfolio.currency),
-        }
-    return show(request, "roll_out.html", under="roll-out", stored=stored, chosen=chosen, **context)
-
-
-@require_POST
-@portfolio_view(access.write_role(RollOut))
-def add_study_roll_out(request: PortfolioRequest) -> HttpResponse:
-    roll_out.study_roll_out(request.portfolio).save()
-    return redirect("roll-out", request.portfolio.pk)

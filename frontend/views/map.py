@@ -8,7 +8,11 @@ from django.urls import reverse
 
 from frontend.figures.map import MOST_NUMBERED, Pin, map_figure
 from frontend.forms.ranking import narrow_filters
-from frontend.views.base import PortfolioRequest, portfolio_view, show
+from frontend.views.base import (
+    PortfolioRequest,
+    portfolio_view,
+    show,
+)
 from frontend.views.ranking import ranking_tabs, shown_run, standing_of
 from portfolio import ranking
 from portfolio.models import Result

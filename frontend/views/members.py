@@ -9,8 +9,14 @@ from django.views.decorators.http import require_POST
 
 from engine.checks import InputError
 from frontend.forms.accounts import InvitationForm, RoleForm
-from frontend.views.base import PortfolioRequest, id_parameter, page_of, portfolio_view, show
-from frontend.views.records import posted
+from frontend.views.base import (
+    PortfolioRequest,
+    id_parameter,
+    page_of,
+    portfolio_view,
+    posted,
+    show,
+)
 from portfolio import access, mail, members
 from portfolio.history import recording, telling
 from portfolio.models import Role

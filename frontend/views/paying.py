@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.contrib import messages
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.utils import timezone
 from django.views.decorators.http import require_POST
@@ -14,7 +14,13 @@ from frontend.figures import paying as figures
 from frontend.forms.financing import FinancingForm
 from frontend.forms.incentives import IncentiveForm
 from frontend.forms.targets import TargetForm
-from frontend.views.base import PortfolioRequest, id_parameter, page_of, portfolio_view, show
+from frontend.views.base import (
+    PortfolioRequest,
+    asked_run,
+    page_of,
+    portfolio_view,
+    show,
+)
 from frontend.views.facility import facility_view, show_facility
 from frontend.views.records import Column, Resource
 from portfolio import access, ranking
@@ -29,12 +35,9 @@ PROGRAMMES = Resource(
     name="incentive-programmes",
     model=IncentiveProgramme,
     form=IncentiveForm,
-    title="Incentives",
     noun="programme",
     about="Credits, grants and payments. A project gets those that are open to it on its "
     "scenario's dates, so an expired one still counts in a scenario of its time.",
-    columns=(),
-    form_template="programme_form.html",
 )
 FINANCING_OPTIONS = Resource(
     name="financing-options",
@@ -101,11 +104,8 @@ def add_built_in(request: PortfolioRequest) -> HttpResponse:
 
 @portfolio_view()
 def deadline_losses(request: PortfolioRequest) -> HttpResponse:
-    portfolio, run_id = request.portfolio, id_parameter(request, "run")
-    run = ranking.finished_run(portfolio, run_id=run_id)
-    if run is None:
-        if run_id is not None:
-            raise Http404
+    portfolio = request.portfolio
+    if (run := asked_run(request)) is None:
         return show(request, "deadline_losses.html", under=PROGRAMMES.name)
     exposure = deadlines.exposure(run)
     finished = portfolio.run_set.filter(status=Status.FINISHED).defer("inputs")

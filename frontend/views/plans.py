@@ -13,8 +13,16 @@ from django.views.decorators.http import require_POST
 
 from frontend.figures import plans as figures
 from frontend.forms.plans import PlanForm, SiteNames
-from frontend.views.base import PortfolioRequest, id_parameter, page_of, portfolio_view, show
-from frontend.views.records import confirm_and_delete, posted
+from frontend.views.base import (
+    PortfolioRequest,
+    asked_run,
+    id_parameter,
+    page_of,
+    portfolio_view,
+    posted,
+    show,
+)
+from frontend.views.records import confirm_and_delete
 from portfolio import access, ranking
 from portfolio.models.plans import Plan, PlanGoal
 from portfolio.plans import verdicts
@@ -67,7 +75,7 @@ def plan_form(request: PortfolioRequest, pk: int | None = None) -> HttpResponse:
 
 @portfolio_view()
 def site_search(request: PortfolioRequest) -> HttpResponse:
-    run = ranking.finished_run(request.portfolio, run_id=id_parameter(request, "run"))
+    run = asked_run(request)
     if run is None:
         raise Http404
     wanted = " ".join(request.GET.get("site", "").split()).casefold()

@@ -8,8 +8,13 @@ from django.urls import reverse
 
 from engine.checks import InputError
 from frontend.forms.portfolios import ImportForm, NewPortfolioForm, PortfolioForm
-from frontend.views.base import PortfolioRequest, portfolio_view, show
-from frontend.views.records import confirm_and_delete, posted
+from frontend.views.base import (
+    PortfolioRequest,
+    portfolio_view,
+    posted,
+    show,
+)
+from frontend.views.records import confirm_and_delete
 from portfolio import access, transfer
 from portfolio.founding import create_portfolio
 from portfolio.models import Portfolio, Role

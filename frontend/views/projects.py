@@ -10,7 +10,11 @@ from django.shortcuts import get_object_or_404
 from frontend.forms.lighting import LightingForm
 from frontend.forms.plants import PlantForm
 from frontend.forms.projects import ProjectForm
-from frontend.views.base import PortfolioRequest, portfolio_view, show
+from frontend.views.base import (
+    PortfolioRequest,
+    portfolio_view,
+    show,
+)
 from frontend.views.records import Resource, record_form
 from portfolio import access
 from portfolio.models import Building, Project

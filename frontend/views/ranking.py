@@ -4,7 +4,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 from django.contrib import messages
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.views.decorators.http import require_POST
@@ -15,9 +15,15 @@ from fixtures.load_shapes import load_shapes
 from frontend.figures.ranking import MEASURES, MOST_BARS, overview_figure
 from frontend.forms.ranking import RunForm, narrow_filters
 from frontend.navigation import RANKING_TABS, Link
-from frontend.verdicts import ranking_verdict
-from frontend.views.base import PortfolioRequest, id_parameter, page_of, portfolio_view, show
-from frontend.views.records import next_url
+from frontend.views.base import (
+    PortfolioRequest,
+    asked_run,
+    next_url,
+    page_of,
+    portfolio_view,
+    show,
+)
+from frontend.words.ranking import ranking_verdict
 from portfolio import access, ranking, runs
 from portfolio.confidence.stored import bands_by_result, latest_study
 from portfolio.models import Grade, Result, Run, Status
@@ -51,13 +57,9 @@ def ranking_page(request: PortfolioRequest) -> HttpResponse:
 
 
 def shown_run(request: PortfolioRequest) -> Run | None:
-    """Return the run that the query names, or else the latest finished one."""
+    """An unfinished run is looked for first, or one that ends meanwhile would be missed."""
     request.active_run = runs.unfinished_run(request.portfolio)
-    run_id = id_parameter(request, "run")
-    run = ranking.finished_run(request.portfolio, run_id=run_id)
-    if run is None and run_id is not None:
-        raise Http404
-    return run
+    return asked_run(request)
 
 
 def ranking_tabs(request: PortfolioRequest) -> list[Link]:

@@ -6,8 +6,13 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 
 from engine.checks import InputError
-from frontend.figures.setup import heat_map_figure, year_figure
-from frontend.views.base import PortfolioRequest, page_of, portfolio_view, show
+from frontend.figures.meters import heat_map_figure, year_figure
+from frontend.views.base import (
+    PortfolioRequest,
+    page_of,
+    portfolio_view,
+    show,
+)
 from portfolio import access
 from portfolio.downloads import attachment
 from portfolio.meter_readings import MeterReadings, clear_readings

@@ -6,14 +6,22 @@ from typing import Any
 
 from django.contrib import messages
 from django.db import models, transaction
-from django.http import HttpRequest, HttpResponse, QueryDict
+from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern, path, reverse
-from django.utils.http import url_has_allowed_host_and_scheme
 
 from engine.checks import InputError
 from frontend.templatetags.display import MISSING
-from frontend.views.base import PortfolioRequest, id_parameter, page_of, portfolio_view, show
+from frontend.views.base import (
+    PortfolioRequest,
+    id_parameter,
+    next_url,
+    page_of,
+    portfolio_view,
+    posted,
+    search_text,
+    show,
+)
 from portfolio import access, deleting
 
 
@@ -29,16 +37,17 @@ class Resource:
     """`name` is the URL's part and the list's URL name. `form` takes `instance` and `portfolio`.
 
     A record with a `parent` is added from that parent's page, which passes its id in the query.
-    `under` is the tab that the pages belong to, if not their own.
+    `under` is the tab that the pages belong to, if not their own. Without `columns` there is
+    no list.
     """
 
     name: str
     model: type[Any]
     form: Callable[..., Any]
-    title: str
     noun: str
-    about: str
-    columns: tuple[Column, ...]
+    title: str = ""
+    about: str = ""
+    columns: tuple[Column, ...] = ()
     related: tuple[str, ...] = ()
     search: tuple[str, ...] = ("name",)
     parent: str = ""
@@ -47,30 +56,19 @@ class Resource:
     form_template: str = "form.html"
 
     def urls(self) -> list[URLPattern]:
-        this = {"resource": self}
+        this, name = {"resource": self}, self.name
         return [
-            path(f"{self.name}/", record_list, this, name=self.name),
-            path(f"{self.name}/new/", record_form, this, name=f"{self.name}-new"),
-            path(f"{self.name}/<int:pk>/", record_form, this, name=f"{self.name}-edit"),
-            path(f"{self.name}/<int:pk>/delete/", record_delete, this, name=f"{self.name}-delete"),
+            *([path(f"{name}/", record_list, this, name=name)] if self.columns else []),
+            path(f"{name}/new/", record_form, this, name=f"{name}-new"),
+            path(f"{name}/<int:pk>/", record_form, this, name=f"{name}-edit"),
+            path(f"{name}/<int:pk>/delete/", record_delete, this, name=f"{name}-delete"),
         ]
-
-
-def posted(request: HttpRequest) -> QueryDict | None:
-    return request.POST if request.method == "POST" else None
-
-
-def next_url(request: HttpRequest, default: str) -> str:
-    """Return the page that sent the user here, if it is one of ours."""
-    wanted = request.GET.get("next", "")
-    ours = wanted.startswith("/") and url_has_allowed_host_and_scheme(wanted, allowed_hosts=None)
-    return wanted if ours else default
 
 
 @portfolio_view()
 def record_list(request: PortfolioRequest, resource: Resource) -> HttpResponse:
     records = resource.model.objects.filter(portfolio=request.portfolio)
-    if search := request.GET.get("search", "").replace("\0", "").strip():
+    if search := search_text(request):
         terms = {f"{name}__icontains": search for name in resource.search}
         records = records.filter(models.Q(**terms, _connector="OR"))
     page = page_of(request, records.select_related("portfolio", *resource.related))

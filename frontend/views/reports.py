@@ -9,8 +9,14 @@ from engine.checks import InputError
 from frontend.forms.reports import ReportForm
 from frontend.reports import files
 from frontend.reports.jobs import queue_report
-from frontend.views.base import PortfolioRequest, page_of, portfolio_view, show
-from frontend.views.compare import asked_run
+from frontend.views.base import (
+    PortfolioRequest,
+    asked_run,
+    page_of,
+    portfolio_view,
+    posted,
+    show,
+)
 from frontend.views.facility import facility_view
 from portfolio import access, downloads, ranking
 from portfolio.models import UNFINISHED, Result
@@ -19,11 +25,9 @@ from portfolio.models.reports import Report
 
 @portfolio_view()
 def reports_page(request: PortfolioRequest) -> HttpResponse:
-    portfolio, posted = request.portfolio, request.method == "POST"
-    form = ReportForm(
-        request.POST if posted else None, portfolio=portfolio, instance=Report(portfolio=portfolio)
-    )
-    if posted:
+    portfolio = request.portfolio
+    form = ReportForm(posted(request), portfolio=portfolio, instance=Report(portfolio=portfolio))
+    if form.is_bound:
         access.require(request.role, files.MAKING_ROLE)
         try:
             if form.is_valid():

@@ -10,8 +10,14 @@ from engine.checks import InputError
 from fixtures.emission_factors import emission_factor_groups
 from frontend.figures.paying import marginal_rates_figure
 from frontend.forms.scenarios import MarginalRatesForm, OwnerAssumptionsForm, ScenarioForm
-from frontend.views.base import PortfolioRequest, portfolio_view, show
-from frontend.views.records import Column, Resource, posted
+from frontend.views.base import (
+    PortfolioRequest,
+    portfolio_view,
+    posted,
+    search_text,
+    show,
+)
+from frontend.views.records import Column, Resource
 from portfolio import access, scenarios, wording
 from portfolio.models import OwnerAssumptions, Scenario
 from portfolio.readers.options import AmbiguousFileError
@@ -52,12 +58,7 @@ OWNER_ASSUMPTIONS = Resource(
     name="owner-assumptions",
     model=OwnerAssumptions,
     form=OwnerAssumptionsForm,
-    title="Owners' assumptions",
     noun="set of assumptions",
-    about="Where one type of owner differs from its scenario.",
-    columns=(),
-    related=("scenario",),
-    search=("scenario__name",),
     parent="scenario",
     under="scenarios",
 )
@@ -76,7 +77,7 @@ def scenario_copy(request: PortfolioRequest, pk: int) -> HttpResponse:
 
 @portfolio_view()
 def emission_factor_table(request: PortfolioRequest) -> HttpResponse:
-    search = request.GET.get("search", "").strip()
+    search = search_text(request)
     groups = {
         title: [factor for factor in factors if search.casefold() in factor.name.casefold()]
         for title, factors in emission_factor_groups().items()

@@ -12,9 +12,14 @@ from engine.checks import InputError
 from frontend.figures.plans import size_figure
 from frontend.forms.fields import show_number
 from frontend.forms.sizing import TARGET, FacilitySizeForm, SizingForm
-from frontend.views.base import PortfolioRequest, page_of, portfolio_view, show
+from frontend.views.base import (
+    PortfolioRequest,
+    page_of,
+    portfolio_view,
+    posted,
+    show,
+)
 from frontend.views.facility import facility_view, show_facility
-from frontend.views.records import posted
 from portfolio import access
 from portfolio.models import UNFINISHED, Project, Result
 from portfolio.models.sizing import BestSize

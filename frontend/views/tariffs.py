@@ -12,12 +12,19 @@ from django.urls import reverse
 from django.utils import timezone
 
 from engine import billing
-from frontend import tariff_words
 from frontend.forms.tariffs import sources
 from frontend.forms.tariffs.editor import TariffForm
 from frontend.forms.tariffs.trial import TrialForm
-from frontend.views.base import PortfolioRequest, page_of, portfolio_view, show
-from frontend.views.records import confirm_and_delete, next_url, posted
+from frontend.views.base import (
+    PortfolioRequest,
+    next_url,
+    page_of,
+    portfolio_view,
+    posted,
+    show,
+)
+from frontend.views.records import confirm_and_delete
+from frontend.words import tariffs as words
 from portfolio import access
 from tariffs.catalogue import catalogue
 from tariffs.models import Tariff
@@ -39,16 +46,16 @@ def _brief(tariff: billing.Tariff, currency: str) -> dict[str, Any]:
     stale = billing.staleness_warning(tariff, timezone.localdate())
     return {
         "tariff": tariff,
-        "dates": tariff_words.dates(tariff),
-        "summary": tariff_words.summary(tariff, currency),
+        "dates": words.dates(tariff),
+        "summary": words.summary(tariff, currency),
         "warnings": [*tariff.warnings, *([stale] if stale else [])],
     }
 
 
 def _described(tariff: billing.Tariff, currency: str, trial: TrialForm) -> dict[str, Any]:
     return _brief(tariff, currency) | {
-        "pictures": tariff_words.pictures(tariff, currency),
-        "prices": tariff_words.prices_in_words(tariff, currency),
+        "pictures": words.pictures(tariff, currency),
+        "prices": words.prices_in_words(tariff, currency),
         "statement": trial.bill(tariff),
         "months": month_abbr[1:],
     }

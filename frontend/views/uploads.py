@@ -22,9 +22,15 @@ from django_htmx.http import HttpResponseClientRedirect
 from engine.checks import InputError
 from frontend.figures.uploads import preview_chart
 from frontend.forms.uploads import OptionsForm, building_labels, column_label, posted_patch
-from frontend.views.base import PAGE_ROWS, PortfolioRequest, id_parameter, page_of, portfolio_view
+from frontend.views.base import (
+    PAGE_ROWS,
+    PortfolioRequest,
+    id_parameter,
+    next_url,
+    page_of,
+    portfolio_view,
+)
 from frontend.views.base import show as show_page
-from frontend.views.records import next_url
 from portfolio import access
 from portfolio.models import Role
 from portfolio.models.buildings import use_type_choices

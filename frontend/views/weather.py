@@ -3,17 +3,22 @@
 from typing import Any
 
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from engine.checks import InputError
-from frontend.figures.setup import climate_figure
+from frontend.figures.weather import climate_figure
 from frontend.forms.weather import DownloadForm, WeatherForm
-from frontend.views.base import PortfolioRequest, portfolio_view, show
-from frontend.views.records import Resource, next_url
+from frontend.views.base import (
+    PortfolioRequest,
+    next_url,
+    page_of,
+    portfolio_view,
+    show,
+)
+from frontend.views.records import Resource
 from portfolio import access
 from portfolio.models import Portfolio, WeatherYear
 from portfolio.screening.place import FAR_WEATHER_KM
@@ -27,10 +32,8 @@ WEATHER = Resource(
     name="weather",
     model=WeatherYear,
     form=WeatherForm,
-    title="Weather",
     noun="weather",
     about="A typical year of sun and temperature decides what a system generates.",
-    columns=(),
     form_template="weather_form.html",
 )
 
@@ -46,7 +49,7 @@ def _show(request: PortfolioRequest, form: DownloadForm) -> HttpResponse:
     years = sorted(
         portfolio.weatheryear_set.all(), key=lambda year: year.pk != portfolio.default_weather_id
     )
-    page = Paginator(years, YEARS_A_PAGE).get_page(request.GET.get("page"))
+    page = page_of(request, years, YEARS_A_PAGE)
     cards = []
     for year in page:
         climate, far = climate_of(year), [each for each in covered.far if each.weather == year]

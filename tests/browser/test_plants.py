@@ -32,7 +32,7 @@ def test_rooftop_pv_wind_and_hydro_rank_plan_and_report_as_one(page, demo):
 
     assert demo.api.screen(portfolio)["status"] == "finished"
     names = ("Harbour Turbine", "Mill Weir", "Civic Center")
-    for path, table in (("", "table"), ("compare/lcoe/", "#measures")):
+    for path, table in (("", "table"), ("lcoe/", "#measures")):
         page.goto(f"/portfolios/{portfolio}/{path}")
         for name in names:
             expect(page.locator(table).get_by_role("link", name=name).first).to_be_visible()

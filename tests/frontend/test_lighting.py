@@ -77,13 +77,13 @@ def test_in_dollars_the_user_prices_the_parts_and_the_tariff_prices_the_energy(
 
 
 def test_a_roll_out_from_the_study_is_edited_and_finds_parity(web, api, facades):
-    page = f"/portfolios/{facades.pk}/roll-out/"
+    page = f"/portfolios/{facades.pk}/roll-outs/"
     assert "Enter your own figures" in web.get(page).text
-    assert "1.09 to 150 GWh" in web.post(f"{page}study/", follow=True).text
+    assert "1.09 to 150 GWh" in web.post(f"{page}add-built-in/", follow=True).text
     roll_out = RollOut.objects.get()
     potential = f"/api/v1/roll-outs/{roll_out.pk}/potential/"
     steady = api.get(potential).json()
-    edit = f"/portfolios/{facades.pk}/roll-outs/{roll_out.pk}/"
+    edit = f"{page}{roll_out.pk}/edit/"
     changes = {"price_decline_fraction": "5", "cost_per_kw": "2000", "kw_per_mwh": "2"}
     assert submit(web, edit, **changes).status_code == 302
     falling = api.get(potential).json()

@@ -49,8 +49,8 @@ def test_bad_choices_are_refused_with_their_cause(ask, api_as, web, run):
     assert ask("compare-runs/?before=999999").status_code == 404
     home = f"/portfolios/{run.portfolio_id}/"
     assert "999999" in web.get(home + "compare/?result=999999").text
-    assert "not a number" in web.get(home + "compare/criteria/?weight_npv=much").text
-    assert "Every weight is zero" in web.get(home + "compare/criteria/?weight_npv=0").text
+    assert "not a number" in web.get(home + "weighted-ranking/?weight_npv=much").text
+    assert "Every weight is zero" in web.get(home + "weighted-ranking/?weight_npv=0").text
     assert web.get(home + "weighted-ranking.csv?weight_npv=0").status_code == 400
     assert web.get(home + "compare/?search=%00").status_code == 200
     outsider = api_as(User.objects.create(username="outsider"))
@@ -59,7 +59,7 @@ def test_bad_choices_are_refused_with_their_cause(ask, api_as, web, run):
 
 
 def test_pages_say_what_to_do_before_any_run(web, savannah):
-    for page in ("compare/", "compare/runs/", "compare/criteria/", "reports/"):
+    for page in ("compare/", "compare-runs/", "weighted-ranking/", "reports/"):
         assert "needs" in web.get(f"/portfolios/{savannah.pk}/{page}").text
 
 
@@ -74,7 +74,7 @@ def test_the_parts_of_a_change_add_up_between_scenarios(ask, web, savannah, scre
         assert move["places_gained"] == move["before"]["rank"] - move["after"]["rank"]
     places = [abs(move["places_gained"]) for move in moves]
     assert places == sorted(places, reverse=True)
-    page = f"/portfolios/{savannah.pk}/compare/runs/"
+    page = f"/portfolios/{savannah.pk}/compare-runs/"
     assert f"{moves[0]['building']} moves furthest" in web.get(page).text
     Run.objects.filter(pk=after.pk).update(currency="EUR")
     assert "cannot be compared" in web.get(page).text
@@ -97,7 +97,7 @@ def test_one_change_is_traced_to_its_input_and_line(ask, web, savannah, screen):
     assert (part["label"], part["npv_change"]) == ("Roof repair", pytest.approx(-1000))
     assert moves.pop("City Hall")["after"] is None
     assert not any(move["parts"] or move["changes"] for move in moves.values())
-    assert "Only the run “before”" in web.get(f"/portfolios/{savannah.pk}/compare/runs/").text
+    assert "Only the run “before”" in web.get(f"/portfolios/{savannah.pk}/compare-runs/").text
 
 
 @pytest.mark.parametrize(
@@ -130,7 +130,7 @@ def test_scores_by_hand(run, scale, expected):
 def test_page_and_api_weigh_alike(ask, web, run):
     query = "?weight_npv=2&weight_grade=1&weight_lcoe_per_kwh=3&scale=range"
     listed = ask("weighted-ranking/" + query).json()["results"]
-    page = web.get(f"/portfolios/{run.portfolio_id}/compare/criteria/{query}").context["page"]
+    page = web.get(f"/portfolios/{run.portfolio_id}/weighted-ranking/{query}").context["page"]
     assert [(e.result.pk, e.score) for e in page] == [
         (e["result"]["id"], e["score"]) for e in listed
     ]

@@ -25,7 +25,7 @@ def test_geojson_has_longitude_first_and_null_for_no_place(api, web, savannah, s
     assert set(places.values()) == {None}
     listed = api.get(f"/api/v1/portfolios/{savannah.pk}/ranking/?{query}").json()["results"]
     assert [each["properties"]["npv"] for each in features] == [row["npv"] for row in listed]
-    page = web.get(f"/portfolios/{savannah.pk}/downloads/ranking.geojson?{query}")
+    page = web.get(f"/portfolios/{savannah.pk}/ranking.geojson?{query}")
     assert page.content == response.content
 
 
@@ -46,7 +46,7 @@ def test_names_stay_text_in_pages_charts_csv_and_pdf(web, awkward_run, screen, w
     results = [awkward_run.results.get(building=name) for name in AWKWARD_NAMES]
     screen(awkward_run.portfolio)
     compared = "compare/?" + "&".join(f"result={each.pk}" for each in results)
-    for address in ("", compared, "compare/runs/", "compare/criteria/"):
+    for address in ("", compared, "compare-runs/", "weighted-ranking/"):
         page = web.get(home + address).text
         charts = "".join(
             json.dumps(json.loads(each))
@@ -58,7 +58,7 @@ def test_names_stay_text_in_pages_charts_csv_and_pdf(web, awkward_run, screen, w
             assert html.escape(name) in page
             assert html.escape(name) in charts
 
-    for address in ("downloads/ranking.csv", "weighted-ranking.csv"):
+    for address in ("ranking.csv", "weighted-ranking.csv"):
         names = {row["building"] for row in table(web.get(home + address))}
         assert {"'=1+1", "'@SUM(A1)", "<script>", "<b>&"} < names
 

@@ -18,7 +18,7 @@ from frontend import schedule_rules
 from frontend.forms.rows import Columns
 from frontend.forms.tariffs.base import choice, number
 from frontend.schedule_rules import UNSET, Rule
-from frontend.tariff_words import NTH
+from frontend.words.tariffs import NTH
 
 Row = dict[str, Any]
 ALL_HOURS = "All hours"

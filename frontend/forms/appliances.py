@@ -1,4 +1,4 @@
-"""The forms for a meter's appliances, and for the question behind a project's thresholds."""
+"""The form for a meter's appliances and its days."""
 
 from typing import Any
 
@@ -6,11 +6,10 @@ from django import forms
 
 from engine.appliances import SEASONS, SeasonDays
 from fixtures.appliances import starting_list
-from frontend.forms.base import RecordForm, Section, SectionedForm
+from frontend.forms.base import RecordForm, Section
 from frontend.forms.fields import NumberField, NumbersField
 from frontend.forms.rows import RowsField
 from portfolio.models import Meter
-from portfolio.thresholds import Question
 from records.base import as_validation_error
 from records.shapes import unparse
 
@@ -81,48 +80,3 @@ class AppliancesForm(RecordForm):
                 shapes = unparse(SeasonDays(**days)) if any(days.values()) else None
             self.instance.day_shapes = shapes
         return self.cleaned_data
-
-
-class ThresholdsForm(SectionedForm, forms.Form):
-    years = NumberField(
-        label="Horizon",
-        required=False,
-        low=1,
-        high=100,
-        whole=True,
-        unit="years",
-        help_text="The years over which value is counted. If empty, the project's own.",
-    )
-    payback_years = NumberField(
-        label="Target payback",
-        required=False,
-        low=1,
-        high=100,
-        whole=True,
-        unit="years",
-        help_text="If empty, 15 years.",
-    )
-    payback = forms.ChoiceField(
-        label="Kind of payback",
-        required=False,
-        choices=[("discounted", "Discounted"), ("undiscounted", "Undiscounted")],
-        help_text="Discounted, as in the ranking, counts later money for less.",
-    )
-    subsidy_growth_fraction = NumberField(
-        label="Growth of the subsidy",
-        required=False,
-        low=-0.2,
-        high=0.2,
-        percent=True,
-        unit="% a year",
-        help_text="If empty, it stays level.",
-    )
-
-    def question(self) -> Question:
-        data = self.cleaned_data
-        return Question(
-            years=data["years"],
-            payback_years=data["payback_years"],
-            discounted=data["payback"] != "undiscounted",
-            subsidy_growth_fraction=data["subsidy_growth_fraction"] or 0.0,
-        )

@@ -1,34 +1,11 @@
-"""Charts of a portfolio's inputs: a year of weather, and a meter's readings."""
+"""The charts of a meter's readings and appliances."""
 
 import numpy as np
 
+from engine.appliances import SEASONS, SeasonDays
 from engine.readings import HeatMap
-from engine.synthetic_weather import MonthlyClimate
 from frontend.figures import style
 from portfolio.meter_readings import ChosenYear, rounded_kw
-
-
-def climate_figure(climate: MonthlyClimate) -> style.Figure:
-    sun, air = climate.ghi_kwh_m2, climate.air_temperature_c
-    return style.figure(
-        [
-            style.bars("Sun", style.MONTHS, sun, style.ORANGE, hovertemplate="%{y:.0f} kWh/m²"),
-            style.line(
-                "Temperature",
-                style.MONTHS,
-                air,
-                style.BLUE,
-                yaxis="y2",
-                hovertemplate="%{y:.1f} °C",
-            ),
-        ],
-        height=300,
-        xaxis=style.axis(),
-        yaxis=style.axis("kWh/m² on level ground"),
-        yaxis2=style.axis(
-            "Mean °C", overlaying="y", side="right", showgrid=False, zeroline=False, tickmode="auto"
-        ),
-    )
 
 
 def heat_map_figure(grid: HeatMap) -> style.Figure:
@@ -73,4 +50,16 @@ def year_figure(year: ChosenYear) -> style.Figure:
         showlegend=True,
         xaxis=style.axis(type="category"),
         yaxis=style.axis("kWh", tickformat=","),
+    )
+
+
+def days_figure(days: SeasonDays, design_kw: float) -> style.Figure:
+    looks = zip(SEASONS, days.table * design_kw, style.SERIES_COLOURS, style.DASHES, strict=False)
+    return style.figure(
+        [
+            style.line(season.capitalize(), range(24), kw.round(3).tolist(), colour, dash=dash)
+            for season, kw, colour, dash in looks
+        ],
+        xaxis=style.axis("Hour of the day", dtick=3),
+        yaxis=style.axis("Load by the list, kW", rangemode="tozero"),
     )

@@ -1,6 +1,4 @@
-"""A meter's appliances, and what it would take for a project to pay."""
-
-from typing import Any
+"""A meter's list of appliances."""
 
 from django.contrib import messages
 from django.db import transaction
@@ -8,19 +6,13 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 
-from engine.checks import InputError
 from fixtures.appliances import starting_list
-from frontend.figures.houses import days_figure, target_figure
-from frontend.forms.houses import AppliancesForm, ThresholdsForm
-from frontend.threshold_words import threshold_rows, threshold_verdict
-from frontend.views.base import PortfolioRequest, portfolio_view, show
-from frontend.views.facility import facility_view, show_facility
-from frontend.views.records import posted
+from frontend.figures.meters import days_figure
+from frontend.forms.appliances import AppliancesForm
+from frontend.views.base import PortfolioRequest, portfolio_view, posted, show
 from portfolio import access
-from portfolio.models import Meter, Result
+from portfolio.models import Meter
 from portfolio.screening.appliances import stored_estimate
-from portfolio.thresholds import find_thresholds
-from portfolio.trials.what_if import drift_warning, trial_of
 
 
 @portfolio_view()
@@ -54,24 +46,3 @@ def meter_appliances(request: PortfolioRequest, pk: int) -> HttpResponse:
         read_only=request.role not in needed.and_above(),
         back=reverse("meters-edit", args=[portfolio.pk, pk]),
     )
-
-
-@facility_view()
-def facility_thresholds(request: PortfolioRequest, result: Result) -> HttpResponse:
-    form, currency = ThresholdsForm(request.GET, portfolio=request.portfolio), result.run.currency
-    context: dict[str, Any] = {"form": form}
-    if form.is_valid():
-        try:
-            trial = trial_of(result)
-            found = find_thresholds(trial, form.question())
-        except InputError as error:
-            context["problem"] = str(error)
-        else:
-            context |= {
-                "found": found,
-                "drift": drift_warning(result, trial),
-                "verdict": threshold_verdict(found, currency),
-                "rows": threshold_rows(found, currency),
-                "chart": target_figure(found, currency),
-            }
-    return show_facility(request, "facility_thresholds.html", result, **context)

@@ -1,4 +1,4 @@
-"""The sentence with which a page or a report opens."""
+"""The sentences with which a ranking and a facility open."""
 
 from typing import Any
 

@@ -1,20 +1,7 @@
-"""The charts of a meter's days and of a project's way to its target."""
+"""The chart of a project's way to its target."""
 
-from engine.appliances import SEASONS, SeasonDays
 from frontend.figures import style
 from portfolio.thresholds import Thresholds
-
-
-def days_figure(days: SeasonDays, design_kw: float) -> style.Figure:
-    looks = zip(SEASONS, days.table * design_kw, style.SERIES_COLOURS, style.DASHES, strict=False)
-    return style.figure(
-        [
-            style.line(season.capitalize(), range(24), kw.round(3).tolist(), colour, dash=dash)
-            for season, kw, colour, dash in looks
-        ],
-        xaxis=style.axis("Hour of the day", dtick=3),
-        yaxis=style.axis("Load by the list, kW", rangemode="tozero"),
-    )
 
 
 def target_figure(found: Thresholds, currency: str) -> style.Figure:

@@ -1,6 +1,0 @@
-from django import template
-
-from portfolio.waiting import standing
-
-register = template.Library()
-register.filter(standing)

@@ -1,0 +1,1 @@
+"""Sentences and labels, the same on a page and in a report."""

@@ -1,0 +1,39 @@
+"""The sentences with which comparisons open."""
+
+from typing import Any
+
+from portfolio import ranking, wording
+from portfolio.compare import facilities, runs
+from portfolio.models import Result, Run
+
+
+def facilities_verdict(results: list[Result], labels: list[str]) -> str:
+    if len(results) < facilities.FEWEST:
+        return "Add another facility or variant to compare this one with."
+    named: list[tuple[Any, str]] = list(zip(results, labels, strict=True))
+    richest, name = max(named, key=lambda pair: pair[0].npv)
+    worth = wording.money(abs(richest.npv), richest.run.currency)
+    paying = [pair for pair in named if pair[0].discounted_payback_years is not None]
+    if not paying:
+        return f"None of these pays back; {name} loses least, {worth} in today's money."
+    quickest, its_name = min(paying, key=lambda p: (p[0].discounted_payback_years, -p[0].npv))
+    soonest = f"{its_name} pays back soonest ({wording.payback(quickest.discounted_payback_years)})"
+    who = " and" if quickest is richest else f", but {name}"
+    return f"{soonest}{who} gains most, {worth} in today's money."
+
+
+def runs_verdict(moves: list[runs.Move], before: Run, after: Run) -> str:
+    moved = [move for move in moves if move.places_gained]
+    old, new = (ranking.totals(ranking.ranked(run)) for run in (before, after))
+    gains = [wording.money(each.npv, after.currency) for each in (old, new)]
+    paying = (
+        f"Before, {old.paying:,} paid back and gained {gains[0]} in today's money; after, "
+        f"{new.paying:,} and {gains[1]}."
+    )
+    if not moved:
+        return f"No facility changes its place. {paying}"
+    top: Any = moved[0]
+    return (
+        f"{len(moved):,} of {len(moves):,} facilities change place; {top.building} moves "
+        f"furthest, from {top.before.rank:,} to {top.after.rank:,}. {paying}"
+    )

@@ -1,0 +1,65 @@
+"""The cost of energy in words."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from frontend.figures.energy_costs import KWH_PER_MWH
+from portfolio import wording
+from portfolio.compare.energy_costs import MEASURES, RATES, EnergyCost, Placed, first_swap
+
+
+def _price(per_kwh: float, currency: str) -> str:
+    return f"{wording.money(per_kwh * KWH_PER_MWH, currency, 1)}/MWh"
+
+
+def facility_verdict(found: EnergyCost, currency: str) -> str:
+    cost = found.cost
+    opening = f"Over {found.years} years its energy costs {_price(cost.lcoe_per_kwh, currency)}"
+    if cost.value_per_kwh is None:
+        return f"{opening}. It has no tariff: that is the level price it would need to break even."
+    return f"{opening} and is worth {_price(cost.value_per_kwh, currency)}."
+
+
+def names_of(placed: Sequence[Placed]) -> dict[int, str]:
+    buildings = Counter(each.figures.building for each in placed)
+    return {
+        e.result_id: f"{e.building}, {e.project}" if buildings[e.building] > 1 else e.building
+        for e in (each.figures for each in placed)
+    }
+
+
+def cheapest_verdict(placed: Sequence[Placed], names: dict[int, str], currency: str) -> str:
+    first, *others = (each.figures for each in placed)
+    verdict = (
+        f"{names[first.result_id]} gives the cheapest energy, at "
+        f"{_price(first.cost.lcoe_per_kwh, currency)}"
+    )
+    if not others:
+        return f"{verdict}."
+    price = _price(others[0].cost.lcoe_per_kwh, currency)
+    return f"{verdict}; {names[others[0].result_id]} is next, at {price}."
+
+
+def _ahead(pair: tuple[Placed, Placed], names: dict[int, str]) -> str:
+    ahead, behind = (names[each.figures.result_id] for each in pair)
+    return f"{ahead} comes before {behind}"
+
+
+def disagreements(placed: Sequence[Placed], names: dict[int, str]) -> Iterator[str]:
+    by_lcoe = [each.places["lcoe_per_kwh"] for each in placed]
+    for name, label in MEASURES.items():
+        if pair := first_swap(placed, [each.places[name] for each in placed], by_lcoe):
+            yield f"By {label}, {_ahead(pair, names)}."
+
+
+def rate_verdict(placed: Sequence[Placed], names: dict[int, str]) -> str:
+    orders = list(zip(*(each.places_by_rate for each in placed), strict=True))
+    changes = [
+        f"Between {wording.percent(low)} and {wording.percent(high)} the order changes: at the "
+        f"higher rate {_ahead(pair, names)}."
+        for (low, before), (high, after) in pairwise(zip(RATES, orders, strict=True))
+        if (pair := first_swap(placed, after, before))
+    ]
+    span = f"{wording.percent(RATES[0])} to {wording.percent(RATES[-1])}"
+    return " ".join(changes) or f"The order is the same at each of these rates, from {span}."
