@@ -45,6 +45,9 @@ class RankedSerializer(ResultSerializer):
 
 class RankingFilter(ranking.RankingFilter):
     kind = filters.ChoiceFilter(choices=ProjectKind.choices, label="Kind of project")
+    max_payback_years = filters.NumberFilter(
+        "discounted_payback_years", "lte", min_value=0, max_value=1000, label="Pays back within"
+    )
     # A BooleanFilter would take any other word for no filter at all.
     pays_back = filters.TypedChoiceFilter(
         choices=[(word, word) for word in ("true", "false", "True", "False")],

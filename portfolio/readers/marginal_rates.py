@@ -11,11 +11,12 @@ from engine.checks import Floats, InputError
 from engine.emissions import KG_PER_LB, MAX_KG_PER_KWH
 from engine.readings import HOUR_S
 from portfolio.readers.dates import is_date
-from portfolio.readers.meters.clock import Clock, Series, settle_clock, to_utc
 from portfolio.readers.numbers import is_missing, is_number, parse_numbers
 from portfolio.readers.options import AmbiguousFileError, ReadOptions
+from portfolio.readers.steady_clock import at_starts, check_one_series, in_utc
 from portfolio.readers.table import Sheet, normalise, read_sheets
 from portfolio.readers.year_series import (
+    MOST_FILLED_FRACTION,
     Times,
     fill_from_nearby_days,
     fold_into_year,
@@ -32,7 +33,6 @@ KG_PER_KWH = {
     "lb/MWh": KG_PER_LB / 1000,
     "t/MWh": 1.0,
 }
-MOST_FILLED_FRACTION = 0.1
 MOST_COLUMNS = 500
 LEAST_MEAN_KG_PER_KWH = 0.002  # Above any grid's rate in kg that is taken for grams.
 
@@ -262,30 +262,17 @@ def _dated_times(
     if rows.step_minutes > 60:
         raise InputError(f"{name} has steps of {rows.step_minutes:,} minutes. Give hours or less.")
     dated = ~np.isnat(rows.times)
-    stamps_s, step_s = rows.times[dated].astype(np.int64) * 60, rows.step_minutes * 60
-    repeats = stamps_s.size - np.unique(stamps_s).size
-    if repeats > stamps_s.size / 500:
-        raise InputError(f"{name} repeats {repeats:,} of its times. Keep the rows of one region.")
-    if stamps_s.size * rows.step_minutes > 370 * 1440:
-        warnings.append("The file holds more than a year; the latest twelve months are used.")
+    starts = at_starts(replace(rows, times=rows.times[dated]), options)
+    check_one_series(starts, name, "Keep the rows of one region.", warnings)
     offset_s = _standard_offset_s(time_zone, rows.times[dated].max().item().year)
-    at_end = options.stamps == "end" if options.stamps else rows.at_end
-    series = Series(
-        quantity="import_kwh",
-        start_s=stamps_s - step_s * at_end,
-        duration_s=np.full(stamps_s.size, step_s),
-        values=np.zeros(stamps_s.size),
-        stamped_at_end=at_end,
-    )
     if rows.utc_offset_hours is not None and not options.clock:
-        utc_s = series.start_s - round(rows.utc_offset_hours * HOUR_S)
+        utc_s = starts.times.astype(np.int64) * 60 - round(rows.utc_offset_hours * HOUR_S)
     else:
-        clock: Clock = settle_clock([series], options.clock or "local", time_zone)
+        utc_s, clock = in_utc(starts, options, time_zone)
         if not options.clock:
             warnings.append(
                 f"The file names no clock, so it is read as the site's {_CLOCKS[clock]}."
             )
-        utc_s = to_utc(series, clock, time_zone)[0]
     times = rows.times.copy()
     times[dated] = ((utc_s + offset_s) // 60).astype("datetime64[m]")
     return times

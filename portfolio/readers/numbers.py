@@ -38,6 +38,14 @@ _WITH_POINT = re.compile(
     r"(\d*|[1-9]\d{0,2}([, ']\d{3})+|[1-9]\d?(,\d\d)+,\d{3})(\.\d*)?([eE][-+]?\d+)?"
 )
 _SWAP_MARKS = str.maketrans(".,", ",.")
+_NO_VALUE_CODES = (
+    999.9,
+    9999.9,
+    *(10**digits - 1 for digits in range(3, 11)),
+    2**31 - 1,
+    2**32 - 1,
+)
+_FEWEST_BESIDE_A_CODE = 10
 _NAN = math.nan
 _LARGEST = 1e30  # Beyond any quantity, and far from overflowing in a sum.
 _FILE_EVIDENCE: WeakKeyDictionary[Sheet, tuple[Counter[str], Counter[str]]] = WeakKeyDictionary()
@@ -59,6 +67,11 @@ def is_missing(cell: str) -> bool:
 def is_number(cell: str) -> bool:
     """Say whether a cell is a number under either decimal mark."""
     return not all(map(math.isnan, _readings(cell)))
+
+
+def could_be_one_number(cells: Sequence[str]) -> bool:
+    """Say whether two neighbouring cells may be a number that an unquoted comma has split."""
+    return re.fullmatch(r"[-$€£]?\d+,\d+(\.\d+)?", ",".join(cells)) is not None
 
 
 def parse_numbers(
@@ -93,6 +106,22 @@ def parse_numbers(
     unread = np.flatnonzero(np.isnan(values)).tolist()
     missing = {cell for cell in {cells[index] for index in unread} if is_missing(cell)}
     return Numbers(values=values, bad=[index for index in unread if cells[index] not in missing])
+
+
+def drop_no_value_codes(values: Floats, header: str, warnings: list[str]) -> None:
+    """Blank a logger's mark for "no reading", such as -999, where it is far from all the rest."""
+    sizes = np.abs(values)
+    is_code = np.isin(sizes, _NO_VALUE_CODES)
+    others = sizes[~is_code & ~np.isnan(sizes)]
+    if is_code.any() and others.size >= _FEWEST_BESIDE_A_CODE:
+        sole_negatives = (values < 0) & (not np.any(values[~is_code] < 0))
+        is_code &= sole_negatives | (sizes > 10 * others.max())
+        if is_code.any():
+            warnings.append(
+                f"{header} has {values[is_code][0]:.10g} in {is_code.sum():,} of its rows, which "
+                "was taken to mean that there is no reading."
+            )
+            values[is_code] = _NAN
 
 
 def parse_number(cell: str, options: ReadOptions, *, sheet: Sheet | None = None) -> float | None:

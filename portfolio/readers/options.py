@@ -6,6 +6,7 @@ from typing import Literal
 from engine.checks import InputError
 
 FileKind = Literal["meter", "buildings", "weather", "yield", "tariff", "portfolio"]
+LIST_MARK = " | "  # Between the headers of a field that has several columns.
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -20,6 +20,7 @@ from portfolio.readers.text import decode_with_warnings
 _SEPARATORS = ("\t", ";", "|", ",")  # The comma is last, as it also turns up inside numbers.
 _PADDING = " \t\n\xa0\u2007\u2009\u202f\u200b\u200e\u200f\u3000"
 _END = "\x00"  # Decoded text never holds this.
+_ODS_DURATION = re.compile(r"PT(\d+)H(\d\d)M(\d\d)S")  # How 24:00 and beyond arrive.
 _UNACCENTED = str.maketrans({"ł": "l", "ø": "o", "đ": "d", "æ": "ae", "œ": "oe", "ı": "i"})
 
 
@@ -60,6 +61,13 @@ def normalise(header: str) -> str:
         letters = plain.translate(_UNACCENTED)
         plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
     return " ".join(re.findall(r"[^\W_]+", plain))
+
+
+def overflow_message(separator: str) -> str:
+    return (
+        "The row has more cells than the header. Put quotation marks around any cell that holds "
+        f'"{separator}".'
+    )
 
 
 def read_sheets(content: bytes, name: str, options: ReadOptions) -> list[Sheet]:
@@ -204,6 +212,8 @@ def _read_workbook(content: bytes, name: str, options: ReadOptions) -> list[Shee
 
 def _render(cell: object) -> str:
     if isinstance(cell, str):
+        if cell.startswith("PT") and (span := _ODS_DURATION.fullmatch(cell)):
+            return TypedCell(":".join(span.groups()))
         return cell.strip(_PADDING)
     if isinstance(cell, float):
         return TypedCell(f"{cell:.15g}")

@@ -2,10 +2,9 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from engine.calendar import TYPICAL_YEAR_HOURS
@@ -18,7 +17,9 @@ from portfolio.readers.options import ReadOptions
 from portfolio.readers.table import Sheet, normalise
 
 Times = NDArray[np.datetime64]
+MOST_FILLED_FRACTION = 0.1  # Of a yield or of emission rates.
 
+_FIRST_DAYS = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _PARTS = {
     "year": r"year|yr|jahr|annee|ano|anno|rok",
     "month": r"month|mo|monat|mois|mes|mese|maand|mesic",
@@ -26,6 +27,7 @@ _PARTS = {
     "hour": r"hour|hr|stunde|heure|hora|ora|uur|hodina",
     "minute": r"minute|min|minuto",
 }
+_PVGIS_STAMP = re.compile(r"(\d{4})(\d\d)(\d\d):(\d\d)(\d\d)", re.ASCII)
 _STAMP = re.compile(
     r"\b(date|time|datetime|timestamp|start|end|period|hour|day|month|datum|zeit|uhrzeit|"
     r"zeitstempel|horodate|heure|fecha|hora|data|ora|tijd|cas)\b"
@@ -93,10 +95,11 @@ def read_row_times(sheet: Sheet, header_index: int, name: str, options: ReadOpti
         return times_from_parts(parts, name)
     columns = [index for index, header in enumerate(headers) if _STAMP.search(header)] or [0]
     cells = sheet.column(columns[0], start)
-    if any(re.fullmatch(r"\d{8}:\d{4}", cell) for cell in cells[:5]):  # PVGIS, always UTC.
-        stamps = pd.to_datetime(cells, format="%Y%m%d:%H%M", errors="coerce")
-        times = np.asarray(stamps, dtype="datetime64[m]")
-        return RowTimes(times=times, step_minutes=_step_minutes(times, name), utc_offset_hours=0)
+    if any(_PVGIS_STAMP.fullmatch(cell) for cell in cells[:5]):  # PVGIS, always UTC.
+        stamps = (_PVGIS_STAMP.fullmatch(cell) for cell in cells)
+        fields = np.array([each.groups() if each else ["nan"] * 5 for each in stamps], dtype=float)
+        rows = times_from_parts(dict(zip(_PARTS, fields.T, strict=True)), name)
+        return replace(rows, utc_offset_hours=0)
     return _read_stamps(sheet, header_index, columns, name, options)
 
 
@@ -188,10 +191,11 @@ def fold_into_year(times: Times, values: Floats) -> Floats:
     """
     usable = ~np.isnat(times) & ~np.isnan(values)
     order = np.argsort(times[usable], kind="stable")[::-1]
-    index, values = pd.DatetimeIndex(times[usable][order]), values[usable][order]
-    day = np.asarray(index.day_of_year) - 1 - np.asarray(index.is_leap_year & (index.month > 2))
-    minute = (day * 24 + np.asarray(index.hour)) * 60 + np.asarray(index.minute)
-    kept = ~np.asarray((index.month == 2) & (index.day == 29))
+    times, values = times[usable][order].astype("datetime64[m]"), values[usable][order]
+    months = times.astype("datetime64[M]")
+    month, into_month = months.astype(np.int64) % 12, (times - months).astype(np.int64)
+    minute = _FIRST_DAYS[month] * 1440 + into_month
+    kept = minute < _FIRST_DAYS[month + 1] * 1440
     minutes, latest = np.unique(minute[kept], return_index=True)
     sums = np.bincount(minutes // 60, values[kept][latest], TYPICAL_YEAR_HOURS)
     counts = np.bincount(minutes // 60, minlength=TYPICAL_YEAR_HOURS)

@@ -9,13 +9,14 @@ from engine.calendar import TYPICAL_YEAR_HOURS
 from engine.checks import Floats, InputError, check_range
 from engine.readings import HOUR_S
 from portfolio.readers.limits import check_size, is_workbook
-from portfolio.readers.meters.clock import Clock, Series, settle_clock, to_utc
-from portfolio.readers.numbers import is_number, parse_numbers
+from portfolio.readers.numbers import drop_no_value_codes, is_number, parse_numbers
 from portfolio.readers.options import AmbiguousFileError, ReadOptions, RowProblem
 from portfolio.readers.preamble import dig, is_json, json_table, parse_json, read_preamble
+from portfolio.readers.steady_clock import at_starts, check_one_series, in_utc
 from portfolio.readers.table import Sheet, normalise, read_sheets
 from portfolio.readers.text import decode
 from portfolio.readers.year_series import (
+    MOST_FILLED_FRACTION,
     RowTimes,
     fill_from_nearby_days,
     find_column,
@@ -23,8 +24,6 @@ from portfolio.readers.year_series import (
     read_row_times,
     twelve_month_rows,
 )
-
-MAX_FILLED_FRACTION = 0.1
 
 _UNIT = r"( (in )?([km] ?)?wh?( ?ac)?)?"
 # Headers that can only mean PV output, best first; then those that do once the kind is known.
@@ -39,7 +38,9 @@ _PV_COLUMNS = (
     rf"eoutinv{_UNIT}",
 )
 _ANY_COLUMN = (r"[km]?wh?", rf"(p|power|energy|output|value|leistung|energie){_UNIT}")
-_CONSUMPTION = r"\b(consum|consom|usage|import|delivered|load\b|verbrauch|bezug|verbruik)"
+_CONSUMPTION = (
+    r"\b(consum|consom|usage|use\b|home\b|import|delivered|load\b|verbrauch|bezug|verbruik)"
+)
 _KILO = {"w": 1e-3, "kw": 1.0, "mw": 1e3}
 _NO_OPTIONS = ReadOptions()
 
@@ -147,16 +148,24 @@ def _read_table(
     unit = _unit(sheet, header_at, column, options)
     cells = sheet.column(column, start)
     numbers = parse_numbers(cells, options, sheet=sheet, label=f'"{headers[column]}"')
+    warnings = list(sheet.warnings)
+    drop_no_value_codes(numbers.values, headers[column], warnings)
     values = numbers.values * _KILO[unit.removesuffix("h")]
     if np.isnan(values).all():
         raise InputError(f'The column "{headers[column]}" of {name} holds no numbers.')
     check_range(f"The largest output in {name}", float(np.nanmax(abs(values))), 0, 1e11)
+    values = _as_output(values, headers[column], warnings)
+    if headers.count(headers[column]) > 1:
+        warnings.append(
+            f'Only the first column headed "{headers[column]}" was read. If each is part of the '
+            "system, add them up in the file."
+        )
     read = YieldFile(
         format=_layout(sheet, header_at),
         column=headers[column],
         unit=unit.replace("w", "W").replace("m", "M"),
         ac_kwh=float(np.nansum(values)),
-        warnings=sheet.warnings,
+        warnings=tuple(warnings),
     )
     months = twelve_month_rows(sheet, header_at)
     alone = sum(map(bool, headers)) == 1
@@ -188,6 +197,20 @@ def _read_table(
     return _as_year(read, replace(rows, times=rows.times[dated]), kwh, name, options)
 
 
+def _as_output(values: Floats, header: str, warnings: list[str]) -> Floats:
+    known = values[~np.isnan(values)]
+    rises = np.diff(known)
+    if known.size > 48 and np.ptp(known) > 0 and (np.all(rises >= 0) or np.all(rises <= 0)):
+        raise InputError(
+            f'The column "{header}" is a running total. Give the output of each period, or name '
+            "another column with --columns ac_kwh=HEADER."
+        )
+    if known.sum() < 0:
+        warnings.append(f'"{header}" writes output as negative, so its signs were turned.')
+        return -values
+    return values
+
+
 def _hours_by_position(values: Floats, name: str) -> RowTimes:
     for year, hours in (("2001", TYPICAL_YEAR_HOURS), ("2000", TYPICAL_YEAR_HOURS + 24)):
         if values.size in (hours, 2 * hours, 4 * hours):
@@ -212,14 +235,10 @@ def _as_year(
 ) -> YieldFile:
     """Fold dated energy into hours, days or months of one year."""
     step, warnings = rows.step_minutes, list(read.warnings)
-    repeats = rows.times.size - np.unique(rows.times).size
-    if repeats > rows.times.size / 500:
-        raise InputError(f"{name} repeats {repeats:,} of its times. Give one system's output.")
-    if rows.times.size * step > 370 * 1440:
-        warnings.append("The file holds more than a year; the latest twelve months are used.")
+    check_one_series(rows, name, "Give one system's output.", warnings)
     offset = None
     if step <= 60:
-        rows = _on_a_steady_clock(rows, kwh, options, warnings)
+        rows = _on_a_steady_clock(rows, options, warnings)
         known = fold_into_year(rows.times, kwh * 60 / step)
         year, offset, hours_each = fill_from_nearby_days(known), rows.utc_offset_hours, 1
     elif step == 1440:
@@ -238,24 +257,33 @@ def _as_year(
     read = replace(read, missing_hours=int(missing.sum()) * hours_each)
     if step <= 60:
         year = np.nan_to_num(year)  # Hours of the night that a logger never writes.
-    if not year[missing].sum() <= MAX_FILLED_FRACTION * year.sum():
+    if not year[missing].sum() <= MOST_FILLED_FRACTION * year.sum():
         warnings.append(
             f"{read.missing_hours:,} hours are missing, too many for this to stand for a year."
         )
         return replace(read, warnings=tuple(warnings))
     if read.missing_hours:
         warnings.append(f"{read.missing_hours:,} missing hours were filled from the nearest days.")
+    if step <= 60 and offset is None and abs((noon := _sunniest_hour(year)) - 12) > 3:
+        warnings.append(
+            f"The output is centred on {noon:.0f}:00, not on noon. If it is solar and its times "
+            "are in UTC, set --clock."
+        )
     if step > 60:
         return replace(read, totals_kwh=tuple(year.tolist()), warnings=tuple(warnings))
     return replace(read, hourly_kw=year, utc_offset_hours=offset, warnings=tuple(warnings))
 
 
-def _on_a_steady_clock(
-    rows: RowTimes, kwh: Floats, options: ReadOptions, warnings: list[str]
-) -> RowTimes:
+def _sunniest_hour(hourly_kw: Floats) -> float:
+    """Return the hour around which output gathers, or 12 if it is spread as the wind's is."""
+    by_hour = hourly_kw.reshape(-1, 24).sum(axis=0)
+    centre = by_hour @ np.exp(2j * np.pi * (np.arange(24) + 0.5) / 24)
+    return float(np.angle(centre) * 12 / np.pi % 24) if abs(centre) > by_hour.sum() / 2 else 12
+
+
+def _on_a_steady_clock(rows: RowTimes, options: ReadOptions, warnings: list[str]) -> RowTimes:
     """Stamp each interval at its start, and take out daylight saving."""
-    at_end = options.stamps == "end" if options.stamps else rows.at_end
-    rows = replace(rows, times=rows.times - np.timedelta64(rows.step_minutes * at_end, "m"))
+    rows = at_starts(rows, options)
     if rows.utc_offset_hours is not None or options.clock == "standard":
         return rows
     if options.clock == "utc":
@@ -264,18 +292,10 @@ def _on_a_steady_clock(
         if options.clock == "wall" or np.unique(rows.times).size < rows.times.size:
             warnings.append("The times seem to follow daylight saving. Set --time-zone to undo it.")
         return rows
-    series = Series(
-        quantity="export_kwh",
-        start_s=rows.times.astype("datetime64[s]").astype(np.int64),
-        duration_s=np.full(kwh.size, rows.step_minutes * HOUR_S // 60),
-        values=kwh,
-        stamped_at_end=at_end,
-    )
-    clock: Clock = settle_clock([series], options.clock or "local", options.time_zone)
+    utc_s, clock = in_utc(rows, options, options.time_zone)
     if clock == "standard":
         return rows
-    utc_s, _ = to_utc(series, clock, options.time_zone)
-    standard_s = int((series.start_s - utc_s).min())
+    standard_s = int((rows.times.astype("datetime64[s]").astype(np.int64) - utc_s).min())
     times = (utc_s + standard_s).astype("datetime64[s]").astype("datetime64[m]")
     return replace(rows, times=times, utc_offset_hours=standard_s / HOUR_S)
 

@@ -39,7 +39,8 @@ def read_buildings(content: bytes, name: str, options: ReadOptions = _NO_OPTIONS
             "No column of yearly electricity was found; total energy and intensities are not "
             "used. Name one with --columns annual_kwh=HEADER, or add bills for each building."
         )
-    listed = read_rows(table, read_electricity(table, columns, options), options, warnings)
+    electricity = read_electricity(table, columns, options, warnings)
+    listed = read_rows(table, electricity, options, warnings)
     check_building_count(len(listed.buildings), name)
     return with_bills(listed, sheets, content, name, options) if has_bills else listed
 

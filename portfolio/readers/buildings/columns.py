@@ -6,7 +6,7 @@ from functools import cached_property
 
 from engine.checks import InputError
 from portfolio.readers.numbers import is_missing, is_number
-from portfolio.readers.options import ReadOptions
+from portfolio.readers.options import LIST_MARK, ReadOptions
 from portfolio.readers.table import Sheet, normalise
 
 # Patterns match a whole header, normalised and without spaces, so that letter case and word
@@ -213,7 +213,9 @@ def find_table(sheet: Sheet, options: ReadOptions) -> ListTable | None:
     for field, header in options.columns.items():
         if field not in COLUMN_NAMES:
             raise InputError(f'A list has no field "{field}". Use: {", ".join(COLUMN_NAMES)}.')
-        table.candidates[field] = [table.named(header)] if header else []
+        several = field == "annual_kwh" and header not in headers
+        named = header.split(LIST_MARK) if several else [header]
+        table.candidates[field] = [table.named(each) for each in named if each]
     return table
 
 

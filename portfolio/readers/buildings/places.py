@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 from engine.checks import Floats
 from portfolio.readers.buildings.columns import ListTable
 from portfolio.readers.buildings.quantities import Quantity
-from portfolio.readers.buildings.selection import some
+from portfolio.readers.buildings.selection import some_rows
 from portfolio.readers.numbers import parse_numbers
 from portfolio.readers.options import ReadOptions
+from portfolio.readers.table import normalise
 
 _DECIMAL = r"(?<![\d.])([-−+]?\d{1,3}[.,]\d+)"
 _PAIR = re.compile(rf"{_DECIMAL}°?\s?([NS]?)[\s,;/]{{1,4}}{_DECIMAL}°?\s?([EW]?)\b")
@@ -50,7 +51,7 @@ def read_places(table: ListTable, warnings: list[str]) -> tuple[Quantity, Quanti
     if (halves := np.isnan(north) != np.isnan(east)).any():
         north[halves] = east[halves] = np.nan
         rows = [table.row_numbers[row] for row in np.flatnonzero(halves)]
-        warnings.append(f"Latitude or longitude is missing in row {some(rows)}; neither is used.")
+        warnings.append(f"Latitude or longitude is missing in {some_rows(rows)}; neither is used.")
     for row in np.flatnonzero((abs(north) > 90) | (abs(east) > 180)).tolist():
         faults[row] = (
             f"Latitude {north[row]:g} and longitude {east[row]:g} are outside -90 to 90 and -180 "
@@ -69,6 +70,8 @@ def _degrees(table: ListTable, index: int, faults: dict[int, str]) -> Floats:
             numbers.values[row] = _angle(match)
         else:
             faults[row] = f'{table.headers[index]}: "{cells[row][:60]}" is not in degrees.'
+    if re.search(r"\b(w|west|s|south)$", normalise(table.headers[index])):
+        return -np.abs(numbers.values)  # As in "Longitude (°W)".
     return numbers.values
 
 

@@ -8,8 +8,9 @@ import numpy as np
 from engine.checks import Floats, InputError
 from portfolio.readers.buildings.columns import ELECTRICITY, ListTable, squash
 from portfolio.readers.date_words import month_number
+from portfolio.readers.multiples import is_per_day, is_per_month, multiple_warning, stated_multiple
 from portfolio.readers.numbers import is_number, parse_numbers
-from portfolio.readers.options import AmbiguousFileError, ReadOptions
+from portfolio.readers.options import LIST_MARK, AmbiguousFileError, ReadOptions
 from portfolio.readers.table import normalise
 
 # Portfolio Manager converts at 3.412 kBtu a kWh, so this returns the kWh that was billed.
@@ -44,6 +45,10 @@ _NOT_CONSUMPTION = re.compile(
 _GENERATED = r"generat|renewable|solar|photovolt|^pv|erzeug|produ[ckz]|einspeis|yield"
 _CONSUMPTION = r"[kmg]wh|consum|consom|conso|verbrauch|verbruik|spotreb|zuzycie|forbru|usage"
 _WHOLE = r"total|annual|annuel|anual|annu[oa]|year|jahr|gesamt|summe|jaar|rocni"
+_PARTS_OF_A_YEAR = (
+    *(["q1", "q2", "q3", "q4"], ["day", "night"], ["off", "on"], ["", "off"]),
+    *(["ht", "nt"], ["hc", "hp"], ["f1", "f2", "f3"], ["p1", "p2", "p3"]),
+)
 _NUMBER_AND_UNIT = re.compile(r"(.{0,40}?\d)\s*([^\W\d]\D{0,20}2?)")
 
 
@@ -72,6 +77,11 @@ def read_plain(
     return _parse(table, index, cells, options, grouped)
 
 
+def read_cost(table: ListTable, options: ReadOptions, warnings: list[str]) -> Quantity:
+    cost = read_plain(table, table.index("annual_cost"), options, grouped=True)
+    return _scale(cost, stated_multiple(cost.header or "", is_money=True), warnings)
+
+
 def read_area(table: ListTable, name: str, options: ReadOptions, warnings: list[str]) -> Quantity:
     """Read a floor or roof area in m2."""
     index = table.index(name)
@@ -81,9 +91,9 @@ def read_area(table: ListTable, name: str, options: ReadOptions, warnings: list[
     if name == "floor_area_m2" or not stated:
         stated = options.area_unit or stated
     area = _convert(table, index, "area_unit", stated, _M2_PER, options)
-    if area is not None:
-        return area
     header = table.headers[index]
+    if area is not None:
+        return _scale(area, stated_multiple(header), warnings)
     seen = {_unit_in(each, _M2_PER) for each in table.headers if "alert" not in squash(each)}
     seen.discard(None)
     if not seen and not re.search(r"area|gfa|space", table.squashed[index]):
@@ -93,7 +103,7 @@ def read_area(table: ListTable, name: str, options: ReadOptions, warnings: list[
             f'"{header}" has no unit and was read as {area.unit}, going by the other headers. '
             "--area-unit changes that."
         )
-        return area
+        return _scale(area, stated_multiple(header), warnings)
     raise AmbiguousFileError(
         f'The column "{header}" does not give its unit.',
         option="area_unit",
@@ -126,15 +136,49 @@ def electricity_columns(table: ListTable, year: int | None, warnings: list[str])
     years = {_year_in(header) for header in headers} - {None}
     if len(months) == len(found) == 12 or (not months and len(found) in (0, 1, len(years))):
         return found
+    if _are_parts(table, found):
+        return found
+    choices = {f"annual_kwh={header}": header for header in headers}
+    if not months and not any(re.search(r"\d\d", header) for header in headers):
+        choices[f"annual_kwh={LIST_MARK.join(headers)}"] = "All of them, added up"
     raise AmbiguousFileError(
         "It is not clear which column holds a whole year's electricity.",
         option="columns",
-        choices={f"annual_kwh={header}": header for header in headers},
+        choices=choices,
     )
 
 
-def read_electricity(table: ListTable, columns: list[int], options: ReadOptions) -> Quantity:
-    """Read yearly kWh: the column, the sum of twelve months, or each row's latest year."""
+def _are_parts(table: ListTable, columns: list[int]) -> bool:
+    """Say whether the headers differ only in naming each quarter, or each period of a tariff."""
+    headers = [set(normalise(table.headers[index]).split()) for index in columns]
+    shared = set.intersection(*headers)
+    return sorted(" ".join(sorted(words - shared)) for words in headers) in _PARTS_OF_A_YEAR
+
+
+def _times_a_year(header: str) -> int:
+    """Such a column is used only when a person names it."""
+    if _month_in(header) or re.search(_WHOLE, squash(header)):
+        return 1
+    return (
+        365
+        if is_per_day(header) or "daily" in squash(header)
+        else 12
+        if is_per_month(header)
+        else 1
+    )
+
+
+def _scale(quantity: Quantity, multiple: float, warnings: list[str]) -> Quantity:
+    if multiple != 1:
+        quantity.values[:] *= multiple
+        warnings.append(multiple_warning(str(quantity.header), multiple))
+    return quantity
+
+
+def read_electricity(
+    table: ListTable, columns: list[int], options: ReadOptions, warnings: list[str]
+) -> Quantity:
+    """Read yearly kWh: the column, the sum of a year's parts, or each row's latest year."""
     unit = options.unit and _unit_in(options.unit, _KWH_PER)
     if options.unit and not unit:
         raise InputError(f'"{options.unit}" is not a unit of energy. Use {", ".join(_KWH_PER)}.')
@@ -149,10 +193,9 @@ def read_electricity(table: ListTable, columns: list[int], options: ReadOptions)
                 option="unit",
                 choices={name: name for name in ("kWh", "MWh", "kBtu", "GJ")},
             )
-        if re.search(
-            r"(thousands?( of)?|\b1 ?000|\b000s?) [km]wh|wh (x )?1? ?000", normalise(header)
-        ):
-            part.values[:] *= 1 if unit else 1000
+        if not unit:
+            _scale(part, stated_multiple(header), warnings)
+        _scale(part, _times_a_year(header), warnings)
         parts.append(part)
     if not parts:
         return read_plain(table, None, options, grouped=True)
@@ -163,6 +206,12 @@ def read_electricity(table: ListTable, columns: list[int], options: ReadOptions)
         missing = np.isnan(stack).sum(axis=0)
         for row in np.flatnonzero((missing > 0) & (missing < 12)).tolist():
             faults.setdefault(row, f"{missing[row]} of the twelve months have no electricity.")
+        return Quantity(values=stack.sum(axis=0), header=header, unit=parts[0].unit, faults=faults)
+    if len(parts) > 1 and ("annual_kwh" in table.candidates or _are_parts(table, columns)):
+        warnings.append(f"These columns were added up: {header}.")
+        given = ~np.isnan(stack)
+        for row in np.flatnonzero(given.any(axis=0) & ~given.all(axis=0)).tolist():
+            faults.setdefault(row, f"Not all of {header} are given. Enter 0 where there was none.")
         return Quantity(values=stack.sum(axis=0), header=header, unit=parts[0].unit, faults=faults)
     years = np.array([_year_in(table.headers[index]) or np.nan for index in columns])
     latest = np.where(np.isnan(stack), -1, np.nan_to_num(years)[:, None]).argmax(axis=0)
@@ -175,6 +224,8 @@ def read_electricity(table: ListTable, columns: list[int], options: ReadOptions)
 def _could_be_consumption(table: ListTable, index: int) -> bool:
     header, squashed = table.headers[index], table.squashed[index]
     generated = re.search(_GENERATED, squashed) and "purchase" not in squashed
+    if _times_a_year(header) != 1:
+        return False
     if generated or re.search(r"[%$€£]", header) or _NOT_CONSUMPTION.search(squashed):
         return False
     if re.search(_OTHER_FUEL, squashed) or not (

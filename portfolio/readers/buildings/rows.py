@@ -6,19 +6,21 @@ from collections import defaultdict
 import numpy as np
 
 from portfolio.readers.buildings.columns import ListTable
+from portfolio.readers.buildings.doubts import doubts
 from portfolio.readers.buildings.model import BuildingList, BuildingRow
 from portfolio.readers.buildings.places import read_places
-from portfolio.readers.buildings.quantities import Quantity, read_area, read_plain
+from portfolio.readers.buildings.quantities import Quantity, read_area, read_cost, read_plain
 from portfolio.readers.buildings.selection import (
     in_year,
     latest_years,
-    some,
-    warn_of_repeats,
+    some_rows,
     without_superseded_parents,
     year_of,
 )
 from portfolio.readers.buildings.use_types import map_use_type, names_a_use
+from portfolio.readers.numbers import could_be_one_number
 from portfolio.readers.options import ReadOptions, RowProblem
+from portfolio.readers.table import overflow_message
 
 _TEXT_FIELDS = ("name", "reference", "address", "tariff", "department", "year")
 _RANGES = {
@@ -93,9 +95,7 @@ def read_rows(
         buildings = latest_years(buildings, warnings)
     buildings = without_superseded_parents(buildings, table, warnings)
     sound = [building for building in buildings if building.row not in problems]
-    warn_of_repeats(sound, warnings)
-    if guesses := [building.row for building in sound if building.use_type_guessed]:
-        warnings.append(f"The use type is a guess, or only the nearest, in row {some(guesses)}.")
+    warnings += doubts(sound, table)
     indexes = {field: table.index(field) for field in _TEXT_FIELDS}
     indexes["use_type"] = next(iter(use_columns), None)
     return BuildingList(
@@ -118,10 +118,10 @@ def _read_quantities(
     quantities["latitude"], quantities["longitude"] = read_places(table, warnings)
     for field in ("floor_area_m2", "roof_area_m2"):
         quantities[field] = read_area(table, field, options, warnings)
-    for field in ("floors", "size_kw", "tilt_deg", "azimuth_deg", "peak_kw", "annual_cost"):
+    for field in ("floors", "size_kw", "tilt_deg", "azimuth_deg", "peak_kw"):
         grouped = _RANGES[field][1] >= 1000
         quantities[field] = read_plain(table, table.index(field), options, grouped)
-    return quantities
+    return quantities | {"annual_cost": read_cost(table, options, warnings)}
 
 
 def _faults(
@@ -131,12 +131,14 @@ def _faults(
     faults: dict[int, list[str]] = defaultdict(list)
     named_width = max(index for index, header in enumerate(table.headers) if header) + 1
     overflowing = [at for at, row in enumerate(table.rows) if any(row[named_width:])]
-    if table.sheet.separator and len(overflowing) < len(table.rows):
+    separator, last = table.sheet.separator, slice(named_width - 1, named_width + 1)
+    # If every row is too long, the last column may only lack its header.
+    is_split = separator == "," and all(
+        could_be_one_number(table.rows[at][last]) for at in overflowing
+    )
+    if separator and (is_split or len(overflowing) < len(table.rows)):
         for at in overflowing:
-            faults[at].append(
-                "The row has more cells than the header. Put quotation marks around any cell "
-                f'that holds "{table.sheet.separator}".'
-            )
+            faults[at].append(overflow_message(separator))
     for field, quantity in quantities.items():
         found, values = dict(quantity.faults), quantity.values
         low, high = _RANGES.get(field, (-math.inf, math.inf))
@@ -147,7 +149,7 @@ def _faults(
             values[values == 0] = np.nan
             if found:
                 rows = [table.row_numbers[at] for at in sorted(found)]
-                warnings.append(f"Left blank in row {some(rows)}. {found[min(found)]}")
+                warnings.append(f"Left blank in {some_rows(rows)}. {found[min(found)]}")
         else:
             for at, fault in found.items():
                 faults[at].append(fault)

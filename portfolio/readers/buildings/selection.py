@@ -20,6 +20,7 @@ _TOTAL = (
     r"sum|summe|gesamt|gesamtsumme|zwischensumme|insgesamt|suma|somme|soma|celkem|razem|spolu|average|"
     r"mean|mittelwert|moyenne|итого|всего)( general| generale| geral)?"
 )
+_ALL = re.compile(r"all (city |municipal )?(buildings|facilities|sites|properties|meters|accounts)")
 _NOTE = re.compile(
     r"[*#©]\s|\*|(source|notes?|quelle|stand|fuente|fonte|bron)\s?:|"
     r"(generated|exported|printed|downloaded|created|report|end of|page \d)\b|\d+ (rows|records)",
@@ -32,6 +33,10 @@ def some(rows: Sequence[object]) -> str:
     """List the first few of many."""
     more = f" and {len(rows) - 5:,} more" if len(rows) > 5 else ""
     return ", ".join(map(str, rows[:5])) + more
+
+
+def some_rows(rows: Sequence[int]) -> str:
+    return f"row{'s' * (len(rows) > 1)} {some(rows)}"
 
 
 def building_rows(table: ListTable, options: ReadOptions, warnings: list[str]) -> ListTable:
@@ -48,7 +53,7 @@ def building_rows(table: ListTable, options: ReadOptions, warnings: list[str]) -
         (dropped if is_summary else kept).append(at)
     if dropped:
         numbers = [table.row_numbers[at] for at in dropped]
-        warnings.append(f"Left out as totals or notes: row {some(numbers)}.")
+        warnings.append(f"Left out as totals or notes: {some_rows(numbers)}.")
     for column, wanted in options.keep.items():
         index = table.index(column) if column in table.candidates else None
         index = table.named(column) if index is None else index
@@ -89,7 +94,7 @@ def _names_fuels(table: ListTable, index: int) -> bool:
 def _is_summary(row: list[str], name: str, described: bool) -> bool:
     first = next(cell for cell in row if cell)
     labels = {normalise(first), normalise(name)}
-    if any(re.fullmatch(_TOTAL, label) for label in labels):
+    if any(re.fullmatch(_TOTAL, label) for label in labels) or _ALL.fullmatch(normalise(name)):
         return True
     if described and sum(map(bool, row)) > 1:
         return False
@@ -183,17 +188,3 @@ def without_superseded_parents(
     if both := [each.name for each in parents if each.row not in old]:
         warnings.append(f"Listed with their own buildings, so may count twice: {some(both)}.")
     return [building for building in buildings if building.row not in old]
-
-
-def warn_of_repeats(buildings: list[BuildingRow], warnings: list[str]) -> None:
-    counts = Counter(each.reference or (squash(each.name), each.address) for each in buildings)
-    repeated = [
-        each.row
-        for each in buildings
-        if counts[each.reference or (squash(each.name), each.address)] > 1
-    ]
-    if repeated:
-        warnings.append(
-            f"Rows {some(repeated)} repeat an id or a name and were kept as separate buildings. "
-            "If they are one building's meters or months, add them up first."
-        )

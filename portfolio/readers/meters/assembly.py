@@ -4,14 +4,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
-from engine.checks import InputError
-from engine.readings import DAY_S, HOUR_S, LARGEST_VALUE, LATEST_START_S, LONGEST_DAY_S
+from engine.calendar import Integers
+from engine.checks import Floats, InputError
+from engine.readings import DAY_S, HOUR_S, LARGEST_VALUE, LATEST_START_S, LONGEST_DAY_S, Mask
 from portfolio.readers.meters.clock import Clock, Series, may_be_clock_change
 
 MOST_CLASHES_FRACTION = 0.05
 NET_METER_NEGATIVES = 10
+SPIKE_RATIO = 20
 
 
 def joined(parts: Sequence[Series]) -> Series:
@@ -46,7 +47,8 @@ def tidy(
     if not any(series.quantity.endswith("kwh") for series in kept):
         return ()
     kept = _with_signs_settled(kept, notes)
-    notes += _coverage_notes([s for s in kept if s.quantity == "import_kwh" and not s.summary])
+    imports = [each for each in kept if each.quantity == "import_kwh" and not each.summary]
+    notes += [*_coverage_notes(imports), *_spike_notes(imports)]
     warnings.extend(who + note for note in dict.fromkeys(notes))
     return tuple(kept)
 
@@ -63,21 +65,38 @@ def _coverage_notes(imports: list[Series]) -> Iterator[str]:
     if not imports:
         return
     every = joined(imports)
-    spans = pd.DataFrame({"start": every.start_s, "end": every.start_s + every.duration_s})
-    spans = spans.drop_duplicates().sort_values("start")
-    gaps = (spans["start"] - spans["end"].cummax().shift()).to_numpy()
+    every = every.where(~_repeats(every.start_s, every.duration_s))
+    every = every.where(np.argsort(every.start_s, kind="stable"))
+    gaps = every.start_s[1:] - np.maximum.accumulate(every.start_s + every.duration_s)[:-1]
     if missing_s := gaps[gaps > HOUR_S].sum():  # One hour may be only a clock change.
         yield f"Gaps between the readings add up to {missing_s / DAY_S:,.1f} days."
     if overlaps := np.sum(gaps < -LONGEST_DAY_S):
         yield f"{overlaps:,} of the readings overlap an earlier bill. All are in the total."
 
 
+def _repeats(*columns: Floats | Integers) -> Mask:
+    """Mark the places whose values in every column have come before."""
+    order = np.lexsort(columns)
+    repeated = np.zeros(order.size, dtype=bool)
+    repeated[order[1:]] = np.all([np.diff(column[order]) == 0 for column in columns], axis=0)
+    return repeated
+
+
+def _spike_notes(imports: list[Series]) -> Iterator[str]:
+    for series in imports:
+        used = series.values[series.values > 0]
+        if used.size > 100 and used.max() > SPIKE_RATIO * np.percentile(used, 99):
+            yield (
+                f"The largest reading, {used.max():,.10g} kWh, is over {SPIKE_RATIO} times the "
+                "usual peak. It is in the total. If it is a fault, delete it from the file."
+            )
+
+
 def _without_repeats(series: Series, clock: Clock, who: str, notes: list[str]) -> Series:
-    table = pd.DataFrame({"at": series.start_s, "for": series.duration_s, "value": series.values})
-    repeated = table.duplicated(["at", "for"]).to_numpy()
+    repeated = _repeats(series.start_s, series.duration_s)
     if not repeated.any():
         return series
-    exact = table.duplicated().to_numpy()
+    exact = _repeats(series.start_s, series.duration_s, series.values)
     changing = np.zeros(exact.size, dtype=bool)
     if clock in ("local", "wall"):
         changing = may_be_clock_change(series.start_s) & (series.duration_s <= HOUR_S)

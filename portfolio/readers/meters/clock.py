@@ -76,11 +76,13 @@ def to_utc(series: Series, clock: Clock, time_zone: str) -> tuple[Integers, Inte
             starts[years == year] -= round(calendar.standard_offset_hours * HOUR_S)
         return starts, durations
     short = durations <= HOUR_S
-    lead = durations[short] * series.stamped_at_end
-    starts[short] = _place_intervals(starts[short] + lead, time_zone) - lead
-    ends = _instants(starts[~short] + durations[~short], time_zone)[0]
-    starts[~short] = _instants(starts[~short], time_zone)[0]
-    durations[~short] = np.maximum(ends - starts[~short], HOUR_S)
+    if short.any():
+        lead = durations[short] * series.stamped_at_end
+        starts[short] = _place_intervals(starts[short] + lead, time_zone) - lead
+    if not short.all():
+        edges = np.append(starts[~short], starts[~short] + durations[~short])
+        starts[~short], ends = np.split(_instants(edges, time_zone)[0], 2)
+        durations[~short] = np.maximum(ends - starts[~short], HOUR_S)
     return starts, durations
 
 

@@ -11,14 +11,13 @@ from portfolio.readers.meters import words
 from portfolio.readers.meters.body import Body, holds_date, split_range
 from portfolio.readers.meters.day_runs import DayRun, find_day_runs
 from portfolio.readers.numbers import is_number
-from portfolio.readers.options import ReadOptions
+from portfolio.readers.options import LIST_MARK, ReadOptions
 
 ROLES = (
     *("start", "start_time", "end", "end_time", "year", "month", "day", "hour", "minute", "days"),
     *("kwh", "export_kwh", "register", "previous", "multiplier", "cost", "demand_kw", "unit"),
     *("meter", "meter_number", "building", "building_id"),
 )
-LIST_MARK = " | "  # Between the headers of a role that has several columns.
 
 
 @dataclass(kw_only=True)
@@ -170,8 +169,9 @@ class _Finder:
             self.take("meter_number", "text number", words.ACCOUNT)
         self.drop("number", words.ACCOUNT)
         for index in self.kinds["text"]:
-            if "unit" not in self.roles and _mostly(words.is_unit, self.body.sample(index)):
-                self.roles["unit"] = [index]
+            is_status = words.NOT_ENERGY(self.body.headers[index])  # There, W is "wahrer Wert".
+            if not is_status and _mostly(words.is_unit, self.body.sample(index)):
+                self.roles.setdefault("unit", [index])
 
     def _is_code(self, header: str) -> bool:
         cells = self.body.sample(self.body.headers.index(header))
@@ -216,9 +216,14 @@ class _Finder:
             lambda h: words.unit_in(h) and not words.REGISTER(h),
             lambda h: words.USE(h) and not words.REGISTER(h) and not words.PLACE(h),
             lambda h: words.unit_in(h) or words.REGISTER(h) or words.IMPORT(h) or words.NET(h),
+            lambda h: not self.roles.get("export_kwh") and not self._is_constant(h),
             lambda _: not self.roles.get("export_kwh"),
         ):
             self.take("kwh", "number", test, most=10_000)
+
+    def _is_constant(self, header: str) -> bool:
+        """Under a header that is not understood, such a column is likelier an id."""
+        return len(self.body.sample(self.body.headers.index(header))) == 1
 
     def _find_cost(self) -> None:
         def is_cost(header: str) -> bool:

@@ -12,7 +12,7 @@ from portfolio.readers.meters.columns import find_columns
 from portfolio.readers.meters.green_button import read_green_button
 from portfolio.readers.meters.nem12 import is_nem12, read_nem12
 from portfolio.readers.meters.result import FileMeter, MeterFile
-from portfolio.readers.meters.tabular import TableReader
+from portfolio.readers.meters.tabular import read_table
 from portfolio.readers.meters.undated import bare_rows, narrowed, read_bare_column
 from portfolio.readers.options import AmbiguousFileError, ReadOptions
 from portfolio.readers.table import Sheet, read_sheets
@@ -107,7 +107,7 @@ def _read_sheet(sheet: Sheet, name: str, options: ReadOptions) -> MeterFile:
             f"No dated readings were found in {name}. A meter file needs a column of dates and "
             "one of use, such as start,kwh."
         )
-    return TableReader(with_units_in_headers(body), name, options).read()
+    return read_table(with_units_in_headers(body), name, options)
 
 
 def _one_file(files: dict[str, MeterFile]) -> MeterFile:

@@ -15,6 +15,8 @@ from portfolio.readers.meters.timing import Stamps
 from portfolio.readers.numbers import is_missing, is_number
 
 MOST_KINDS = 40  # Distinct values in a column that names a fuel, a direction or a register.
+# Delivered, forward or import; received, reverse or export.
+IMPORT_CODES, EXPORT_CODES = ("D", "DEL", "F", "FWD", "I", "IMP"), ("R", "REC", "REV", "EXP")
 NAME_ROLES = ("building", "building_id", "meter", "meter_number")
 
 
@@ -78,7 +80,7 @@ def _says_export(text: str) -> bool:
     return words.EXPORT(text) or words.GENERATION(text)
 
 
-def heading_rows(body: Body, columns: Columns, stamps: Stamps) -> dict[int, str]:
+def _heading_rows(body: Body, columns: Columns, stamps: Stamps) -> dict[int, str]:
     """Return the rows that repeat the header above a further block, with the value's heading."""
     index = columns.one("kwh")
     index = columns.one("export_kwh") if index is None else index
@@ -105,8 +107,8 @@ def _block_titles(body: Body, stamps: Stamps) -> dict[int, str]:
 
 
 def row_groups(
-    body: Body, columns: Columns, stamps: Stamps, usable: Mask, headings: dict[int, str]
-) -> Iterator[RowGroup]:
+    body: Body, columns: Columns, stamps: Stamps, usable: Mask, warnings: list[str]
+) -> list[RowGroup]:
     rows = np.flatnonzero(usable)
 
     def cells(index: int | None) -> np.ndarray:
@@ -128,10 +130,10 @@ def row_groups(
         first = next(iter(body.stated(words.METER) + body.stated(words.BUILDING)), "")
         table["meter"] = np.array([first, *titles.values()])[np.searchsorted(list(titles), rows)]
     table["export"], table["register"] = False, ""
-    if headings:
+    if headings := _heading_rows(body, columns, stamps):
         says = np.array([False, *map(_says_export, headings.values())])
         table["export"] = says[np.searchsorted(list(headings), rows)]
-    spare = []
+    spare = {}
     for index in columns.labels:
         column = pd.Series(cells(index), dtype=object)
         kinds = [kind for kind in column.unique()[: MOST_KINDS + 1] if kind]
@@ -140,31 +142,52 @@ def row_groups(
         if kinds and len(kinds) <= MOST_KINDS and all(map(_is_channel, kinds)):
             table["export"] |= column.isin([kind for kind in kinds if _says_export(kind)])
             table["register"] += column
+        elif words.DIRECTION(body.headers[index]) and kinds and all(map(_is_direction, kinds)):
+            table["export"] |= column.str.upper().isin(EXPORT_CODES)
         else:
-            spare.append(column)
+            spare[body.headers[index]] = column
     table["at"] = stamps.at_s[rows]
     clashes = table.duplicated().sum()
     if clashes > 0.2 * rows.size and not columns.roles.get("meter"):
         # Times repeat, so a column with an unfamiliar header may be what tells meters apart.
-        for column in spare:
+        for header, column in spare.items():
             repeats = table.assign(meter=column).duplicated().sum()
             if repeats < 0.05 * clashes and column.nunique() <= rows.size / 2:
                 table["meter"] = column
+                warnings.append(
+                    f"The times repeat, so each value under {header} was read as a meter of its "
+                    "own, and as use. If one is export or generation, skip it."
+                )
                 break
 
-    for key, meter in table.groupby(list(NAME_ROLES), sort=False):
-        names = Names(
-            **{role: cell.lstrip("'") for role, cell in zip(NAME_ROLES, key, strict=True)}
-        )
-        for (is_export, register, unit), part in meter.groupby(
-            ["export", "register", "unit"], sort=False
-        ):
-            steps = np.diff(part["at"])
+    return list(_grouped(table, rows))
+
+
+def _is_direction(code: str) -> bool:
+    return code.upper() in (*IMPORT_CODES, *EXPORT_CODES)
+
+
+def _grouped(table: pd.DataFrame, rows: Integers) -> Iterator[RowGroup]:
+    """Part the rows by meter and then by channel, each in the order of first appearance."""
+    keys = [*NAME_ROLES, "export", "register", "unit"]
+    cells, at_s = table[keys].to_numpy(), table["at"].to_numpy()
+    meter_of, channel_of = (
+        table.groupby(by, sort=False).ngroup().to_numpy() for by in (list(NAME_ROLES), keys)
+    )
+    for meter in _places_by_number(meter_of):
+        for part in (meter[places] for places in _places_by_number(channel_of[meter])):
+            *names, is_export, register, unit = cells[part[0]]
+            steps = np.diff(at_s[part])
             newest_first = np.sum(steps < 0) > np.sum(steps > 0)
             yield RowGroup(
-                names=names,
+                names=Names(**{r: n.lstrip("'") for r, n in zip(NAME_ROLES, names, strict=True)}),
                 is_export=bool(is_export),
                 unit=unit or (register if words.unit_in(register) else ""),
-                rows=rows[part.index][:: -1 if newest_first else 1],
-                peers=rows[meter.index],
+                rows=rows[part][:: -1 if newest_first else 1],
+                peers=rows[meter],
             )
+
+
+def _places_by_number(numbers: Integers) -> list[Integers]:
+    order = np.argsort(numbers, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(numbers[order])) + 1) if order.size else []

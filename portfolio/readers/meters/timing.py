@@ -247,11 +247,15 @@ def on_wall_clock(day_s: Floats, elapsed_s: Floats, step_s: int) -> Floats:
 
 
 def _months_later(at_s: Floats, months: int) -> Floats:
-    known = ~np.isnan(at_s)
-    later = pd.DatetimeIndex(at_s[known].astype("datetime64[s]")) + pd.DateOffset(months=months)
-    result = np.full(at_s.size, np.nan)
-    result[known] = np.asarray(later, dtype="datetime64[s]").astype(np.int64)
-    return result
+    """The same day and time, or the last day of a month that is too short."""
+    days, clock_s = np.divmod(np.nan_to_num(at_s).astype(np.int64), DAY_S)
+    month = days.astype("datetime64[D]").astype("datetime64[M]")
+    first, later, after = (
+        (month + ahead).astype("datetime64[D]").astype(np.int64)
+        for ahead in (0, months, months + 1)
+    )
+    later_s = np.minimum(later + days - first, after - 1) * DAY_S + clock_s
+    return np.where(np.isnan(at_s), np.nan, later_s)
 
 
 def whole_minutes(seconds: Floats) -> Integers:

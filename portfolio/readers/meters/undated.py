@@ -13,7 +13,7 @@ from portfolio.readers.meters import words
 from portfolio.readers.meters.assembly import tidy
 from portfolio.readers.meters.clock import Series
 from portfolio.readers.meters.result import FileMeter, MeterFile, Understood
-from portfolio.readers.numbers import is_missing, is_number, parse_numbers
+from portfolio.readers.numbers import drop_no_value_codes, is_missing, is_number, parse_numbers
 from portfolio.readers.options import ReadOptions, RowProblem
 from portfolio.readers.table import Sheet
 
@@ -107,6 +107,7 @@ def read_bare_column(sheet: Sheet, rows: range, name: str, options: ReadOptions)
         warnings.append("The file states no unit, so it was read as kWh in each hour.")
     cells = sheet.column(sheet.width - 1, rows.start, rows.stop)
     read = parse_numbers(cells, options, sheet=sheet)
+    drop_no_value_codes(read.values, "The file", warnings)
     values = read.values * unit.scale * (step_s / HOUR_S if unit.is_power else 1)
 
     year = options.year

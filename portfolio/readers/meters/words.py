@@ -18,6 +18,11 @@ def plain(text: str) -> str:
     text = text[:200].replace("%", " percent ").replace("#", " number ").replace("/", " per ")
     text = re.sub(r"(?i)\((pre-?filled|required|optional)\)", "", text)
     text = re.sub(r"[$€£]", " cost ", text)
+    # Metering's own names for active energy taken and given back.
+    text = re.sub(r"(?<![\w+-])(?:\+A\b|A\+(?!\w))", " import ", text)
+    text = re.sub(
+        r"(?:^|(?<=\()|(?<=energy )|(?<=energia ))(?:-A\b|A-(?! ?\w{4}|\w))", " export ", text
+    )
     text = re.sub(r"(?i)(kwh|kvarh|kvah)", lambda unit: f" {unit[1].lower()} ", text)
     text = normalise(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text))
     return re.sub(r"\b([kmg]) (?=(?:wh?|btu|v ?a ?r?h?)\b)", r"\1", text)  # As in usage_k_wh.
@@ -67,14 +72,16 @@ USE = Words(
 )
 IMPORT = Words(
     "import* delivered consum* conso* offtake afname *bezug soutir* prelev* prelievo levering "
+    "pobor pobran* odber "
     "purchased from_grid forward general kwh_del del_kwh ae_kwh 1_(?:8|29)_[0-9]"
 )
 EXPORT = Words(
     "export* received inject* *einspeis* terug* surplus* feed_in feedin to_grid vertid* excedent* "
     "immess* immissione reverse returned sold kwh_rec rec_kwh as_kwh "
-    "2_(?:8|29)_[0-9]"
+    "oddan* 2_(?:8|29)_[0-9]"
 )
 GENERATION = Words("generat* generac* produc* produz* produk* *erzeugung solar pv opwek*")
+GRID = Words("import* grid netzbezug purchased")
 NET = Words("net netto")
 TOTAL = Words("*total* sum summe gesamt* totaal somme suma average avg mean ytd")
 
@@ -82,6 +89,9 @@ TARIFF_PERIOD = Words(
     "*peak shoulder night day tier block ht nt hp hc pleines creuses punta llano valle [fpt][1-6] "
     "dag nacht tag dal piek normaal high low rate_[1-6] tariff?_[1-6] 8_[12]"
 )
+NIGHT = Words("night nacht nuit noche")
+PHASE = Words("phase_[abc123] l[123]")
+DIRECTION = Words("direction flow")
 REGISTER = Words(
     "cumul* accumul* register index *zahlerstand* *zaehlerstand* *stand read reading reads "
     "readings releve lectura lettura leitura odometer counter totali[sz]er [12]_8_[0-9]"
@@ -105,6 +115,7 @@ REPEATED = Words(
     "daily_total day_total per_day (?:average|avg)_(?:daily|kwh) ytd cumul* running last_year "
     "prev* budget forecast max maximum min minimum"
 )
+NOT_ACTUAL = Words("baseline savings? target expected predicted benchmark")
 WHOLE_SITE = Words("electricity_facility whole_building ae_kwh")
 PLACE = Words(
     "street st road plant works treatment pump* station tower office park house hall center centre"
@@ -183,6 +194,11 @@ def qualifier(header: str) -> str:
     for words in (USE, IMPORT, EXPORT, GENERATION, TOTAL, *(spelled for _, spelled in _SPELLINGS)):
         header = words.removed_from(header)
     return header
+
+
+def is_grid(header: str) -> bool:
+    """Say whether a header names what is bought from the grid, and no more than that."""
+    return GRID(header) and qualifier(header) in ("", "grid")
 
 
 def chosen_unit(options: ReadOptions) -> Unit | None:

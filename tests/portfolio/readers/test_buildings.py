@@ -167,6 +167,12 @@ def test_other_figures_are_never_taken_for_electricity(header):
         ("name,type,annual_kwh\nTotal Fitness,Gym,1\nParks total,,1\nSource: bills", [1]),
         ("name,annual_kwh\nA,1\nB,2\n,3", [1, 2]),
         ("name,Electricity (k Wh)\nA,7", [7]),
+        ("name,Strom HT kWh,Strom NT kWh\nA,5,6", [11]),
+        ("name,Q1 kWh,Q2 kWh,Q3 kWh,Q4 kWh\nA,1,2,3,4", [10]),
+        ("name;Strom in Tsd. kWh\nA;1,5", [1500]),
+        ("name,Electricity (million kWh)\nA,1.5", [1_500_000]),
+        ("name,Electricity (kWh/month)\nA,5", [None]),
+        ("name,Annual kWh\nA,5\nB,6\nAll facilities,11", [5, 6]),
     ],
 )
 def test_layouts_of_electricity(text, expected):
@@ -186,7 +192,8 @@ def test_twelve_monthly_columns_are_added_up():
         ("name,electricity\nA,5", "unit", "MWh", 5000),
         ("name,annual_kwh,floor area\nA,5,9", "area_unit", "m2", 5),
         ("name;annual_kwh\nA;412.000", "decimal_mark", "comma", 412_000),
-        ("name,Strom HT kWh,Strom NT kWh\nA,5,6", "columns", {"annual_kwh": "Strom NT kWh"}, 6),
+        ("name,East kWh,West kWh\nA,5,6", "columns", {"annual_kwh": "West kWh"}, 6),
+        ("name,East kWh,West kWh\nA,5,6", "columns", {"annual_kwh": "East kWh | West kWh"}, 11),
     ],
 )
 def test_ambiguity_is_asked_about(text, option, answer, expected):
@@ -256,3 +263,28 @@ def test_too_many_buildings(monkeypatch):
 )
 def test_use_types(text, name, area, expected):
     assert map_use_type([text], name, area) == expected
+
+
+def test_a_header_may_scale_or_sign_its_figures():
+    headers = "name,kWh/month,Floor area (1000 sq ft),Electricity cost ($000),Lat,Longitude (°W)"
+    (row,) = read(f"{headers}\nA,5,20,1.5,32.1,81.1", columns={"annual_kwh": "kWh/month"}).buildings
+    assert (row.annual_kwh, row.annual_cost, row.longitude) == (60, 1500, -81.1)
+    assert row.floor_area_m2 == pytest.approx(20_000 * FT2)
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("name,annual_kwh\nTybee,23\nA,5\nB,7\nC,11", "Row 2 (Tybee) uses as much as all"),
+        ("name,annual_kwh,Months of data\nA,5,12\nB,7,6", "twelve months are covered in row 3."),
+        ("In thousands of kWh\nname,annual_kwh\nA,5", "which was not applied"),
+        ("name,annual_kwh,azimuth\nA,5,0\nB,5,180", "face away from the sun in row 2."),
+    ],
+)
+def test_a_list_that_may_mean_something_else_says_so(text, warning):
+    assert warning in " ".join(read(text).warnings)
+
+
+def test_unquoted_thousands_in_every_row_are_not_cut_short():
+    listed = read("name,annual_kwh\nA,412,000\nB,96,500")
+    assert (listed.buildings, [problem.row for problem in listed.problems]) == ((), [2, 3])

@@ -107,7 +107,7 @@ def test_pvgis_hours_as_json_are_in_utc():
 
 def test_daily_monthly_and_annual_totals():
     days = pd.date_range("2021-07-01", periods=365).date
-    assert read_yield(series(days, range(365)), "y").totals_kwh[181] == 0
+    assert read_yield(series(days, np.arange(365) % 200), "y").totals_kwh[181:183] == (0, 1)
     months = pd.date_range("2021-07-01", periods=12, freq="MS").strftime("%Y-%m")
     assert read_yield(series(months, MONTHS), "y").totals_kwh[6] == MONTHS[0]
     assert read_yield(b"year,annual yield (MWh)\n2021,1.5", "y").totals_kwh == (1500,)
@@ -126,3 +126,16 @@ def test_part_of_a_year_is_totalled_but_does_not_stand_for_one():
     assert (file.ac_kwh, file.hourly_kw, file.missing_hours) == (KW[:2400].sum(), None, 6360)
     with pytest.raises(InputError, match="one system"):
         read_yield(series(times.repeat(2), KW[:4800]), "y")
+
+
+def test_a_loggers_habits_are_mended_or_named():
+    hours = pd.date_range("2021-01-01", periods=8760, freq="h")
+    with pytest.raises(InputError, match="running total"):
+        read_yield(series(hours, KW.cumsum()), "y")
+    negative = read_yield(series(hours, -KW), "y")
+    assert (negative.ac_kwh, "signs were turned" in negative.warnings[0]) == (KW.sum(), True)
+    coded = read_yield(series(hours, [-9999, *KW[1:]]), "y")
+    assert (coded.ac_kwh, coded.missing_hours) == (KW.sum(), 1)
+    assert "centred on 19:00" in read_yield(series(hours, np.roll(KW, 7)), "y").warnings[0]
+    twice = series(hours, (f"{kw},{kw}" for kw in KW), "Time,AC power (kW),AC power (kW)")
+    assert "Only the first column" in read_yield(twice, "y").warnings[0]

@@ -60,6 +60,16 @@ def spans(file):
         ("Zeit,Zählerstand (kWh)", ["99990", "99996", "3", "8"], 18, None),
         ("Time,Meter reading (kWh)", ["500", "510", "0", "530", "535"], 35, None),
         ("Time,Register kWh,Usage kWh", ["500,10", "510,5"], 15, None),
+        ("Time,A+ (kWh),A- (kWh),R+ (kvarh)", ["2,1,7", "2,1,7"], 4, 2),
+        ("Time,+A [kW],-A [kW]", ["2,1", "2,1"], 4, 2),
+        ("Time,Phase A kWh,Phase B kWh,Phase C kWh", ["1,2,3", "1,2,3"], 12, None),
+        ("Time,Consumed (kWh),Imported from grid (kWh)", ["9,4", "9,4"], 8, None),
+        ("Time,Actual kWh,Baseline kWh,Savings kWh", ["4,5,1", "3,5,2"], 7, None),
+        ("Einheit,kW\nZeit,Wert,Status", ["4,W", "3,W"], 7, None),
+        ("Time,Electricity ('000 kWh)", ["1.5", "0.5"], 2000, None),
+        ("Time,Thousand Oaks Library (1000) kWh", ["1.5", "0.5"], 2, None),
+        ("start,kwh", [*"1212121212", "-999", "99999999"], 15, None),
+        ("start,kwh", [*["800", "700"] * 5, "999"], 8499, None),
     ],
 )
 def test_columns(header, rows, import_kwh, export_kwh):
@@ -71,6 +81,34 @@ def test_columns(header, rows, import_kwh, export_kwh):
 def test_meters_in_columns_leave_out_their_total():
     file = hourly("Time,Library kWh,Water Works kWh,Total kWh", "1,10,11", "2,20,22")
     assert {m.name: m.import_kwh for m in file.meters} == {"Library kWh": 3, "Water Works kWh": 30}
+
+
+def test_a_total_is_known_by_its_values_too():
+    rows = (f"{a},{a % 3 + 1},{a + a % 3 + 1}" for a in (5, 9, 2, 30, 17, 11, 24))
+    file = hourly("Time,Hall (kWh),Pool (kWh),City (kWh)", *rows)
+    assert [meter.name for meter in file.meters] == ["Hall (kWh)", "Pool (kWh)"]
+
+
+def test_rows_that_share_their_times_are_directions_or_else_meters_with_a_warning():
+    rows = [f"2023-06-14 0{h}:00,{way},{v}" for h in range(3) for way, v in ("D2", "R1")]
+    file = read("Time,Flow direction,kWh", *rows)
+    assert (file.import_kwh, file.export_kwh) == (6, 3)
+    assert "each value under Ident" in read("Time,Ident,kWh", *rows).warnings[0]
+
+
+def test_bills_in_daily_means_and_pence():
+    file = read("Month,kWh/day,Cost (p)", "Jan 2023,10,9000", "Feb 2023,20,15000")
+    assert file.import_kwh == 31 * 10 + 28 * 20
+    assert file.meters[0].readings("UTC").cost.tolist() == [90, 150]
+
+
+def test_what_only_a_person_can_settle_is_pointed_out():
+    assert "multiplier of 40" in hourly("Meter multiplier,40\nstart,kwh", "2", "1").warnings[0]
+    hours = pd.date_range("2023-06-01", periods=200, freq="h")
+    rows = (f"{hour},{5000 if at == 50 else 1 + at % 3}" for at, hour in enumerate(hours))
+    assert "largest reading, 5,000 kWh" in read("start,kwh", *rows).warnings[0]
+    with pytest.raises(InputError, match="more cells than the header"):
+        hourly("Time,Usage (kWh)", "12,345", "11,002", "9,871")
 
 
 @pytest.mark.parametrize("header", ["Meter", "Building", "Anlage"])
