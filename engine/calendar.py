@@ -123,6 +123,12 @@ class Calendar:
         return self.month_hour_sum(np.ones(self.steps))
 
     @cached_property
+    def _month_runs(self) -> tuple[Integers, Integers]:
+        """The first step of each unbroken stretch of one month, and that month."""
+        starts = np.flatnonzero(np.diff(self.month, prepend=-1))
+        return starts, self.month[starts]
+
+    @cached_property
     def _typical_hour(self) -> Integers:
         time = self.standard_time
         after_leap_day = np.asarray(time.is_leap_year & (time.day_of_year >= 60))
@@ -154,7 +160,16 @@ class Calendar:
 
     def monthly_sum(self, values: Floats) -> Floats:
         """Add up a series by wall-clock month, January first."""
-        return np.bincount(self.month, weights=values, minlength=12).astype(np.float64)
+        starts, months = self._month_runs
+        sums = np.add.reduceat(values, starts, dtype=np.float64)
+        return np.bincount(months, weights=sums, minlength=12).astype(np.float64)
+
+    def monthly_max(self, values: Floats) -> Floats:
+        """Each wall-clock month's greatest value, January first."""
+        starts, months = self._month_runs
+        greatest = np.full(12, -np.inf)
+        np.maximum.at(greatest, months, np.maximum.reduceat(values, starts))
+        return greatest
 
 
 @lru_cache(maxsize=64)

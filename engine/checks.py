@@ -38,3 +38,13 @@ def check_series(name: str, values: Floats, length: int) -> None:
         raise InputError(f"{name} must hold {length:,} values, not {values.size:,}.")
     if (known := np.count_nonzero(np.isfinite(values))) < length:
         raise InputError(f"{name} lacks {length - known:,} of its {length:,} values. Fill them in.")
+
+
+def checked_extremes(name: str, values: Floats, length: int) -> tuple[float, float]:
+    """Check as `check_series` does, and return the least and the greatest value."""
+    if values.shape == (length,):
+        least, most = float(values.min()), float(values.max())
+        if -np.inf < least <= most < np.inf:  # A missing value would have spread to both.
+            return least, most
+    check_series(name, values, length)
+    raise InputError(f"{name} is empty.")

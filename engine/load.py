@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.calendar import Calendar
-from engine.checks import Floats, InputError, check_range, check_series
+from engine.checks import Floats, InputError, check_range, checked_extremes
 
 _MOST_KWH = 1e11
 
@@ -20,8 +20,7 @@ class Load:
     kwh: Floats
 
     def __post_init__(self) -> None:
-        check_series("The load", self.kwh, self.calendar.steps)
-        for extreme in (self.kwh.min(), self.kwh.max()):
+        for extreme in checked_extremes("The load", self.kwh, self.calendar.steps):
             check_range(
                 "The load in kWh a step", extreme, 0, _MOST_KWH, "Enter use alone, without export."
             )
@@ -37,9 +36,7 @@ class Load:
     @property
     def monthly_peak_kw(self) -> Floats:
         """Each month's highest mean power over one step, January first."""
-        peaks = np.zeros(12)
-        np.maximum.at(peaks, self.calendar.month, self.kwh)
-        return peaks / self.calendar.step_hours
+        return self.calendar.monthly_max(self.kwh) / self.calendar.step_hours
 
 
 def load_from_annual(calendar: Calendar, annual_kwh: float, profile: Floats | None = None) -> Load:
@@ -71,8 +68,8 @@ def load_from_monthly(
 def _weights(calendar: Calendar, profile: Floats | None) -> Floats:
     if profile is None:
         return np.ones(calendar.steps)
-    check_series("The load profile", profile, calendar.steps)
-    if profile.min() < 0 or not profile.any():
+    least, most = checked_extremes("The load profile", profile, calendar.steps)
+    if least < 0 or not most:
         raise InputError("The load profile must hold some use and no negative value.")
     return profile
 

@@ -2,14 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import reduce
 from itertools import pairwise
+from math import inf
 
 import numpy as np
-from pvlib import iam, irradiance, pvsystem, temperature, tracking
+from pvlib import tracking
 
 from engine.calendar import TYPICAL_YEAR_HOURS
 from engine.checks import Floats, InputError, check_range, check_series
+from engine.pv_kernels import array_power, pass_through
 from engine.pv_system import (
     HEAT_LOSS_W_M2_K,
     MODULES,
@@ -19,7 +20,7 @@ from engine.pv_system import (
     PvSystem,
     degradation_factors,
 )
-from engine.sun import TYPICAL_MONTH, Daylight, daylight, typical_monthly_sum, unit_vector
+from engine.sun import TYPICAL_MONTH, Daylight, daylight, typical_monthly_sum
 from engine.weather import Weather
 
 __all__ = [
@@ -38,8 +39,8 @@ __all__ = [
 # The defaults of PVWatts for a single-axis tracker.
 _TRACKER_LIMIT_DEG = 45
 _TRACKER_GROUND_COVER_FRACTION = 0.4
-_ANGULAR_LOSS = 0.16  # Martin and Ruiz's coefficient, as pvlib has it.
 
+_ARRAY_STAGES = ("nominal", "shading", "reflection", "temperature")
 _LOSS_LABELS = {
     "shading": "Shading",
     "reflection": "Reflection",
@@ -97,19 +98,21 @@ def simulate_pv(system: PvSystem, weather: Weather) -> PvYield:
     Rows do not shade one another and snow does not settle, beyond the losses entered.
     """
     light = daylight(weather)
-    arrays = [_array_stages_kw(array, light, system.albedo) for array in system.arrays]
-    stages = {key: reduce(np.add, (array[key] for array in arrays)) for key in arrays[0]}
-    stages |= _system_stages_kw(system, stages["temperature"])
-    totals = {key: float(power.sum()) for key, power in stages.items()}
+    array_kw = np.zeros((len(_ARRAY_STAGES), len(light.hours)))
+    for array in system.arrays:
+        _add_array(array_kw, array, light, system.albedo)
+    totals = dict(zip(_ARRAY_STAGES, array_kw.sum(axis=1).tolist(), strict=True))
+    stages, power_kw = _system_stages(system), array_kw[-1]
+    left_kwh = pass_through(power_kw, np.array(list(stages.values())))
+    totals.update(zip(stages, left_kwh.tolist(), strict=True))
     if totals["nominal"] == 0:
         raise InputError(
             f'No light reaches the modules in the weather "{weather.name}". '
             "Check its direct and diffuse irradiance."
         )
     return PvYield(
-        ac_kw=light.whole_year(next(reversed(stages.values()))),
-        monthly_in_plane_kwh_m2=typical_monthly_sum(light.whole_year(stages["nominal"]))
-        / system.size_kw,
+        ac_kw=light.whole_year(power_kw),
+        monthly_in_plane_kwh_m2=typical_monthly_sum(light.whole_year(array_kw[0])) / system.size_kw,
         nominal_kwh=totals["nominal"],
         losses=tuple(
             LossStep(
@@ -123,9 +126,9 @@ def simulate_pv(system: PvSystem, weather: Weather) -> PvYield:
     )
 
 
-def _orientation(array: PvArray, light: Daylight) -> tuple[Floats | float, Floats | float]:
+def _orientation(array: PvArray, light: Daylight) -> tuple[Floats, Floats]:
     if array.tracking == "fixed":
-        return array.tilt_deg, array.azimuth_deg
+        return np.array([float(array.tilt_deg)]), np.array([float(array.azimuth_deg)])
     if array.tracking == "two_axis":
         return light.zenith_deg, light.azimuth_deg
     turned = tracking.singleaxis(
@@ -139,74 +142,51 @@ def _orientation(array: PvArray, light: Daylight) -> tuple[Floats | float, Float
     return turned["surface_tilt"], turned["surface_azimuth"]
 
 
-def _array_stages_kw(array: PvArray, light: Daylight, albedo: float) -> dict[str, Floats]:
-    """Return the array's nominal power and what is left after each of its own losses."""
-    tilt, azimuth = _orientation(array, light)
-    normal = unit_vector(tilt, azimuth)
-    cosine = light.direction @ normal if normal.ndim == 1 else (light.direction * normal).sum(1)
-    facing = cosine.clip(0, 1)
-    slope = np.radians(tilt)
-    circumsolar = light.circumsolar_w_m2 * facing
-    diffuse = light.dome_w_m2 * ((1 + np.cos(slope)) / 2) + light.horizon_w_m2 * np.sin(slope)
-    sky = np.maximum(circumsolar + diffuse, 0)
-    diffuse = np.maximum(diffuse, 0)
-    direct = light.dni_w_m2 * facing + sky - diffuse
-    ground = irradiance.get_ground_diffuse(tilt, light.ghi_w_m2, albedo)
-    in_plane = direct + diffuse + ground
-
-    unshaded = 1 - array.shading_loss_fraction
-    passing = iam.martin_ruiz_diffuse(tilt, _ANGULAR_LOSS)
-    absorbed = unshaded * (
-        direct * _unreflected_fraction(facing)
-        + diffuse * passing["sky"]
-        + ground * passing["ground"]
-    )
+def _add_array(stages_kw: Floats, array: PvArray, light: Daylight, albedo: float) -> None:
     module = MODULES[array.module_type]
-    cell_c = temperature.pvsyst_cell(
-        in_plane * unshaded,
-        light.air_temperature_c,
-        u_c=HEAT_LOSS_W_M2_K[array.mounting],
-        module_efficiency=module.efficiency_fraction,
-    )
-    kw_per_w_m2 = array.size_kw / 1000
-    return {
-        "nominal": in_plane * kw_per_w_m2,
-        "shading": in_plane * kw_per_w_m2 * unshaded,
-        "reflection": absorbed * kw_per_w_m2,
-        "temperature": pvsystem.pvwatts_dc(
-            absorbed, cell_c, array.size_kw, module.temperature_coefficient_per_k
+    array_power(
+        (
+            light.direction,
+            light.ghi_w_m2,
+            light.dni_w_m2,
+            light.circumsolar_w_m2,
+            light.dome_w_m2,
+            light.horizon_w_m2,
+            light.air_temperature_c,
         ),
-    }
+        *_orientation(array, light),
+        float(albedo),
+        1.0 - array.shading_loss_fraction,
+        HEAT_LOSS_W_M2_K[array.mounting],
+        module.efficiency_fraction,
+        module.temperature_coefficient_per_k,
+        float(array.size_kw),
+        stages_kw,
+    )
 
 
-def _unreflected_fraction(facing: Floats) -> Floats:
-    """`pvlib.iam.martin_ruiz`, from the cosine that is at hand rather than from the angle."""
-    return (1 - np.exp(facing / -_ANGULAR_LOSS)) / (1 - np.exp(-1 / _ANGULAR_LOSS))
+def _stage(lost_fraction: float, cable: Cable | None = None) -> tuple[float, float, float]:
+    """A cable's data replaces the plain fraction."""
+    return (1.0, cable.loss_fraction_per_kw, inf) if cable else (1 - lost_fraction, 0.0, inf)
 
 
-def _after_cable_kw(power_kw: Floats, cable: Cable | None, plain_fraction: float) -> Floats:
-    return power_kw * (1 - (cable.loss_fraction_per_kw * power_kw if cable else plain_fraction))
-
-
-def _system_stages_kw(system: PvSystem, dc_kw: Floats) -> dict[str, Floats]:
-    """Return the power left after each loss between the modules and the meter."""
+def _system_stages(system: PvSystem) -> dict[str, tuple[float, float, float]]:
+    """Return each loss between the modules and the meter, as `pass_through` takes it."""
     losses = system.losses
-    stages = {}
-    if losses.total_fraction is None:
-        dc_kw = stages["soiling"] = dc_kw * (1 - losses.soiling_fraction)
-        dc_kw = stages["tolerance"] = dc_kw * (1 - losses.tolerance_fraction)
-        dc_kw = stages["mismatch"] = dc_kw * (1 - losses.mismatch_fraction)
-        dc_kw = stages["dc_cable"] = _after_cable_kw(
-            dc_kw, losses.dc_cable, losses.dc_cable_fraction
-        )
-    else:
-        dc_kw = stages["system"] = dc_kw * (1 - losses.total_fraction)
-
-    ac_kw = stages["inverter"] = dc_kw * system.inverter_efficiency_fraction
-    ac_kw = stages["clipping"] = np.minimum(ac_kw, system.inverter_kw)
-    if losses.total_fraction is None:
-        stages["ac_cable"] = _after_cable_kw(ac_kw, losses.ac_cable, losses.ac_cable_fraction)
-    return stages
+    inverter = {
+        "inverter": (system.inverter_efficiency_fraction, 0.0, inf),
+        "clipping": (1.0, 0.0, system.inverter_kw),
+    }
+    if losses.total_fraction is not None:
+        return {"system": _stage(losses.total_fraction), **inverter}
+    return {
+        "soiling": _stage(losses.soiling_fraction),
+        "tolerance": _stage(losses.tolerance_fraction),
+        "mismatch": _stage(losses.mismatch_fraction),
+        "dc_cable": _stage(losses.dc_cable_fraction, losses.dc_cable),
+        **inverter,
+        "ac_cable": _stage(losses.ac_cable_fraction, losses.ac_cable),
+    }
 
 
 def scale_to_totals(ac_kw: Floats, totals_kwh: Sequence[float] | Floats) -> Floats:

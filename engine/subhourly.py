@@ -8,7 +8,7 @@ constants set from the meter records that docs/method/load.md lists.
 
 import math
 
-import numpy as np
+from numba import njit
 
 from engine.checks import Floats, InputError, check_range
 
@@ -47,11 +47,18 @@ def share_within_reach(load_kwh: Floats, generation_kwh: Floats, *, house: bool 
 
     Only there can a swing export anything, so `hidden_export_fraction` holds for that share alone.
     """
-    used_kwh = np.minimum(generation_kwh, load_kwh)
-    in_use = np.flatnonzero(used_kwh > 0)
-    if not in_use.size:
-        return 0.0
-    used_kwh = used_kwh[in_use]
-    covered = used_kwh / load_kwh[in_use]
+    if len(load_kwh) != len(generation_kwh):
+        raise InputError("The load and the generation must cover the same steps.")
     low, high = _HOUSE_REACH if house else _BUILDING_REACH
-    return float(((covered - low) / (high - low)).clip(0, 1) @ used_kwh / used_kwh.sum())
+    return _share_within(load_kwh, generation_kwh, low, high)
+
+
+@njit(cache=True, error_model="numpy", fastmath={"reassoc"})
+def _share_within(load_kwh: Floats, generation_kwh: Floats, low: float, high: float) -> float:
+    near_kwh = all_kwh = 0.0
+    for step in range(len(load_kwh)):
+        used = max(min(generation_kwh[step], load_kwh[step]), 0.0)
+        covered = used / load_kwh[step] if used > 0 else 0.0
+        near_kwh += used * min(max((covered - low) / (high - low), 0.0), 1.0)
+        all_kwh += used
+    return near_kwh / all_kwh if all_kwh else 0.0

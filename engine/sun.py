@@ -61,7 +61,7 @@ def hourly_sun_angles(
     return sun_angles(typical_times(hours, utc_offset_hours), latitude, longitude)
 
 
-def unit_vector(zenith_deg: Floats | float, azimuth_deg: Floats | float) -> Floats:
+def _unit_vector(zenith_deg: Floats, azimuth_deg: Floats) -> Floats:
     """Return the east, north and up parts of a direction, along the last axis."""
     zenith, azimuth = np.radians(zenith_deg), np.radians(azimuth_deg)
     level = np.sin(zenith)
@@ -125,7 +125,7 @@ def daylight(weather: Weather) -> Daylight:
         hours=hours,
         zenith_deg=zenith,
         azimuth_deg=azimuth,
-        direction=unit_vector(zenith, azimuth),
+        direction=_unit_vector(zenith, azimuth),
         ghi_w_m2=weather.ghi_w_m2[hours],
         dni_w_m2=beam,
         circumsolar_w_m2=np.where(

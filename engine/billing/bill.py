@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from engine.billing.statements import Statements
 from engine.checks import Floats
 
 
@@ -42,23 +43,79 @@ class CreditAccount:
     closing_kwh: Floats
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
 class Bill:
-    """Twelve bills. The lines, export payments and metering fees included, add up to the total."""
+    """Twelve bills. The lines, export payments and metering fees included, add up to the total.
 
-    tariff_name: str
-    lines: tuple[BillLine, ...]
-    monthly_total: Floats
-    imported_kwh: Floats
-    exported_kwh: Floats
-    billing_demand_kw: Floats
-    blocks: tuple[Block, ...]
-    credit: CreditAccount | None
-    warnings: tuple[str, ...]
+    It reads one row of the statements, and only when asked: most bills are never looked at.
+    """
+
+    def __init__(self, statements: Statements, row: int, warnings: tuple[str, ...] = ()) -> None:
+        self._statements, self._row = statements, row
+        self.tariff_name = statements.tariff.name
+        self.warnings = warnings
+
+    def __repr__(self) -> str:
+        return f"<Bill on {self.tariff_name}: {self.annual_total:,.2f} a year>"
 
     @property
     def annual_total(self) -> float:
         return float(self.monthly_total.sum())
+
+    @property
+    def monthly_total(self) -> Floats:
+        return self._statements.purchases.total[self._row] + self._fees - self._revenue
+
+    @property
+    def imported_kwh(self) -> Floats:
+        return self._statements.flows.imported_kwh[self._row].sum(axis=1)
+
+    @property
+    def exported_kwh(self) -> Floats:
+        return self._statements.flows.exported_kwh[self._row].sum(axis=1)
+
+    @property
+    def billing_demand_kw(self) -> Floats:
+        return self._statements.demand.billing_kw[self._row]
+
+    @property
+    def lines(self) -> tuple[BillLine, ...]:
+        lines = [(name, amount[self._row]) for name, amount in self._statements.purchases.lines]
+        further = (("Metering fee", self._fees), ("Payment for exports", 0.0 - self._revenue))
+        lines += [(name, amount) for name, amount in further if amount.any()]
+        return tuple(BillLine(name=name, monthly=amount) for name, amount in lines)
+
+    @property
+    def blocks(self) -> tuple[Block, ...]:
+        layout, by_block = (
+            self._statements.layout,
+            self._statements.purchases.block_kwh[self._row].T,
+        )
+        blocks = zip(layout.block_names, layout.block_price.tolist(), by_block, strict=True)
+        return tuple(Block(name=n, price_per_kwh=p, monthly_kwh=kwh) for n, p, kwh in blocks)
+
+    @property
+    def credit(self) -> CreditAccount | None:
+        netting, row = self._statements.netting, self._row
+        if netting is None or row == 0:
+            return None
+        paid = netting.sold_kwh[row] * (self._revenue > 0)
+        return CreditAccount(
+            opening_kwh=netting.opening_kwh[row],
+            earned_kwh=netting.earned_kwh[row],
+            used_kwh=netting.used_kwh[row],
+            paid_kwh=paid,
+            expired_kwh=netting.settled_kwh[row] - paid,
+            closing_kwh=netting.closing_kwh[row],
+        )
+
+    @property
+    def _fees(self) -> Floats:
+        return self._statements.metering_fees[self._row]
+
+    @property
+    def _revenue(self) -> Floats:
+        statements = self._statements
+        return statements.export_revenue[self._row] + statements.contract_revenue[self._row]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -16,7 +16,7 @@ from engine.billing.layout import lay_out
 from engine.billing.statements import Statements, draw_up, project_warnings, site_warnings
 from engine.billing.tariff import Account, Tariff, usual_export_rule
 from engine.calendar import Calendar
-from engine.checks import Floats, InputError, check_fraction, check_range, check_series
+from engine.checks import Floats, InputError, check_fraction, check_range, checked_extremes
 
 MAX_STEP_KWH = 1e8
 
@@ -39,7 +39,7 @@ def year_bill(
     """
     if generation_kwh is None:
         statements = load_statements(tariff, account, calendar, load_kwh)
-        return statements.bill(0, site_warnings(statements, account, calendar))
+        return Bill(statements, 0, site_warnings(statements, account, calendar))
     return lifetime_bills(
         tariff=tariff,
         account=account,
@@ -109,7 +109,7 @@ def lifetime_bills_by_account(
     generation = _checked("The generation in kWh", generation_kwh, calendar, -MAX_STEP_KWH)
     factors = np.concatenate([[0.0], generation_factors])
     check_range("The number of operating years", len(factors) - 1, 1, 100)
-    for extreme in (factors.min(), factors.max()):
+    for extreme in (float(factors.min()), float(factors.max())):
         check_range("A year's generation factor", extreme, 0, 10)
     check_fraction("The share exported within a step", subhourly_export_fraction)
     stated = stated_self_consumption_fraction
@@ -134,12 +134,14 @@ def lifetime_bills_by_account(
                 f"{reached:.0%} is counted.",
             )
 
+    switches, generates = in_force is not tariff and in_force != tariff, generation.any()
+
     def price(account: Account) -> LifetimeBills:
-        present = None if in_force == tariff else load_statements(tariff, account, calendar, load)
+        present = load_statements(tariff, account, calendar, load) if switches else None
         return price_lifetime(
             tariff=in_force,
             account=account,
-            rule=rule if generation.any() else None,
+            rule=rule if generates else None,
             calendar=calendar,
             flows=flows,
             generation_kwh=yearly_kwh,
@@ -177,8 +179,8 @@ def price_lifetime(
         size_kw=size_kw,
         credit_demand=credit_demand,
     )
-    baseline = statements.bill(0, site_warnings(statements, account, calendar))
-    before = present.bill(0, site_warnings(present, account, calendar)) if present else baseline
+    baseline = Bill(statements, 0, site_warnings(statements, account, calendar))
+    before = Bill(present, 0, site_warnings(present, account, calendar)) if present else baseline
     warnings = baseline.warnings + warnings + project_warnings(statements, account)
     application_fee = 0.0
     if rule:
@@ -187,20 +189,19 @@ def price_lifetime(
             warnings += rule.size_warnings(size_kw)
             application_fee = rule.application_fee_for(size_kw)
 
+    switch_saving = before.annual_total - baseline.annual_total if present else 0.0
     purchases = statements.purchases.total.sum(axis=1)
     exported_kwh = flows.exported_kwh[1:].sum(axis=(1, 2))
     return LifetimeBills(
         before=before,
         baseline=baseline,
-        after=statements.bill(1, warnings),
+        after=Bill(statements, 1, warnings),
         generation_kwh=generation_kwh,
         self_consumed_kwh=np.maximum(generation_kwh - exported_kwh, 0.0),
         exported_kwh=exported_kwh,
         imported_kwh=flows.imported_kwh[1:].sum(axis=(1, 2)),
         bill_saving=purchases[0] - purchases[1:],
-        tariff_switch_saving=np.full_like(
-            generation_kwh, before.annual_total - baseline.annual_total
-        ),
+        tariff_switch_saving=np.full(len(generation_kwh), switch_saving),
         export_revenue=statements.export_revenue[1:].sum(axis=1),
         contract_revenue=statements.contract_revenue[1:].sum(axis=1),
         metering_fees=statements.metering_fees[1:].sum(axis=1),
@@ -227,8 +228,7 @@ def load_statements(
 
 def _checked(name: str, values: Floats, calendar: Calendar, lowest: float) -> Floats:
     series = np.ascontiguousarray(values, dtype=np.float64)
-    check_series(name, series, calendar.steps)
-    least, most = series.min(), series.max()
+    least, most = checked_extremes(name, series, calendar.steps)
     if least < 0 <= lowest:
         raise InputError(
             f"{name} falls to {least:,.6g}, below zero. Give the site's own use, and any "

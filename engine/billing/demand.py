@@ -71,7 +71,7 @@ def _ratcheted(ratchet: Ratchet, month_order: Integers, peak_kw: Floats) -> Floa
 def flat_demand_charge(tariff: Tariff, month_days: Integers, demand: Demand) -> Floats:
     """Return the charge on billing demand, row by month."""
     months = np.array(tariff.flat_demand_months)
-    charge = np.zeros_like(demand.billing_kw)
+    charge = np.zeros(demand.billing_kw.shape)
     for index, period in enumerate(tariff.flat_demand_periods):
         charge += _tiered(period, month_days, demand.billing_kw) * (months == index)
     return charge
@@ -79,14 +79,14 @@ def flat_demand_charge(tariff: Tariff, month_days: Integers, demand: Demand) -> 
 
 def period_demand_charge(tariff: Tariff, month_days: Integers, demand: Demand) -> Floats:
     """Return the charge on the peaks of the time-of-use periods, row by month."""
-    charge = np.zeros_like(demand.billing_kw)
+    charge = np.zeros(demand.billing_kw.shape)
     for index, period in enumerate(tariff.demand_periods):
         charge += _tiered(period, month_days, demand.period_kw[:, :, index])
     return charge
 
 
 def _tiered(period: DemandPeriod, month_days: Integers, kw: Floats) -> Floats:
-    charge, below = np.zeros_like(kw), np.zeros_like(kw)
+    charge, below = np.zeros((2, *kw.shape))
     for tier in period.tiers:
         reached = kw if tier.up_to_kw is None else np.minimum(kw, tier.up_to_kw)
         charge += (reached - below) * tier.price_per_kw

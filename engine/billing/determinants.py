@@ -12,6 +12,8 @@ from engine.billing.layout import Layout
 from engine.calendar import Integers
 from engine.checks import Floats
 
+_NO_PRICE = np.zeros(0)
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Determinants:
@@ -57,84 +59,119 @@ def solar_determinants(
     factors: Floats,
     subhourly_export_fraction: float,
 ) -> Determinants:
-    """Balance the load against the generation times each row's factor, step by step."""
+    """Balance the load against the generation times each year's factor, step by step.
+
+    `factors` starts with the 0 of the site without generation.
+    """
     rows = len(factors)
-    imported, exported = np.zeros((2, 12 * layout.energy_period_count, rows))
+    energy = np.zeros((4, rows, 12, layout.energy_period_count))
     peaks = np.zeros((12 * layout.demand_period_count, rows))
-    cost, value = np.zeros_like(imported), np.zeros_like(imported)
-    _balance(
-        load_kwh,
-        generation_kwh,
-        factors,
-        float(subhourly_export_fraction),
-        layout.energy_cell,
-        layout.demand_cell,
-        layout.window_steps,
-        layout.hourly_price,
-        (imported, exported, peaks, cost, value),
-    )
+    series = (load_kwh, generation_kwh, factors, float(subhourly_export_fraction))
+    _sum_flows(*series, layout.energy_cell, _NO_PRICE, energy[:2].reshape(2, rows, -1))
+    if layout.hourly_price.size:
+        _sum_flows(
+            *series, layout.energy_cell, layout.hourly_price, energy[2:].reshape(2, rows, -1)
+        )
+    _find_peaks(*series, layout.demand_cell, layout.window_steps, peaks)
+    cost, value = energy[2:].sum(axis=3) if layout.hourly_price.size else np.zeros((2, rows, 12))
     return Determinants(
-        imported_kwh=imported.T.reshape(rows, 12, -1),
-        exported_kwh=exported.T.reshape(rows, 12, -1),
+        imported_kwh=energy[0],
+        exported_kwh=energy[1],
         peak_kw=peaks.T.reshape(rows, 12, -1) / layout.window_hours,
-        hourly_import_cost=cost.T.reshape(rows, 12, -1).sum(axis=2),
-        hourly_export_value=value.T.reshape(rows, 12, -1).sum(axis=2),
+        hourly_import_cost=cost,
+        hourly_export_value=value,
     )
 
 
 @njit(cache=True)
-def _balance(
+def _sum_flows(
     load: Floats,
     generation: Floats,
     factors: Floats,
     spill: float,
-    energy_cell: Integers,
-    demand_cell: Integers,
-    window_steps: int,
+    cells: Integers,
     price: Floats,
-    sums: tuple[Floats, Floats, Floats, Floats, Floats],
+    sums: Floats,
 ) -> None:
-    """Fill `sums`, each cell by row. The rows are innermost so that they run in parallel lanes.
+    """Fill `sums` with what is bought and sold, row by cell, weighted by any `price`.
 
-    In a step without generation all rows are alike, so those idle steps are summed only once.
+    Most steps lie on one side of the load in every year, so their sum is all that a year needs.
+    Only the few that cross it as the output fades are balanced year by year.
     """
-    imported, exported, peaks, cost, value = sums
-    rows = len(factors)
-    idle_imported, idle_cost = np.zeros(len(imported)), np.zeros(len(imported))
-    idle_peaks, window = np.zeros(len(peaks)), np.zeros(rows)
-    for first in range(0, len(load), window_steps):
-        generates, idle_kwh, peak_cell = False, 0.0, demand_cell[first]
-        for step in range(first, first + window_steps):
-            cell, used, output = energy_cell[step], load[step], generation[step]
-            if output == 0:
-                idle_kwh += used
-                idle_imported[cell] += used
-                if len(price):
-                    idle_cost[cell] += used * price[step]
-                continue
-            generates = True
-            for row in range(rows):
-                bought, sold = _flows(used, output * factors[row], spill)
-                imported[cell, row] += bought
-                exported[cell, row] += sold
-                window[row] += bought
-            if len(price):
-                for row in range(rows):
-                    bought, sold = _flows(used, output * factors[row], spill)
-                    cost[cell, row] += bought * price[step]
-                    value[cell, row] += sold * price[step]
-        if generates:
-            for row in range(rows):
-                peaks[peak_cell, row] = max(peaks[peak_cell, row], window[row] + idle_kwh)
-                window[row] = 0.0
+    least, most = _span(factors)
+    count, rows = sums.shape[2], len(factors)
+    # By cell: use and output where the output is all used, and where it covers the use.
+    short_use, short_output = np.zeros(count), np.zeros(count)
+    over_use, over_output = np.zeros(count), np.zeros(count)
+    all_use, crossing = np.zeros(count), np.zeros((2, count, rows))
+    for step in range(len(load)):
+        cell, used, output = cells[step], load[step], generation[step]
+        weight = price[step] if len(price) else 1.0
+        all_use[cell] += used * weight
+        if output >= 0 and output * most <= used:
+            short_use[cell] += used * weight
+            short_output[cell] += output * weight
+        elif output * least >= used and output > 0:
+            over_use[cell] += used * weight
+            over_output[cell] += output * weight
         else:
-            idle_peaks[peak_cell] = max(idle_peaks[peak_cell], idle_kwh)
-    for row in range(rows):
-        for cell in range(len(imported)):
-            imported[cell, row] += idle_imported[cell]
-            cost[cell, row] += idle_cost[cell]
-        for cell in range(len(peaks)):
-            peaks[cell, row] = max(peaks[cell, row], idle_peaks[cell])
+            for row in range(1, rows):
+                bought, sold = _flows(used, output * factors[row], spill)
+                crossing[0, cell, row] += bought * weight
+                crossing[1, cell, row] += sold * weight
+    for cell in range(count):
+        sums[0, 0, cell] = all_use[cell]
+        for row in range(1, rows):
+            made, spilt = short_output[cell] * factors[row], spill * over_use[cell]
+            bought = short_use[cell] - made * (1 - spill) + spilt
+            sold = made * spill + over_output[cell] * factors[row] - over_use[cell] + spilt
+            sums[0, row, cell] = bought + crossing[0, cell, row]
+            sums[1, row, cell] = sold + crossing[1, cell, row]
+
+
+@njit(cache=True)
+def _find_peaks(
+    load: Floats,
+    generation: Floats,
+    factors: Floats,
+    spill: float,
+    cells: Integers,
+    window_steps: int,
+    peaks: Floats,
+) -> None:
+    """Fill `peaks` with the most that is bought in one window, cell by row.
+
+    What is bought is convex in the factor, so no year buys more than the best or the worst. A
+    window in which neither of those beats the cell's lowest peak so far is passed over.
+    """
+    least, most = _span(factors)
+    lowest, bought = np.zeros(len(peaks)), np.zeros(len(factors))
+    used = at_least = at_most = 0.0
+    first = 0
+    for step in range(len(load)):
+        used += load[step]
+        at_least += _flows(load[step], generation[step] * least, spill)[0]
+        at_most += _flows(load[step], generation[step] * most, spill)[0]
+        if step + 1 - first < window_steps:
+            continue
+        cell = cells[first]
+        if used > peaks[cell, 0] or max(at_least, at_most) > lowest[cell]:
+            for each in range(first, step + 1):
+                for row in range(len(factors)):
+                    bought[row] += _flows(load[each], generation[each] * factors[row], spill)[0]
+            for row in range(len(factors)):
+                peaks[cell, row], bought[row] = max(peaks[cell, row], bought[row]), 0.0
+            lowest[cell] = _span(peaks[cell])[0]
+        first, used, at_least, at_most = step + 1, 0.0, 0.0, 0.0
+
+
+@njit(inline="always")
+def _span(by_row: Floats) -> tuple[float, float]:
+    """Return the least and the greatest value of the operating years."""
+    least = most = by_row[1]
+    for row in range(2, len(by_row)):
+        least, most = min(least, by_row[row]), max(most, by_row[row])
+    return least, most
 
 
 @njit(inline="always")

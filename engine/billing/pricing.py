@@ -40,14 +40,14 @@ def price_purchases(
     blocks = _block_kwh(tariff, layout, billed_kwh, demand.billing_kw)
     energy = blocks @ layout.block_price + hourly_cost
     fixed = tariff.fixed_per_month + tariff.fixed_per_year / 12 + tariff.fixed_per_day * days
-    lines = [("Fixed charge", fixed + np.zeros_like(energy)), ("Energy", energy)]
+    lines = [("Fixed charge", fixed + np.zeros(energy.shape)), ("Energy", energy)]
     if tariff.flat_demand_periods:
         lines.append(("Demand", flat_demand_charge(tariff, days, demand)))
     if tariff.demand_periods:
         lines.append(("Time-of-use demand", period_demand_charge(tariff, days, demand)))
     base = sum((amount for _, amount in lines[1:]), start=lines[0][1])
 
-    above_minimum = np.full_like(base, np.inf)
+    above_minimum = np.full(base.shape, np.inf)
     if tariff.minimum_bill:
         top_up, above_minimum = _top_up(tariff.minimum_bill, calendar, base, demand.billing_kw)
         lines.append((MINIMUM_LINE, top_up))
@@ -57,17 +57,19 @@ def price_purchases(
     if layout.fuel_price.any():
         lines.append(("Fuel", np.einsum("rmp,mp->rm", billed_kwh, layout.fuel_price)))
         total = total + lines[-1][1]
-    monthly_kwh = billed_kwh.sum(axis=2)
     for rider in tariff.riders:
         if _applies(rider, account):
-            quantity = {
-                "fraction_of_base": base,
-                "fraction_of_subtotal": total,
-                "per_kwh": monthly_kwh,
-                "per_kw": demand.billing_kw,
-                "per_month": np.ones_like(base),
-            }[rider.basis]
-            amount = quantity * rider.rate
+            match rider.basis:
+                case "fraction_of_base":
+                    amount = base * rider.rate
+                case "fraction_of_subtotal":
+                    amount = total * rider.rate
+                case "per_kwh":
+                    amount = billed_kwh.sum(axis=2) * rider.rate
+                case "per_kw":
+                    amount = demand.billing_kw * rider.rate
+                case "per_month":
+                    amount = np.full(base.shape, float(rider.rate))
             if rider.months:
                 amount *= [month in rider.months for month in range(1, 13)]
             lines.append((rider.name, amount))

@@ -6,6 +6,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+from engine.billing.charges import MinimumBill
 from engine.billing.determinants import Determinants
 from engine.billing.export_rule import ExportRule
 from engine.billing.layout import Layout
@@ -106,7 +107,7 @@ def split_revenue(
     `value` is what `sold_kwh` would earn at the rule's first-year price with no term or cap.
     """
     if rule.market_price_per_kwh is None:
-        return value, np.zeros_like(value)
+        return value, np.zeros(value.shape)
     share = np.ones_like(sold_kwh)
     if rule.yearly_cap_kwh is not None:
         in_order = sold_kwh[:, month_order]
@@ -118,15 +119,12 @@ def split_revenue(
         share *= year <= rule.term_years
     market = sold_kwh * (1 - share) * rule.market_price_per_kwh
     if rule.term_years is None:
-        return market + value * share, np.zeros_like(value)
+        return market + value * share, np.zeros(value.shape)
     return market, value * share * (1 + rule.escalation_fraction) ** (year - 1.0)
 
 
-def creditable_fraction(tariff: Tariff, purchases: Purchases, credit: Floats) -> Floats:
+def creditable_fraction(minimum: MinimumBill, purchases: Purchases, credit: Floats) -> Floats:
     """Return the share of a net-billing credit that the minimum bill lets through."""
-    minimum = tariff.minimum_bill
-    if minimum is None or not minimum.limits_export_credit:
-        return np.ones_like(credit)
     allowed = np.minimum(credit, purchases.above_minimum)
     if minimum.per_year:
         room = np.maximum(purchases.base.sum(axis=1, keepdims=True) - minimum.per_year, 0.0)

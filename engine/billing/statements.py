@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.billing.bill import Bill, BillLine, Block, CreditAccount
+from engine.billing.charges import Eligibility
 from engine.billing.demand import Demand, billed_demand
 from engine.billing.determinants import Determinants
 from engine.billing.export_rule import ExportRule
@@ -21,6 +21,8 @@ from engine.billing.tariff import Account, Tariff
 from engine.calendar import Calendar
 from engine.checks import Floats
 
+_OPEN_TO_ALL = Eligibility()
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Statements:
@@ -35,45 +37,6 @@ class Statements:
     export_revenue: Floats
     contract_revenue: Floats
     metering_fees: Floats
-
-    def bill(self, row: int, warnings: tuple[str, ...]) -> Bill:
-        """Write out one row."""
-        lines = [BillLine(name=name, monthly=amount[row]) for name, amount in self.purchases.lines]
-        revenue = self.export_revenue[row] + self.contract_revenue[row]
-        fees = self.metering_fees[row]
-        for name, amount in (("Metering fee", fees), ("Payment for exports", 0.0 - revenue)):
-            if amount.any():
-                lines.append(BillLine(name=name, monthly=amount))
-        blocks = zip(
-            self.layout.block_names,
-            self.layout.block_price.tolist(),
-            self.purchases.block_kwh[row].T,
-            strict=True,
-        )
-        return Bill(
-            tariff_name=self.tariff.name,
-            lines=tuple(lines),
-            monthly_total=self.purchases.total[row] + fees - revenue,
-            imported_kwh=self.flows.imported_kwh[row].sum(axis=1),
-            exported_kwh=self.flows.exported_kwh[row].sum(axis=1),
-            billing_demand_kw=self.demand.billing_kw[row],
-            blocks=tuple(Block(name=n, price_per_kwh=p, monthly_kwh=kwh) for n, p, kwh in blocks),
-            credit=self._credit(row, revenue),
-            warnings=warnings,
-        )
-
-    def _credit(self, row: int, revenue: Floats) -> CreditAccount | None:
-        if self.netting is None or row == 0:
-            return None
-        paid = self.netting.sold_kwh[row] * (revenue > 0)
-        return CreditAccount(
-            opening_kwh=self.netting.opening_kwh[row],
-            earned_kwh=self.netting.earned_kwh[row],
-            used_kwh=self.netting.used_kwh[row],
-            paid_kwh=paid,
-            expired_kwh=self.netting.settled_kwh[row] - paid,
-            closing_kwh=self.netting.closing_kwh[row],
-        )
 
 
 def draw_up(
@@ -105,8 +68,9 @@ def draw_up(
         else:
             value = sold_kwh * rule.price_for(size_kw)
         revenue, contract = split_revenue(rule, layout.month_order, sold_kwh, value)
-        if rule.kind == "net_billing":
-            fraction = creditable_fraction(tariff, purchases, revenue + contract)
+        minimum = tariff.minimum_bill
+        if rule.kind == "net_billing" and minimum and minimum.limits_export_credit:
+            fraction = creditable_fraction(minimum, purchases, revenue + contract)
             revenue, contract = revenue * fraction, contract * fraction
     return Statements(
         tariff=tariff,
@@ -151,6 +115,8 @@ def project_warnings(statements: Statements, account: Account) -> tuple[str, ...
 
 
 def _breach(statements: Statements, account: Account, row: int) -> str | None:
+    if statements.tariff.eligibility == _OPEN_TO_ALL:
+        return None
     known = account.billing_demand_kw is not None
     demand_kw = statements.demand.billing_kw if known else statements.flows.peak_kw
     monthly_kwh = statements.flows.imported_kwh[row].sum() / 12

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from engine.billing.bill import LifetimeBills
+from engine.billing.bill import Bill, LifetimeBills
 from engine.checks import Floats, check_choice, check_range
 from engine.dispatch.kernels import follow_prices, lowest_caps
 from engine.dispatch.meter import MeteredSite, marginal_prices
@@ -70,7 +70,7 @@ def run_battery(
         plans.append(runner.best_shaving())
     elif strategy == "peak_shaving":
         plans.append(_Plan(strategy=strategy, slack=np.zeros(12)))
-    plain_total = runner.plain.bill(1, ()).annual_total
+    plain_total = Bill(runner.plain, 1).annual_total
     savings = {plan.strategy: plain_total - float(runner.monthly(plan).sum()) for plan in plans}
     if strategy == "best":  # Of equals, the first needs the least foresight.
         strategy = max(savings, key=lambda name: round(savings[name], 6))
@@ -85,7 +85,7 @@ def run_battery(
         lost.append(flows.charge_kwh.sum() - flows.discharge_kwh.sum())
     uncredited = replace(site, credit_demand=False)
     without, with_it = (
-        uncredited.first_year(*flows).bill(1, ()).annual_total
+        Bill(uncredited.first_year(*flows), 1).annual_total
         for flows in (runner.plain_flows, (imported[0], exported[0]))
     )
     return BatteryLife(
@@ -145,7 +145,7 @@ class _Runner:
     def monthly(self, plan: _Plan) -> Floats:
         """The first year's bills under a plan."""
         flows = self.flows(plan, 0)
-        return self.site.first_year(flows.unmet_kwh, flows.spilled_kwh).bill(1, ()).monthly_total
+        return Bill(self.site.first_year(flows.unmet_kwh, flows.spilled_kwh), 1).monthly_total
 
     def best_shaving(self) -> _Plan:
         """Try each slack all year, and then each month's own best, which a ratchet may undo."""

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
-from engine.finance.awards import IncentiveOutcome, outcomes, stack_awards
+from engine.finance.awards import IncentiveOutcome, Stack, outcomes, paid_outcomes, stack_awards
 from engine.finance.cashflow import build_ledger
 from engine.finance.financing import Financing
 from engine.finance.incentives import Candidate, Incentive
-from engine.finance.inputs import Costs, Economics, Operation
+from engine.finance.inputs import Costs, Economics, Operation, Stream
 from engine.finance.ledger import Ledger
 from engine.finance.metrics import Metrics, measure
 from engine.finance.proposal import Proposal
@@ -23,8 +23,13 @@ class Appraisal:
     proposal: Proposal
     ledger: Ledger
     metrics: Metrics
-    incentives: tuple[IncentiveOutcome, ...]
+    stack: Stack
     warnings: tuple[str, ...]
+
+    @property
+    def incentives(self) -> tuple[IncentiveOutcome, ...]:
+        """One outcome for each programme, those that apply first."""
+        return outcomes(self.proposal, self.stack)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -69,7 +74,8 @@ def with_financing(appraisal: Appraisal, financing: Financing) -> Appraisal:
 
 def deadline_loss(appraisal: Appraisal) -> DeadlineLoss | None:
     """What missing the nearest in-service deadline would cost, or None if there is none to miss."""
-    deadlines = [outcome.deadline for outcome in appraisal.incentives if outcome.deadline]
+    paying = paid_outcomes(appraisal.proposal, appraisal.stack)
+    deadlines = [outcome.deadline for outcome in paying if outcome.deadline]
     if not deadlines or min(deadlines).year >= 2200:
         return None
     deadline, proposal = min(deadlines), appraisal.proposal
@@ -77,9 +83,9 @@ def deadline_loss(appraisal: Appraisal) -> DeadlineLoss | None:
     late = appraise_proposal(replace(proposal, candidate=candidate))
     return DeadlineLoss(
         deadline=deadline,
-        programmes=tuple(each.name for each in appraisal.incentives if each.deadline == deadline),
-        amount=sum(each.amount for each in appraisal.incentives)
-        - sum(each.amount for each in late.incentives),
+        programmes=tuple(each.name for each in paying if each.deadline == deadline),
+        amount=sum(each.amount for each in paying)
+        - sum(each.amount for each in paid_outcomes(late.proposal, late.stack)),
         npv=appraisal.metrics.npv - late.metrics.npv,
         late_metrics=late.metrics,
     )
@@ -90,23 +96,25 @@ def appraise_proposal(proposal: Proposal) -> Appraisal:
     stack = stack_awards(proposal)
     ledger = build_ledger(proposal, stack)
     metrics = measure(ledger, proposal.economics.discount_rate_fraction)
-    incentives = outcomes(proposal, stack)
+    paying = (award.incentive for award in stack.awards)
     return Appraisal(
         proposal=proposal,
         ledger=ledger,
         metrics=metrics,
-        incentives=incentives,
+        stack=stack,
         warnings=(
             *_result_warnings(metrics),
             *_input_warnings(proposal),
-            *(f"{each.name}: {each.unverified}" for each in incentives if each.unverified),
+            *(f"{each.name}: {each.unverified}" for each in paying if each.unverified),
         ),
     )
 
 
-def net_present_value(proposal: Proposal) -> float:
-    """For when the other metrics and the wording of `appraise_proposal` are not needed."""
-    ledger = build_ledger(proposal, stack_awards(proposal))
+def npv_with_streams(appraisal: Appraisal, streams: tuple[Stream, ...]) -> float:
+    """The NPV were the same energy to bring other money, which moves no programme's award."""
+    proposal = appraisal.proposal
+    changed = replace(proposal, operation=replace(proposal.operation, streams=streams))
+    ledger = build_ledger(changed, appraisal.stack)
     return present_value(ledger.total(), proposal.economics.discount_rate_fraction)
 
 

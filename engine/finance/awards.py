@@ -99,7 +99,11 @@ def outcomes(proposal: Proposal, stack: Stack) -> tuple[IncentiveOutcome, ...]:
         for incentive in proposal.incentives
         if incentive.key in stack.refusals
     )
-    return (*(_outcome(award, proposal) for award in stack.awards), *refused)
+    return (*paid_outcomes(proposal, stack), *refused)
+
+
+def paid_outcomes(proposal: Proposal, stack: Stack) -> list[IncentiveOutcome]:
+    return [_outcome(award, proposal) for award in stack.awards]
 
 
 def _outcome(award: Award, proposal: Proposal) -> IncentiveOutcome:

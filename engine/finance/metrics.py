@@ -1,6 +1,7 @@
 """The figures that judge a ledger, and the order in which they rank projects."""
 
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 
@@ -75,7 +76,7 @@ def paybacks(flows: Floats) -> tuple[float | None, float | None]:
     A total that starts at zero, because nothing is paid down, has not broken even by that alone:
     the first year in which money moves decides whether it starts ahead (0.0) or behind.
     """
-    totals = np.cumsum(flows).tolist()
+    totals = list(accumulate(flows.tolist()))
     noise = 1e-12 * max(max(totals), -min(totals))
     crossings = [0.0] if next((total for total in totals if total), 0.0) >= 0 else []
     for year in range(len(totals) - 1):

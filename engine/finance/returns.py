@@ -4,12 +4,13 @@ import math
 from functools import lru_cache
 
 import numpy as np
-from scipy.optimize import brentq
+from numba import njit
 
 from engine.checks import Floats
 
 # Discount factors of one year, for rates from -99.7% to 40,000%, closest together around zero.
 _GRID = np.exp(np.sinh(np.linspace(-5.5, 5.5, 256)) * 0.049)
+_HALVINGS = 54  # As many as a float has binary digits.
 _BINOMIAL = np.array([math.comb(400, k) / 2**400 for k in range(401)])
 
 
@@ -39,10 +40,10 @@ def modified_return(flows: Floats, rate_fraction: float) -> float | None:
 
 def internal_return(flows: Floats) -> tuple[float | None, str]:
     """The IRR and an empty string, or None and the reason why there is no single one."""
-    used = flows.nonzero()[0]
-    if flows.min() >= 0:
+    used, amounts = flows.nonzero()[0], flows.tolist()
+    if min(amounts) >= 0:
         return None, "No year costs more than it brings in, so there is no outlay to earn on."
-    if flows.max() <= 0:
+    if max(amounts) <= 0:
         return None, "No year brings in more than it costs, so there is no return."
     flows = flows[used[0] : used[-1] + 1]
     rates = sorted(1 / factor - 1 for factor in _positive_roots(flows))
@@ -60,11 +61,6 @@ def internal_return(flows: Floats) -> tuple[float | None, str]:
     return rates[0], ""
 
 
-@lru_cache(maxsize=32)
-def _grid_powers(length: int) -> Floats:
-    return _GRID[:, None] ** np.arange(length)
-
-
 def _positive_roots(coefficients: Floats) -> list[float]:
     """Every positive root of the polynomial with these rising coefficients.
 
@@ -72,22 +68,36 @@ def _positive_roots(coefficients: Floats) -> list[float]:
     positive root, nearly always makes the bound exact. When a scan finds that many, none is
     missing. Only otherwise are the slow eigenvalues needed.
     """
+    found = _scan_for_roots(np.ascontiguousarray(coefficients, dtype=np.float64), _GRID).tolist()
     smoothed = np.convolve(coefficients, _BINOMIAL)
     positive = smoothed[smoothed != 0] > 0
-    most = np.count_nonzero(positive[1:] != positive[:-1])
-    values = _grid_powers(len(coefficients)) @ coefficients
-    above = values > 0
-    brackets = (above[1:] != above[:-1]).nonzero()[0]
-    falling = coefficients[::-1].tolist()
-
-    def polynomial(x: float) -> float:
-        total = 0.0
-        for coefficient in falling:
-            total = total * x + coefficient
-        return total
-
-    ends = [(float(_GRID[i]), float(_GRID[i + 1])) for i in brackets]
-    if len(ends) == most and all((polynomial(a) > 0) != (polynomial(b) > 0) for a, b in ends):
-        return [brentq(polynomial, a, b, xtol=1e-15) for a, b in ends]
-    roots = np.roots(falling)
+    if len(found) == np.count_nonzero(positive[1:] != positive[:-1]):
+        return found
+    roots = np.roots(coefficients[::-1])
     return [float(root.real) for root in roots if root.imag == 0 and root.real > 0]
+
+
+@njit(cache=True)
+def _scan_for_roots(coefficients: Floats, grid: Floats) -> Floats:
+    """Halve each interval of `grid` over which the polynomial changes sign, to the last digit."""
+    values = np.zeros(len(grid))
+    for power in range(len(coefficients) - 1, -1, -1):
+        for point in range(len(grid)):
+            values[point] = values[point] * grid[point] + coefficients[power]
+    roots, count = np.zeros(len(grid)), 0
+    for point in range(len(grid) - 1):
+        starts_above = values[point] > 0
+        if starts_above == (values[point + 1] > 0):
+            continue
+        low, high = grid[point], grid[point + 1]
+        for _ in range(_HALVINGS):
+            middle, value = (low + high) / 2, 0.0
+            for power in range(len(coefficients) - 1, -1, -1):
+                value = value * middle + coefficients[power]
+            if (value > 0) == starts_above:
+                low = middle
+            else:
+                high = middle
+        roots[count] = high if starts_above else low
+        count += 1
+    return roots[:count]

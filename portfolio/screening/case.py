@@ -11,6 +11,7 @@ from typing import Any
 
 from django.db import models
 
+from engine.finance import Incentive
 from engine.version import __version__
 from portfolio.documents import Document, Records, row_of
 from portfolio.models import (
@@ -67,6 +68,10 @@ class Screening:
                     meters=tuple(meters[building.pk]),
                     project=project,
                 )
+
+    @cached_property
+    def incentives(self) -> tuple[Incentive, ...]:
+        return tuple(programme.parsed for programme in self.programmes)
 
     @cached_property
     def shared_digest(self) -> str:
@@ -140,7 +145,7 @@ class Case:
             return self.building.weather
         default, here = self.portfolio.default_weather, self.position
         years = self.screening.records.all(WeatherYear)
-        if here is None or not years:
+        if here is None or len(years) < 2:
             return default or next(iter(years), None)
         away = {year.pk: distance_km(here, year.position) for year in years}
         if default and away[default.pk] <= DEFAULT_WEATHER_REACH_KM:

@@ -5,12 +5,12 @@ from dataclasses import asdict, dataclass, replace
 
 from engine.billing import Account
 from engine.finance import Appraisal, Candidate, appraise
-from engine.finance.appraisal import net_present_value
+from engine.finance.appraisal import npv_with_streams
 from engine.finance.eligibility import CandidateWithStorage
 from portfolio.screening import terms
 from portfolio.screening.battery import BatteryDesign, add_battery
 from portfolio.screening.case import Case
-from portfolio.screening.generator import operate
+from portfolio.screening.generator import bill_streams
 from portfolio.screening.lighting import design_lighting, lighting_site
 from portfolio.screening.notes import Notes
 from portfolio.screening.plants import design_plant, design_solar
@@ -80,9 +80,8 @@ def npv_on_account(evaluation: Evaluation, account: Account) -> float:
         return evaluate(case, other_site).appraisal.metrics.npv
     unnoted = Notes(currency=evaluation.notes.currency)
     bills = design.bills_on(account, unnoted)
-    design = replace(design, operation=operate(case, site, unnoted, bills, design.generation_kwh))
-    operation = with_running_costs(case, unnoted, design).operation
-    return net_present_value(replace(evaluation.appraisal.proposal, operation=operation))
+    upkeep = tuple(each for each in design.operation.streams if each.category == "running")
+    return npv_with_streams(evaluation.appraisal, bill_streams(case, site, unnoted, bills) + upkeep)
 
 
 def _appraise(
@@ -107,6 +106,6 @@ def _appraise(
         economics=terms.economics(case, notes),
         financing=terms.financing(case, notes),
         tax=terms.income_tax(case, notes),
-        incentives=[programme.parsed for programme in case.screening.programmes],
+        incentives=case.screening.incentives,
         candidate=candidate(),
     )

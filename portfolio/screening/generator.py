@@ -85,10 +85,8 @@ def bills_by_account(
     return bills_on
 
 
-def operate(
-    case: Case, site: Site, notes: Notes, bills: LifetimeBills, step_kwh: Floats
-) -> Operation:
-    calendar = site.use.load.calendar
+def bill_streams(case: Case, site: Site, notes: Notes, bills: LifetimeBills) -> tuple[Stream, ...]:
+    """Return the money that the bills bring and cost, without what is zero throughout."""
     streams = (
         Stream(
             key="bill_saving", label="Bill savings", values=bills.bill_saving, escalation="purchase"
@@ -120,6 +118,14 @@ def operate(
         ),
         *levies(case, site.use.meter, notes, bills),
     )
+    return tuple(stream for stream in streams if np.count_nonzero(stream.values))
+
+
+def operate(
+    case: Case, site: Site, notes: Notes, bills: LifetimeBills, step_kwh: Floats
+) -> Operation:
+    calendar = site.use.load.calendar
+    streams = bill_streams(case, site, notes, bills)
     return Operation(
         generation_kwh=bills.generation_kwh,
         self_consumed_kwh=bills.self_consumed_kwh,
@@ -132,7 +138,7 @@ def operate(
             step_kwh=step_kwh,
             yearly_kwh=bills.generation_kwh,
         ),
-        streams=tuple(stream for stream in streams if stream.values.any()),
+        streams=streams,
         upfront_fees=bills.application_fee,
         month_hour_kwh=calendar.month_hour_sum(np.maximum(step_kwh, 0)),
     )

@@ -23,6 +23,7 @@ from portfolio.screening.place import Place
 from records.shapes import parse
 
 DEFAULT_YEARS = 25
+_CASH = finance.Financing()
 
 
 def take(case: Case, notes: Notes, name: str, default: object = None, note: str = "") -> Any:
@@ -121,7 +122,7 @@ def financing(case: Case, notes: Notes) -> finance.Financing:
     option = case.layer("financing").financing
     name = option.name if option else "Cash"
     notes.about("Money").add("financing", "Way of paying", name, "entered" if option else "assumed")
-    chosen = option.parsed if option else finance.Financing()
+    chosen = option.parsed if option else _CASH
     if chosen.debts() and _wacc(case):
         notes.warn(
             "Financing is counted twice: the discount rate is a WACC, which allows for debt, and "
@@ -181,7 +182,7 @@ def candidate(
     notes.take(case.building, "owner_type", case.owner_type)
     claims = sorted({claim for layer in case.layers for claim in layer.claims or ()})
     if claims:
-        labels = finance.claims_offered(each.parsed for each in case.screening.programmes)
+        labels = finance.claims_offered(case.screening.incentives)
         claimed = "; ".join(labels.get(claim, claim) for claim in claims)
         notes.add("claims", "Incentives awarded and conditions met", claimed, "entered")
     return finance.Candidate(

@@ -1,0 +1,91 @@
+"""The compiled loops of the PV simulation. Tests hold them to pvlib's functions."""
+
+import math
+
+import numpy as np
+from numba import njit
+
+from engine.checks import Floats
+
+# Martin and Ruiz's coefficient of angular loss, and the two of their fit for diffuse light.
+_ANGULAR_LOSS = 0.16
+_FIT_1, _FIT_2 = 0.4244, 0.5 * _ANGULAR_LOSS - 0.154
+_ABSORBED_AS_HEAT_OR_POWER = 0.9  # PVsyst's share of the light on a module.
+_RATED_CELL_C = 25.0
+
+
+@njit(cache=True)
+def array_power(
+    light: tuple[Floats, Floats, Floats, Floats, Floats, Floats, Floats],
+    tilt_deg: Floats,
+    azimuth_deg: Floats,
+    albedo: float,
+    unshaded_fraction: float,
+    heat_loss_w_m2_k: float,
+    efficiency_fraction: float,
+    temperature_coefficient_per_k: float,
+    size_kw: float,
+    stages_kw: Floats,
+) -> None:
+    """Add to the rows of `stages_kw` the nominal power, and that after shading, reflection, heat.
+
+    The angles hold a value for each hour of `light`, or a single one for a fixed array.
+    """
+    direction, ghi, dni, circumsolar, dome, horizon, air_c = light
+    kw_per_w_m2 = size_kw / 1000
+    warming = _ABSORBED_AS_HEAT_OR_POWER * (1 - efficiency_fraction) / heat_loss_w_m2_k
+    head_on = 1 / (1 - math.exp(-1 / _ANGULAR_LOSS))
+    east = north = up = upright = sky_passing = ground_passing = 0.0
+    for hour in range(len(ghi)):
+        if hour < len(tilt_deg):
+            slope, bearing = math.radians(tilt_deg[hour]), math.radians(azimuth_deg[hour])
+            up, upright = math.cos(slope), math.sin(slope)
+            east, north = upright * math.sin(bearing), upright * math.cos(bearing)
+            sky_passing, ground_passing = _passing(math.pi - slope), _passing(slope)
+        cosine = direction[hour, 0] * east + direction[hour, 1] * north + direction[hour, 2] * up
+        facing = min(max(cosine, 0.0), 1.0)
+        diffuse = dome[hour] * (1 + up) / 2 + horizon[hour] * upright
+        sky = max(circumsolar[hour] * facing + diffuse, 0.0)
+        diffuse = max(diffuse, 0.0)
+        direct = dni[hour] * facing + sky - diffuse
+        ground = ghi[hour] * albedo * (1 - up) / 2
+        in_plane = direct + diffuse + ground
+
+        direct_passing = (1 - math.exp(facing * (-1 / _ANGULAR_LOSS))) * head_on
+        passed = direct * direct_passing + diffuse * sky_passing + ground * ground_passing
+        absorbed_kw = passed * unshaded_fraction * kw_per_w_m2
+        above_rating_k = air_c[hour] + in_plane * unshaded_fraction * warming - _RATED_CELL_C
+        stages_kw[0, hour] += in_plane * kw_per_w_m2
+        stages_kw[1, hour] += in_plane * kw_per_w_m2 * unshaded_fraction
+        stages_kw[2, hour] += absorbed_kw
+        stages_kw[3, hour] += absorbed_kw * (1 + temperature_coefficient_per_k * above_rating_k)
+
+
+@njit(inline="always")
+def _passing(span: float) -> float:
+    """The share of even light that is not reflected, from a wedge `span` radians wide.
+
+    Reference: Martin and Ruiz (2005), as `pvlib.iam.martin_ruiz_diffuse` gives it.
+    """
+    if span < 1e-4:  # The formula is 0 / 0 at none, and so thin a wedge holds no light.
+        return 0.0
+    term = math.sin(span) + (span - math.sin(span)) / (1 - math.cos(span))
+    return 1 - math.exp(-(_FIT_1 + _FIT_2 * term) * term / _ANGULAR_LOSS)
+
+
+@njit(cache=True, fastmath={"reassoc", "nnan"})
+def pass_through(power_kw: Floats, stages: Floats) -> Floats:
+    """Take each stage's loss off `power_kw`, in place, and return the energy left after each.
+
+    A stage is a share that passes, a further share lost for each kW carried, and a limit in kW.
+    """
+    totals_kwh = np.empty(len(stages))
+    for stage in range(len(stages)):
+        passing, lost_per_kw, limit_kw = stages[stage, 0], stages[stage, 1], stages[stage, 2]
+        total = 0.0
+        for hour in range(len(power_kw)):
+            left = min(power_kw[hour] * (passing - lost_per_kw * power_kw[hour]), limit_kw)
+            power_kw[hour] = left
+            total += left
+        totals_kwh[stage] = total
+    return totals_kwh
