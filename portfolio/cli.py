@@ -33,6 +33,7 @@ Django's own commands work too: sunrank help --commands
 
 def main() -> None:
     gc.set_threshold(50_000)  # By default, importing alone sets off hundreds of collections.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Our arrays are too small to share out.
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portfolio.settings")
     arguments = sys.argv[1:]
     if arguments in ([], ["--help"], ["-h"], ["help"]):

@@ -34,6 +34,7 @@ from portfolio.models import (
 from portfolio.models.series import Arrays, DigestField, pack, unpack
 from portfolio.readers.limits import MAX_BUILDINGS
 from portfolio.series_checks import SERIES_CHECKS, open_series
+from portfolio.unsaved import unsaved
 from records.base import Record, references
 from tariffs.models import ExportRule, FinancingOption, IncentiveProgramme, Tariff
 
@@ -194,7 +195,7 @@ def load(document: Document, *, stored_in: int | None = None) -> Records:
 def _build(model: Any, row: Mapping[str, Any]) -> Any:
     columns = _columns(model)
     dates = {name for name in row if isinstance(columns[name], models.DateField)}
-    return model(**{**row, **{name: columns[name].to_python(row[name]) for name in dates}})
+    return unsaved(model, **{**row, **{name: columns[name].to_python(row[name]) for name in dates}})
 
 
 def read(document: Any) -> Records:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from portfolio.models import Building, Meter, Project
 from portfolio.readers.buildings import BuildingRow
+from portfolio.unsaved import unsaved
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,7 +18,8 @@ class Listed:
 
 def listed_records(row: BuildingRow) -> Listed:
     unknown_use = row.use_type_guessed and not row.use_type_text
-    building = Building(
+    building = unsaved(
+        Building,
         name=row.name[:200],
         reference=(row.reference or "")[:100],
         address=(row.address or "")[:300],
@@ -30,7 +32,8 @@ def listed_records(row: BuildingRow) -> Listed:
         floors=row.floors,
         roof_area_m2=row.roof_area_m2,
     )
-    meter = Meter(
+    meter = unsaved(
+        Meter,
         building=building,
         annual_kwh=row.annual_kwh,
         annual_cost=row.annual_cost,
@@ -38,5 +41,5 @@ def listed_records(row: BuildingRow) -> Listed:
     )
     design = {name: getattr(row, name) for name in ("size_kw", "tilt_deg", "azimuth_deg")}
     designed = any(value is not None for value in design.values())
-    project = Project(building=building, **design) if designed else None
+    project = unsaved(Project, building=building, **design) if designed else None
     return Listed(building=building, meter=meter, project=project)

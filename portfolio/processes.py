@@ -115,7 +115,7 @@ def server_command(listener: socket.socket, workers: int) -> list[str]:
     ]
 
 
-def _end_with_parent() -> None:
+def end_with_parent() -> None:
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGTERM)
 
@@ -162,5 +162,5 @@ class Supervisor:
     @staticmethod
     def _start(command: list[str], *descriptors: int) -> subprocess.Popen[bytes]:
         return subprocess.Popen(
-            command, stdin=subprocess.DEVNULL, pass_fds=descriptors, preexec_fn=_end_with_parent
+            command, stdin=subprocess.DEVNULL, pass_fds=descriptors, preexec_fn=end_with_parent
         )

@@ -111,7 +111,7 @@ def infer_billing_demand(
         kwh = site.flows.imported_kwh.repeat(len(demands_kw), axis=0)
         demand = restated(site.demand, demands_kw[:, None])
         return price_purchases(
-            tariff, account, calendar, kwh, site.flows.hourly_import_cost, demand
+            tariff, account, calendar, site.layout, kwh, site.flows.hourly_import_cost, demand
         )
 
     lowest = max(mean_kw, tariff.ratchet.floor_kw if tariff.ratchet else 0.0)

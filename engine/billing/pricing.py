@@ -7,7 +7,7 @@ from numba import njit
 
 from engine.billing.charges import MinimumBill, Rider
 from engine.billing.demand import Demand, flat_demand_charge, period_demand_charge
-from engine.billing.layout import Layout, lay_out
+from engine.billing.layout import Layout
 from engine.billing.tariff import Account, Tariff
 from engine.calendar import Calendar, Integers
 from engine.checks import Floats
@@ -30,12 +30,12 @@ def price_purchases(
     tariff: Tariff,
     account: Account,
     calendar: Calendar,
+    layout: Layout,
     billed_kwh: Floats,
     hourly_cost: Floats,
     demand: Demand,
 ) -> Purchases:
     """Price the energy billed in each row, month and period, with the demand that goes with it."""
-    layout = lay_out(tariff, calendar)
     days = calendar.month_days
     blocks = _block_kwh(tariff, layout, billed_kwh, demand.billing_kw)
     energy = blocks @ layout.block_price + hourly_cost

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 
 import holidays
 import numpy as np
+from holidays.registry import EntityLoader
 
 from engine.calendar import Calendar, Integers
 from engine.checks import InputError, check_range
@@ -87,9 +88,12 @@ class Holiday:
 def public_holidays(region: str, years: range) -> set[date]:
     """Return the public holidays of a country ("US") or a part of one ("US-GA")."""
     country, _, part = region.upper().partition("-")
-    known = holidays.list_supported_countries()
-    parts = {name.upper(): name for name in known.get(country, ())}
-    if country not in known or (part and part not in parts):
+    # `holidays.list_supported_countries` would load the rules of every country.
+    known = country in EntityLoader.get_country_codes()
+    parts = (
+        {name.upper(): name for name in getattr(holidays, country).subdivisions} if known else {}
+    )
+    if not known or (part and part not in parts):
         raise InputError(
             f'No public holidays are known for "{region}". Enter a code such as US or US-GA.'
         )

@@ -55,7 +55,7 @@ def draw_up(
     netting = net_meter(layout, rule, flows) if rule and rule.kind == "net_metering" else None
     billed_kwh = netting.billed_kwh if netting else flows.imported_kwh
     purchases = price_purchases(
-        tariff, account, calendar, billed_kwh, flows.hourly_import_cost, demand
+        tariff, account, calendar, layout, billed_kwh, flows.hourly_import_cost, demand
     )
     revenue, contract, fees = np.zeros((3, *purchases.total.shape))
     if rule:

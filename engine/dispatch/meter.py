@@ -109,6 +109,7 @@ def marginal_prices(site: MeteredSite, plain: Statements, year: int) -> tuple[Fl
         site.in_force,
         site.account,
         site.calendar,
+        layout,
         billed + np.eye(rows, periods)[:, None, :],
         plain.flows.hourly_import_cost[1] + (np.arange(rows) == periods)[:, None],
         Demand(

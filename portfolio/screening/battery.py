@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.billing import depends_on_demand
+from engine.billing import LifetimeBills, depends_on_demand
 from engine.checks import InputError
 from engine.dispatch import BatteryLife, MeteredSite, Strategy, run_battery
 from engine.finance import Costs, Replacement, Stream
@@ -57,6 +57,7 @@ class BatteryDesign:
     battery: Battery
     life: BatteryLife
     design: Design
+    bills_without: LifetimeBills
     warnings: tuple[str, ...]
 
     def summary(self, *, npv: float, npv_without: float) -> BatterySummary:
@@ -116,7 +117,9 @@ def add_battery(case: Case, site: Site, plain: Design, notes: Notes) -> BatteryD
         avoided_co2_t=operation.avoided_co2_t * (1 - lost_fraction),
     )
     design = replace(plain, operation=operation, costs=costs, bills=life.bills)
-    return BatteryDesign(battery=battery, life=life, design=design, warnings=warnings)
+    return BatteryDesign(
+        battery=battery, life=life, design=design, bills_without=plain.bills, warnings=warnings
+    )
 
 
 def _metered(site: Site, plain: Design, first_factor: float) -> MeteredSite:

@@ -27,6 +27,7 @@ from portfolio.models import (
 )
 from portfolio.models.diligence import REVIEW_FIELDS
 from portfolio.places import Position, distance_km
+from portfolio.unsaved import unsaved
 from records.base import is_given, references
 from tariffs.models import IncentiveProgramme
 
@@ -61,7 +62,7 @@ class Screening:
         for project in self.records.all(Project):
             projects[project.building_id].append(project)
         for building in self.records.all(Building):
-            for project in projects[building.pk] or [Project(building=building)]:
+            for project in projects[building.pk] or [unsaved(Project, building=building)]:
                 yield Case(
                     screening=self,
                     building=building,

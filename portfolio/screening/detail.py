@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from engine.billing import Bill, LifetimeBills, solar_value
+from engine.billing import Bill, solar_value
 from engine.calendar import Calendar
 from engine.checks import Floats
 from engine.finance import IncentiveOutcome, deadline_loss
@@ -40,7 +40,7 @@ def _at_the_meter(evaluation: Evaluation) -> dict[str, Any]:
     return {
         "meter_id": evaluation.site.use.meter.pk,
         "bills": {"before": _bill(bills.before), "after": _bill(bills.after)},
-        "worth": _worth(bills, project.kind),
+        "worth": _worth(evaluation),
         "paid": supply.paid and unparse(supply.paid),
     }
 
@@ -81,13 +81,15 @@ def _mean_day_kw(calendar: Calendar, step_kwh: Floats) -> Floats:
     return calendar.month_hour_mean(step_kwh)[list(SAMPLE_MONTHS)] / calendar.step_hours
 
 
-def _worth(bills: LifetimeBills, kind: str) -> dict[str, Any]:
-    worth = solar_value(bills)
-    source = "solar" if kind == "pv" else "generated"
+def _worth(evaluation: Evaluation) -> dict[str, Any]:
+    battery = evaluation.battery
+    worth = solar_value(battery.bills_without if battery else evaluation.design.bills)
+    source = "solar" if evaluation.case.project.kind == "pv" else "generated"
+    explanation = worth.explanation.replace("solar kWh", f"{source} kWh", 1)
     return {
         "value_per_kwh": worth.value_per_kwh,
         "average_price_per_kwh": worth.average_price_per_kwh,
-        "explanation": worth.explanation.replace("solar kWh", f"{source} kWh", 1),
+        "explanation": explanation + (" This is without the battery." if battery else ""),
         "displaced": [
             {"name": block.name, "price_per_kwh": block.price_per_kwh, "kwh": block.annual_kwh}
             for block in worth.displaced

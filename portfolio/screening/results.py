@@ -13,6 +13,7 @@ from portfolio.models import Result
 from portfolio.screening.case import Case
 from portfolio.screening.detail import describe
 from portfolio.screening.evaluate import Evaluation, evaluate, npv_on_account
+from portfolio.unsaved import unsaved
 
 logger = logging.getLogger(__name__)
 
@@ -62,7 +63,8 @@ NOTABLE_SWING_FRACTION = 0.01  # Of the capital cost.
 def screen_case(case: Case, *, with_detail: bool = True) -> Result:
     """Return an unsaved result. A case that cannot be screened fails alone, with its reason."""
     building, position = case.building, case.building.position or (None, None)
-    result = Result(
+    result = unsaved(
+        Result,
         building_id=building.pk,
         project_id=case.project.pk,
         building=building.name,

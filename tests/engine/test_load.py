@@ -8,7 +8,7 @@ from engine.calendar import Calendar
 from engine.checks import InputError
 from engine.load import Load, cut_peaks, load_from_annual, load_from_monthly
 from engine.load_shapes import shape_profile
-from engine.subhourly import hidden_export_fraction
+from engine.subhourly import hidden_export_fraction, share_within_reach
 from engine.synthetic_weather import synthesise_weather
 from fixtures.climates import savannah_climate
 from fixtures.load_shapes import load_shapes
@@ -106,3 +106,10 @@ def test_hidden_export_peaks_where_the_study_says_and_fades_on_both_sides():
 def test_bad_input_is_refused_by_name(build, message):
     with pytest.raises(InputError, match=message):
         build()
+
+
+def test_only_use_near_the_load_is_within_reach_of_a_swing():
+    # Of a load of 10, generation covers none, 20%, 60% and all: weights 0, 0, 0.5 and 1.
+    load, generation = np.array([10.0, 10, 10, 10, 0]), np.array([-1.0, 2, 6, 30, 5])
+    assert share_within_reach(load, generation) == pytest.approx((3 + 10) / (2 + 6 + 10))
+    assert share_within_reach(load, generation * 0) == 0

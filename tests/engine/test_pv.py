@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from pvlib import atmosphere, irradiance
+from pvlib import atmosphere, iam, irradiance, pvsystem, temperature, tracking
 
 from engine.checks import InputError
 from engine.pv import (
@@ -48,6 +48,49 @@ def test_cached_sky_equals_a_plain_call_of_pvlib(tilt, azimuth):
     hourly = light.whole_year(plain["poa_direct"] + sky + plain["poa_ground_diffuse"])
     ours = simulate(replace(ARRAY, tilt_deg=tilt, azimuth_deg=azimuth)).monthly_in_plane_kwh_m2
     np.testing.assert_allclose(ours, typical_monthly_sum(hourly) / 1000, rtol=1e-6)
+
+
+def angles(array, light):
+    if array.tracking == "fixed":
+        return array.tilt_deg, array.azimuth_deg
+    if array.tracking == "two_axis":
+        return light.zenith_deg, light.azimuth_deg
+    zenith = np.minimum(light.zenith_deg, 89.99)
+    turned = tracking.singleaxis(zenith, light.azimuth_deg, 0, 180, max_angle=45, gcr=0.4)
+    return turned["surface_tilt"], turned["surface_azimuth"]
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"tilt_deg": 0},
+        {"tilt_deg": 0.003},
+        {"tilt_deg": 90, "azimuth_deg": 10},
+        {"tilt_deg": 33, "azimuth_deg": 251, "shading_loss_fraction": 0.1},
+        {"tilt_deg": 0, "tracking": "single_axis"},
+        {"tracking": "two_axis"},
+    ],
+)
+def test_the_kernels_equal_the_chain_of_pvlib(changes):
+    array, light = replace(ARRAY, **changes), daylight(WEATHER)
+    tilt, azimuth = angles(array, light)
+    incidence = irradiance.aoi(tilt, azimuth, light.zenith_deg, light.azimuth_deg)
+    facing, slope = np.cos(np.radians(incidence)).clip(0), np.radians(tilt)
+    even = irradiance.isotropic(tilt, light.dome_w_m2) + light.horizon_w_m2 * np.sin(slope)
+    sky, even = (light.circumsolar_w_m2 * facing + even).clip(0), even.clip(0)
+    direct = light.dni_w_m2 * facing + sky - even
+    ground = irradiance.get_ground_diffuse(tilt, light.ghi_w_m2, 0.3)
+    passing, unshaded = iam.martin_ruiz_diffuse(tilt), 1 - array.shading_loss_fraction
+    absorbed = direct * iam.martin_ruiz(incidence) + even * passing["sky"]
+    absorbed = (absorbed + ground * passing["ground"]) * unshaded
+    cell_c = temperature.pvsyst_cell(
+        (direct + even + ground) * unshaded, light.air_temperature_c, u_c=20, module_efficiency=0.19
+    )
+    dc_kw = pvsystem.pvwatts_dc(absorbed, cell_c, 10, -0.0037)
+    expected = light.whole_year(np.minimum(dc_kw * 0.9 * 0.96, 10 / 1.5))
+
+    ours = simulate(array, albedo=0.3, dc_ac_ratio=1.5, losses=PvLosses(total_fraction=0.1))
+    np.testing.assert_allclose(ours.ac_kw, expected, rtol=1e-8, atol=1e-9)
 
 
 def test_waterfall_leads_from_nominal_to_metered_energy():

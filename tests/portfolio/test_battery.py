@@ -11,6 +11,7 @@ from engine.uncertainty.money import eligible_only
 from portfolio.examples import example_records
 from portfolio.models import Project, Role
 from portfolio.screening.case import Screening
+from portfolio.screening.detail import describe
 from portfolio.screening.evaluate import evaluate
 from portfolio.trials.trial import Trial
 
@@ -52,6 +53,12 @@ def test_the_battery_has_its_own_price_credit_and_replacement(case):
 
     limit = highest_price(appraisal, Target(metric="npv", value=appraisal.metrics.npv))
     assert limit.capital_cost == pytest.approx(array_cost + 50_000)
+
+
+def test_the_worth_of_a_solar_kwh_leaves_the_battery_out(case):
+    plain, fitted = (describe(evaluate(c)) for c in (case, changed(case, battery=BATTERY)))
+    assert fitted["bills"]["after"]["annual_total"] != plain["bills"]["after"]["annual_total"]
+    assert fitted["worth"]["value_per_kwh"] == plain["worth"]["value_per_kwh"]
 
 
 def test_the_storage_credit_outlasts_the_solar_one(case):

@@ -14,6 +14,7 @@ from portfolio.models import Building, Meter, Project, Result
 from portfolio.screening import results
 from portfolio.screening.case import Screening
 from portfolio.screening.evaluate import evaluate, npv_on_account
+from portfolio.unsaved import unsaved
 from tariffs.models import Tariff
 
 
@@ -89,6 +90,14 @@ def test_lamps_without_a_meter_depend_on_the_default_tariff():
         records.portfolio.default_tariff = tariff
         digests.add(cases(records)[0].digest())
     assert len(digests) == 2
+
+
+def test_a_record_made_quickly_is_like_any_other():
+    building = unsaved(Building, id=7, name="Hall")
+    quick, usual = unsaved(Project, building=building), Project(building=building)
+    assert documents.row_of(quick) == documents.row_of(usual)
+    assert (quick.building, quick.building_id) == (building, 7)
+    assert unsaved(Result).warnings is not unsaved(Result).warnings
 
 
 def test_pricing_another_account_equals_evaluating_on_it():

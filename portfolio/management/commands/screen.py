@@ -7,12 +7,13 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 
-from engine.checks import InputError
+from engine.checks import InputError, check_range
 from engine.planning import Limits
 from portfolio import documents
 from portfolio.examples import example_records
 from portfolio.founding import starting_records
 from portfolio.management import base, list_records
+from portfolio.management.in_parallel import screen_cases, usable_cores
 from portfolio.management.purchase import best_purchase
 from portfolio.management.ranking_text import common_warnings, printable, ranking_table
 from portfolio.management.tariff_arguments import (
@@ -26,7 +27,7 @@ from portfolio.readers.detect import read_file
 from portfolio.readers.options import ReadOptions, RowProblem
 from portfolio.readers.weather import read_weather_file
 from portfolio.screening.case import Screening
-from portfolio.screening.results import RESULT_FIELDS, rank, screen_case
+from portfolio.screening.results import RESULT_FIELDS, rank
 from portfolio.spreadsheets import as_csv
 from tariffs.models import ExportRule
 
@@ -68,17 +69,21 @@ class Command(base.Command):
         parser.add_argument(
             "--budget", type=float, metavar="N", help="select the projects of greatest NPV for it"
         )
+        parser.add_argument(
+            "--processes", type=int, default=usable_cores(), metavar="N", help="at most; one a core"
+        )
         base.add_json_argument(parser)
         parser.add_argument("--csv", action="store_true", help="print CSV for a spreadsheet")
         base.add_read_arguments(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
         gc.freeze()  # Spares each collection, and the exit, a walk through all that was imported.
+        check_range("--processes", options["processes"], 1, 4096)
         limits = None if options["budget"] is None else Limits(budget=options["budget"])
         source = find_source(options)
         scenario = find_scenario(source.records, options)
         screening = Screening(source.records, scenario.pk, date.today())
-        results = [screen_case(case, with_detail=False) for case in screening.cases()]
+        results = screen_cases(list(screening.cases()), options["processes"])
         ranked = rank(results)
         failed = _failures(source, results)
         if not ranked:

@@ -124,14 +124,18 @@ def test_with_no_pv_every_export_rule_gives_one_bill(key):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_the_kernel_agrees_with_plain_numpy(seed):
+@pytest.mark.parametrize(
+    ("years", "spill"), [([1, 0.7], 0.1), (0.995 ** np.arange(25), 0), ([0.3, 0, 2.5, 1], 0.02)]
+)
+def test_the_kernel_agrees_with_plain_numpy(seed, years, spill):
     rng, calendar, load, generation = random_site(seed)
+    load[rng.random(load.size) < 0.05] = 0
     tariff = replace(lookup("TOU-GSD-10").tariff, hourly_prices_per_kwh=tuple(rng.random(8760)))
-    layout, factors = lay_out(tariff, calendar), np.array([0, 1, 0.7])
+    layout, factors = lay_out(tariff, calendar), np.array([0.0, *years])
     made = factors[:, None] * generation
-    exported = np.maximum(made - load, 0) + 0.1 * np.clip(made, 0, load)
+    exported = np.maximum(made - load, 0) + spill * np.clip(made, 0, load)
     plain = flow_determinants(layout, load - made + exported, exported)
-    fast = solar_determinants(layout, load, generation, factors, 0.1)
+    fast = solar_determinants(layout, load, generation, factors, spill)
     for field in fields(plain):
         np.testing.assert_allclose(getattr(fast, field.name), getattr(plain, field.name), atol=1e-7)
 

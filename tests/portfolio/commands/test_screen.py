@@ -3,6 +3,8 @@ import io
 
 import pytest
 
+from portfolio.management import in_parallel
+
 HEADER = "name,use_type,annual_kwh,latitude,longitude,size_kw,tilt_deg,azimuth_deg,tariff\n"
 
 
@@ -57,6 +59,17 @@ def test_a_flat_price_gives_the_saving_worked_by_hand(sunrank, listing, weather)
     assert result["capital_cost"] == 20_000
     assert result["first_year_saving"] == pytest.approx(0.12 * result["annual_kwh"], rel=1e-3)
     assert "size_kw" not in result["assumed"]
+
+
+def test_several_processes_give_the_answer_of_one(sunrank, listing, weather, monkeypatch):
+    monkeypatch.setattr(in_parallel, "LEAST_CASES_A_PROCESS", 1)
+    monkeypatch.setattr(in_parallel, "CASES_A_TASK", 2)
+    path = listing()
+    path.write_text("name,annual_kwh\n" + "".join(f"B{n},{n * 9000}\n" for n in range(9)))
+    arguments = ("screen", path, "--weather", weather, "--tariff", "PLM-11", "--json")
+    alone, shared = (sunrank(*arguments, "--processes", count) for count in (1, 2))
+    assert (len(alone["results"]), len(alone["unscreened"])) == (8, 1)
+    assert shared == alone
 
 
 def test_a_row_with_an_unknown_tariff_fails_alone(sunrank, listing, weather):

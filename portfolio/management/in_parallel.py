@@ -1,0 +1,48 @@
+"""Screening a long list on several cores, where there are no workers to share it."""
+
+import multiprocessing
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor
+
+from portfolio.models import Result
+from portfolio.processes import end_with_parent
+from portfolio.screening.case import Case
+from portfolio.screening.results import screen_case
+
+CASES_A_TASK = 25
+LEAST_CASES_A_PROCESS = 100  # Fewer take less time than starting it.
+
+_cases: Sequence[Case] = ()  # Inherited by the forks, which is far quicker than sending them.
+
+
+def usable_cores() -> int:
+    """Forking a process that has loaded numerical libraries is safe only on Linux."""
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else 1
+
+
+def screen_cases(cases: Sequence[Case], most_processes: int) -> list[Result]:
+    """Return each case's result, without its detail, in the same order."""
+    global _cases
+    processes = min(most_processes, usable_cores(), len(cases) // LEAST_CASES_A_PROCESS)
+    if processes < 2:
+        return [screen_case(case, with_detail=False) for case in cases]
+    _cases = cases
+    pool = ProcessPoolExecutor(processes, multiprocessing.get_context("fork"), _follow_parent)
+    try:
+        first = _screen(0)  # Loads the compiled code and the sun's path once for all.
+        return [first, *pool.map(_screen, range(1, len(cases)), chunksize=CASES_A_TASK)]
+    finally:
+        pool.shutdown(cancel_futures=True)
+        _cases = ()
+
+
+def _follow_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    end_with_parent()
+
+
+def _screen(number: int) -> Result:
+    return screen_case(_cases[number], with_detail=False)
