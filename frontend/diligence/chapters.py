@@ -6,7 +6,8 @@ from typing import get_args
 
 from engine.diligence.registers import Checklist, Rating, RiskRegister, Step, StepStatus
 from frontend.diligence import money, technical
-from frontend.diligence.parts import MISSING, Badge, Chapter, Table, counted, ratio, share
+from frontend.diligence.parts import Badge, Chapter, Table, counted, ratio, share
+from frontend.words.amounts import MISSING
 from portfolio import wording
 from portfolio.diligence.dossier import Dossier
 from portfolio.models.projects import ProjectKind
@@ -61,7 +62,7 @@ def key_figures(dossier: Dossier) -> list[tuple[str, str, str]]:
         ("Return on equity", share(base.irr, "none"), f"Worst case: {share(worst.irr, 'none')}."),
     ]
     if dossier.debts:
-        last = "Lowest debt cover", ratio(base.lowest_dscr), ratio(worst.lowest_dscr)
+        last = "Lowest debt cover (DSCR)", ratio(base.lowest_dscr), ratio(worst.lowest_dscr)
     else:
         values = (wording.money(case.npv, dossier.currency) for case in (base, worst))
         last = "Net present value", next(values), next(values)

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from datetime import date
 
 from frontend.figures.style import Figure
+from frontend.words.amounts import MISSING
 from portfolio import wording
-
-MISSING = "–"
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from frontend.figures import style
-from frontend.figures.ranking import MOST_BARS
-from frontend.figures.style import Figure, axis, figure
+from frontend.figures.style import MOST_BARS, Figure, axis, figure
 from portfolio.cash_flow import cash_flow
 from portfolio.compare.runs import Move
 from portfolio.compare.weighing import CRITERIA, Scored
@@ -28,7 +27,7 @@ def overlay_figure(results: Sequence[Result], labels: Sequence[str]) -> Figure:
         traces,
         height=400,
         showlegend=True,
-        xaxis=axis("Year", showgrid=False, zeroline=False, unifiedhovertitle={"text": "Year %{x}"}),
+        xaxis=style.years_axis(),
         yaxis=axis(results[0].run.currency, tickformat=",.0f", rangemode="tozero"),
     )
 

@@ -14,7 +14,7 @@ def _over_years(traces: list[Figure], currency: str) -> Figure:
     return figure(
         traces,
         height=340,
-        xaxis=axis("Year", showgrid=False, zeroline=False, unifiedhovertitle={"text": "Year %{x}"}),
+        xaxis=style.years_axis(),
         yaxis=axis(currency, tickformat=",.0f"),
     )
 
@@ -25,9 +25,9 @@ def bands_figure(bands: Bands, currency: str) -> Figure:
     return _over_years(
         [
             band_trace(bands),
-            line("P90", years, flow.p90, style.BLUE, width=0.5, showlegend=False),
-            line("P50", years, flow.p50, style.BLUE, width=3),
-            line("P10", years, flow.p10, style.BLUE, width=0.5, showlegend=False),
+            line("Good case", years, flow.p90, style.BLUE, width=0.5, showlegend=False),
+            line("Middle case", years, flow.p50, style.BLUE, width=3),
+            line("Poor case", years, flow.p10, style.BLUE, width=0.5, showlegend=False),
         ],
         currency,
     )

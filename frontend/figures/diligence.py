@@ -21,7 +21,7 @@ def irradiation_figure(solar: Solar) -> Figure:
             bars("Horizontal", MONTHS, solar.monthly_horizontal_kwh_m2, style.GREY),
             bars("On the modules", MONTHS, solar.monthly_in_plane_kwh_m2, style.ORANGE),
         ],
-        xaxis=axis(),
+        xaxis=axis(showgrid=False),
         yaxis=axis("kWh/m²", tickformat=",.0f"),
     )
 
@@ -61,7 +61,7 @@ def cases_figure(dossier: Dossier) -> Figure:
         traces.append(line(case.name.capitalize(), range(len(totals)), totals, colour, dash=dash))
     return figure(
         traces,
-        xaxis=axis("Years in service", showgrid=False, zeroline=False),
+        xaxis=style.years_axis("Years in service"),
         yaxis=axis(f"The owner's running total, {dossier.currency}", tickformat=",.0f"),
     )
 
@@ -78,6 +78,6 @@ def cover_figure(dossier: Dossier) -> Figure:
     traces.append(line("Just covered", years, [1] * len(years), style.INK, dash="dot", width=1.5))
     return figure(
         traces,
-        xaxis=axis("Year of the debt", showgrid=False, zeroline=False),
+        xaxis=style.years_axis("Year of the debt"),
         yaxis=axis("DSCR", rangemode="tozero", hoverformat=".2f"),
     )

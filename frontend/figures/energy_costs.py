@@ -9,7 +9,7 @@ from frontend.figures.style import Figure, axis, figure
 from portfolio.compare.energy_costs import EnergyCost
 
 KWH_PER_MWH = 1000
-_COLOURS = (*style.SERIES_COLOURS, style.GREY, style.INK, "#f0e442", "#c9d2da")
+_COLOURS = (*style.SERIES_COLOURS, style.GREY, "#7d6bb5", "#f0e442", "#c9d2da")
 _HOVER: dict[str, Any] = {"hovertemplate": "%{x:,.1f}"}
 
 
@@ -23,14 +23,14 @@ def parts_figure(costs: Sequence[EnergyCost], names: Sequence[str], currency: st
         for (key, label), colour in zip(PARTS.items(), _COLOURS, strict=True)
         if any(key in each for each in parts)
     ]
-    for label, name, symbol in (
-        ("LCOE", "lcoe_per_kwh", "diamond"),
-        ("Value of the energy", "value_per_kwh", "circle-open"),
+    for label, name, symbol, fill, edge in (
+        ("LCOE", "lcoe_per_kwh", "diamond", style.INK, "white"),
+        ("Value of the energy", "value_per_kwh", "circle", "white", style.INK),
     ):
         values = [each.measure(name) for each in costs]
         if any(value is not None for value in values):
-            outline = {"color": "white", "width": 1 if symbol == "diamond" else 2.5}
-            marker = {"symbol": symbol, "size": 12, "color": style.INK, "line": outline}
+            outline = {"color": edge, "width": 1.5}
+            marker = {"symbol": symbol, "size": 12, "color": fill, "line": outline}
             x = [value and value * KWH_PER_MWH for value in values]
             traces.append(
                 {"type": "scatter", "mode": "markers", "name": label, "x": x, "y": rows}
@@ -38,8 +38,8 @@ def parts_figure(costs: Sequence[EnergyCost], names: Sequence[str], currency: st
             )
     return figure(
         traces,
-        height=max(320, 150 + 34 * len(rows)),
-        bargap=0.6 if len(rows) == 1 else 0.3,
+        height=max(220, 150 + 34 * len(rows)),
+        bargap=0.45 if len(rows) == 1 else 0.3,
         barmode="relative",
         hovermode="y unified",
         showlegend=True,

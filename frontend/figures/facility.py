@@ -16,7 +16,7 @@ def band_trace(bands: Bands) -> dict[str, Any]:
     low, high = bands.cash_flow.p10, bands.cash_flow.p90
     years = list(range(len(low)))
     return line(
-        "P10 to P90, discounted",
+        "Likely range (P10 to P90)",
         years + years[::-1],
         low + high[::-1],
         style.BLUE,
@@ -51,7 +51,7 @@ def cash_flow_figure(result: Result, bands: Bands | None = None) -> Figure:
         traces,
         height=400,
         barmode="relative",
-        xaxis=axis("Year", showgrid=False, zeroline=False, unifiedhovertitle={"text": "Year %{x}"}),
+        xaxis=style.years_axis(),
         yaxis=axis(result.run.currency, tickformat=",.0f"),
         annotations=[
             _mark(f"{name}: {wording.payback(year)}", year, rise, late=year > len(years) / 2)
@@ -77,7 +77,7 @@ def bills_figure(result: Result) -> Figure:
             bars("Before", MONTHS, bills["before"]["monthly_total"], style.GREY),
             bars("With the project", MONTHS, bills["after"]["monthly_total"], style.BLUE),
         ],
-        xaxis=axis(),
+        xaxis=axis(showgrid=False),
         yaxis=axis(result.run.currency, tickformat=",.0f"),
     )
 
@@ -89,7 +89,7 @@ def energy_figure(result: Result) -> Figure:
             bars("Use", MONTHS, energy["monthly_load_kwh"], style.GREY),
             bars("Generation", MONTHS, energy["monthly_generation_kwh"], style.ORANGE),
         ],
-        xaxis=axis(),
+        xaxis=axis(showgrid=False),
         yaxis=axis("kWh", tickformat=",.0f"),
     )
 
@@ -123,4 +123,23 @@ def mean_days_figure(result: Result) -> Figure:
             zeroline=False,
         ),
         yaxis=axis("kW", rangemode="tozero"),
+    )
+
+
+def blocks_figure(blocks: list[dict[str, Any]]) -> Figure:
+    trace = bars(
+        "kWh a year",
+        [round(block["kwh"]) for block in blocks],
+        range(len(blocks)),
+        style.ORANGE,
+        orientation="h",
+        hovertext=[style.text(block["name"]) for block in blocks],
+        hovertemplate="%{hovertext}: %{x:,.0f} kWh<extra></extra>",
+    )
+    return figure(
+        [trace],
+        height=80 + 34 * len(blocks),
+        hovermode="closest",
+        xaxis=axis("kWh a year no longer bought", tickformat=",.0f"),
+        yaxis=style.rows_axis([f"Block {at}: {each['name']}" for at, each in enumerate(blocks, 1)]),
     )

@@ -52,7 +52,7 @@ def balance_figure(summary: LightingSummary) -> Figure:
                 "The lamps' use", style.MONTHS, summary.monthly_load_kwh, style.BLUE, **hover
             ),
         ],
-        xaxis=style.axis(),
+        xaxis=style.axis(showgrid=False),
         yaxis=style.axis("kWh", rangemode="tozero"),
     )
 

@@ -47,14 +47,15 @@ def rank_bands(count: int) -> list[range]:
 def map_figure(pins: Sequence[Pin], ranked_count: int, currency: str) -> Figure:
     """`pins` come best first. The best are drawn last, so that nothing covers them."""
     size = 14 if len(pins) <= 100 else 7 if len(pins) <= 3000 else 5
-    marks, numbers = [], []
+    marks, numbers, key = [], [], []
     for band, ranks in enumerate(rank_bands(ranked_count)):
         name = f"Ranks {ranks[0]:,}–{ranks[-1]:,}" if len(ranks) > 1 else f"Rank {ranks[0]}"
         if own := [pin for pin in reversed(pins) if pin.rank in ranks]:
-            marks.append(_marks(own, band, size, currency) | {"name": name})
+            marks.append(_marks(own, band, size, currency) | {"name": name, "showlegend": False})
+            key.append(_key(name, band))
         numbers += [_numbered(p, band, currency) for p in pins[:MOST_NUMBERED] if p.rank in ranks]
     return figure(
-        marks[::-1] + numbers[::-1],
+        marks[::-1] + numbers[::-1] + key,
         height=620,
         margin={"l": 0, "r": 0, "t": 0, "b": 0},
         plot_bgcolor="#eef2f5",
@@ -62,10 +63,17 @@ def map_figure(pins: Sequence[Pin], ranked_count: int, currency: str) -> Figure:
         dragmode="pan",
         showlegend=True,
         legend={"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"}
-        | {"traceorder": "reversed", "itemsizing": "constant"},
+        | {"itemsizing": "constant"},
         xaxis=_side([pin.longitude for pin in pins]),
         yaxis=_side([mercator_y(pin.latitude) for pin in pins]) | {"scaleanchor": "x"},
     )
+
+
+def _key(name: str, band: int) -> dict[str, Any]:
+    """A band's own trace would show the shape of its last mark, and so say that none pays back."""
+    marker = {"color": RANK_COLOURS[band], "line": {"color": style.MUTED, "width": 0.8}}
+    trace = {"type": "scatter", "mode": "markers", "x": [None], "y": [None], "marker": marker}
+    return trace | {"name": name, "legendgroup": str(band)}
 
 
 def _numbered(pin: Pin, band: int, currency: str) -> dict[str, Any]:

@@ -4,11 +4,9 @@ from collections.abc import Sequence
 
 from engine.checks import Floats
 from frontend.figures import style
-from frontend.figures.style import Figure, axis, bars, figure, line
+from frontend.figures.style import MOST_BARS, Figure, axis, bars, figure, line
 from portfolio.paying.deadlines import AtRisk
 from portfolio.paying.ways import Way
-
-MOST_BARS = 15
 
 
 def ways_figure(ways: Sequence[Way], currency: str) -> Figure:
@@ -27,7 +25,7 @@ def ways_figure(ways: Sequence[Way], currency: str) -> Figure:
         traces,
         height=380,
         showlegend=True,
-        xaxis=axis("Year", showgrid=False, zeroline=False, unifiedhovertitle={"text": "Year %{x}"}),
+        xaxis=style.years_axis(),
         yaxis=axis(f"Cumulative, discounted, {currency}", tickformat=",.0f"),
     )
 
@@ -43,7 +41,7 @@ def deadlines_figure(projects: Sequence[AtRisk], currency: str) -> Figure:
         traces,
         height=max(300, 110 + 36 * len(shown)),
         hovermode="y unified",
-        xaxis=axis(currency, tickformat="~s", hoverformat=",.0f"),
+        xaxis=axis(currency, tickformat=",.0f"),
         yaxis=style.rows_axis([each.building for each in shown]),
     )
 

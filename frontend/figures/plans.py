@@ -37,7 +37,7 @@ def combined_cash_flow_figure(outcome: PlanOutcome, currency: str) -> Figure:
         ],
         height=380,
         barmode="relative",
-        xaxis=axis("Year", showgrid=False, zeroline=False),
+        xaxis=style.years_axis(),
         yaxis=axis(currency, tickformat=WHOLE),
     )
 
@@ -54,7 +54,7 @@ def budget_figure(outcome: PlanOutcome, currency: str, budget: float) -> Figure:
     name, title = (
         ("npv", f"Net present value, {currency}")
         if in_money
-        else ("avoided_co2_t", "CO₂ avoided, t")
+        else ("avoided_co2_t", "Avoided CO₂, t")
     )
     points, totals = outcome.budget_curve, outcome.totals
     return figure(
@@ -76,7 +76,7 @@ def trade_off_figure(outcome: PlanOutcome, currency: str) -> Figure:
             _marker("This plan", totals.avoided_co2_t, totals.npv, style.VERMILLION),
         ],
         hovermode="closest",
-        xaxis=axis("CO₂ avoided, t", tickformat=WHOLE, nticks=5),
+        xaxis=axis("Avoided CO₂, t", tickformat=WHOLE, nticks=5),
         yaxis=axis(f"Net present value, {currency}", tickformat=WHOLE),
     )
 
@@ -108,7 +108,7 @@ def abatement_figure(outcome: PlanOutcome, currency: str) -> Figure:
         barmode="overlay",
         hovermode="closest",
         showlegend=True,
-        xaxis=axis("CO₂ avoided, added up, t", tickformat=WHOLE, showgrid=False),
+        xaxis=axis("Avoided CO₂, added up, t", tickformat=WHOLE, showgrid=False),
         yaxis=axis(f"{currency} a tonne", tickformat=WHOLE),
     )
 

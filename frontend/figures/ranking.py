@@ -5,12 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from frontend.figures import style
-from frontend.figures.style import Figure, axis, figure
+from frontend.figures.style import MOST_BARS, Figure, axis, figure
 from portfolio import wording
 from portfolio.models import Result
 from portfolio.models.confidence import Bands
-
-MOST_BARS = 15
 
 
 @dataclass(frozen=True)
@@ -23,7 +21,7 @@ MEASURES = {
     "npv": Measure("Net present value", wording.money),
     "discounted_payback_years": Measure("Discounted payback", lambda v, _: wording.payback(v)),
     "lcoe_per_kwh": Measure("Cost of a kWh (LCOE)", lambda v, c: wording.money(v, c, 3)),
-    "avoided_co2_t": Measure("Avoided CO₂", lambda v, _: f"{wording.figure(v, 3)} t"),
+    "avoided_co2_t": Measure("Avoided CO₂", lambda v, _: f"{wording.figure(v, 2)} t"),
 }
 
 
@@ -82,15 +80,50 @@ def overview_figure(
         hovermode="closest",
         showlegend=True,
         xaxis=axis(
-            showticklabels=False, showgrid=False, range=[low - room * (low < 0), high + room]
+            showticklabels=False,
+            showgrid=False,
+            range=[low - room * (low < 0), high + room * (high > 0)],
         ),
         **axes,
     )
 
 
+def paybacks_figure(counts: Mapping[str, int]) -> Figure:
+    """How many facilities fall in each span of payback. The last span is "never"."""
+    colours = [*[style.BLUE] * (len(counts) - 1), style.GREY]
+    trace = style.bars(
+        "Facilities",
+        counts,
+        counts.values(),
+        style.BLUE,
+        marker={"color": colours},
+        text=[f"{count:,}" for count in counts.values()],
+        textposition="outside",
+        cliponaxis=False,
+        hoverinfo="skip",
+    )
+    return figure(
+        [trace],
+        height=70 + 27 * MOST_BARS,
+        xaxis=axis(
+            "Discounted payback, years",
+            type="category",
+            showgrid=False,
+            tickangle=0,
+            tickfont={"size": 12},
+        ),
+        yaxis=axis(visible=False, range=[0, 1.1 * max(counts.values())]),
+    )
+
+
 def _whiskers(ranges: Sequence[Bands], currency: str) -> dict[str, Any]:
     return {
-        **{"type": "scatter", "mode": "markers", "name": "P10, P50 and P90", "yaxis": "y2"},
+        **{
+            "type": "scatter",
+            "mode": "markers",
+            "name": "Poor, middle and good case",
+            "yaxis": "y2",
+        },
         "x": [each.npv_p50 for each in ranges],
         "y": list(range(len(ranges))),
         "marker": {"color": style.INK, "size": 6},

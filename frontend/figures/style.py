@@ -11,6 +11,7 @@ SERIES_COLOURS = (BLUE, ORANGE, GREEN, VERMILLION, PURPLE, SKY)
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash")  # So that colour is not the only cue.
 FONT = "-apple-system, BlinkMacSystemFont, 'Segoe UI', Roboto, 'Liberation Sans', sans-serif"
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+MOST_BARS = 15
 
 Figure = dict[str, Any]
 
@@ -32,6 +33,10 @@ def axis(title: str = "", **settings: Any) -> dict[str, Any]:
     } | settings
 
 
+def years_axis(title: str = "Year") -> dict[str, Any]:
+    return axis(title, showgrid=False, zeroline=False, unifiedhovertitle={"text": "Year %{x}"})
+
+
 def rows_axis(names: Sequence[str], places: Sequence[Any] | None = None) -> dict[str, Any]:
     """Name the rows of lying bars, first on top. On a phone, sunrank.js lifts the names."""
     return axis(
@@ -48,7 +53,7 @@ def figure(traces: list[dict[str, Any]], **layout: Any) -> Figure:
         "data": traces,
         "layout": {
             "height": 320,
-            "margin": {"l": 10, "r": 10, "t": 10, "b": 10},
+            "margin": {"l": 10, "r": 18, "t": 10, "b": 10},
             "font": {"family": FONT, "size": 13, "color": MUTED},
             "paper_bgcolor": "rgba(0,0,0,0)",
             "plot_bgcolor": "rgba(0,0,0,0)",

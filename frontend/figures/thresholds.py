@@ -15,6 +15,6 @@ def target_figure(found: Thresholds, currency: str) -> style.Figure:
             )
             | {"mode": "lines+markers", "hoverinfo": "skip"},
         ],
-        xaxis=style.axis("Year", showgrid=False, zeroline=False),
+        xaxis=style.years_axis(),
         yaxis=style.axis(currency, tickformat=",.0f"),
     )

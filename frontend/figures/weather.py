@@ -19,7 +19,7 @@ def climate_figure(climate: MonthlyClimate) -> style.Figure:
             ),
         ],
         height=300,
-        xaxis=style.axis(),
+        xaxis=style.axis(showgrid=False),
         yaxis=style.axis("kWh/m² on level ground"),
         yaxis2=style.axis(
             "Mean °C", overlaying="y", side="right", showgrid=False, zeroline=False, tickmode="auto"

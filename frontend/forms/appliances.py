@@ -8,14 +8,10 @@ from engine.appliances import SEASONS, SeasonDays
 from fixtures.appliances import starting_list
 from frontend.forms.base import RecordForm, Section
 from frontend.forms.fields import NumberField, NumbersField
-from frontend.forms.rows import RowsField
+from frontend.forms.rows import RowsField, percent_column
 from portfolio.models import Meter
 from records.base import as_validation_error
 from records.shapes import unparse
-
-
-def _share(label: str) -> NumberField:
-    return NumberField(label=label, percent=True, low=0, high=1)
 
 
 class AppliancesForm(RecordForm):
@@ -45,8 +41,8 @@ class AppliancesForm(RecordForm):
         {
             "name": forms.CharField(label="Appliance", max_length=100),
             "rated_w": NumberField(label="Rating, W", low=0.1, high=1e7),
-            "demand_fraction": _share("Demand, %"),
-            "utilisation_fraction": _share("Utilisation, %"),
+            "demand_fraction": percent_column("Demand"),
+            "utilisation_fraction": percent_column("Utilisation"),
             "power_factor": NumberField(label="Power factor", low=0.1, high=1, required=False),
         },
         label="What the site runs",

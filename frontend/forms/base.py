@@ -125,8 +125,12 @@ class RecordForm(SectionedForm, forms.ModelForm):
         formfield_callback = form_field
 
     def _update_errors(self, errors: Any) -> None:
-        """A model may fault a field that this form does not show."""
-        for name in [name for name in getattr(errors, "error_dict", ()) if name not in self.fields]:
-            found = errors.error_dict.pop(name)
-            errors.error_dict.setdefault("__all__", []).extend(found)
+        """A model may fault a field that is not shown, or miss one that the form has refused."""
+        faults = getattr(errors, "error_dict", {})
+        for name in list(faults):
+            if name not in self.fields:
+                found = faults.pop(name)
+                faults.setdefault("__all__", []).extend(found)
+            elif name in self.errors:
+                del faults[name]
         super()._update_errors(errors)  # type: ignore[misc]

@@ -10,6 +10,8 @@ from django.core.exceptions import ValidationError
 
 from portfolio.wording import MINUS
 
+ABSURD = 1e6
+LATEST_YEAR = 9999  # A year takes no comma.
 THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 
 
@@ -62,15 +64,18 @@ class NumberField(forms.Field):
             return None
         number = parse_number(text, percent=self.percent)
         if not self.low <= number <= self.high:
-            low, high = (
-                f"{end * (100 if self.percent else 1):,.15g}" for end in (self.low, self.high)
-            )
-            raise ValidationError(
-                f"{text[:40]} is out of range. Enter a number from {low} to {high}."
-            )
+            raise ValidationError(f"{text[:40]} is out of range. {self._remedy(number)}")
         if self.whole and number % 1:
             raise ValidationError(f"{text[:40]} is not a whole number. Round it.")
         return int(number) if self.whole else number
+
+    def _remedy(self, number: float) -> str:
+        """A limit that is there only to stop the absurd is named only to whoever passes it."""
+        ends = (end * (100 if self.percent else 1) for end in (self.low, self.high))
+        low, high = (f"{end:{',' * (abs(end) > LATEST_YEAR)}.15g}" for end in ends)
+        if number < self.low and self.high >= ABSURD:
+            return f"Enter a number of at least {low}."
+        return f"Enter a number from {low} to {high}."
 
 
 class NumbersField(forms.Field):

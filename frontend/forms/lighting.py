@@ -4,14 +4,13 @@ from dataclasses import replace
 from typing import Any
 
 from django import forms
-from django.utils.text import capfirst
 
 from fixtures import lighting as built_in
 from frontend.forms import scenarios
 from frontend.forms.base import RecordForm, Section, SectionedForm, fields_of
 from frontend.forms.fields import NumberField, NumbersField
 from frontend.forms.projects import ProjectForm
-from frontend.forms.rows import Columns, RowsField, choice_column
+from frontend.forms.rows import choice_column, percent_column, rows_for
 from portfolio.models import Project
 from portfolio.models.lighting import RollOut
 from records.shapes import unparse
@@ -21,16 +20,6 @@ CHEMISTRIES = {"lead_acid": "Lead-acid", "lithium": "Lithium"}
 
 def _own(*names: str) -> tuple[str, ...]:
     return tuple(f"lighting_{name}" for name in names)
-
-
-def _table(model: Any, name: str, columns: Columns, *, required: bool = False) -> RowsField:
-    column = model._meta.get_field(name)
-    label = capfirst(column.verbose_name)
-    return RowsField(columns, label=label, help_text=column.help_text, required=required)
-
-
-def _share(label: str, *, required: bool = True) -> NumberField:
-    return NumberField(label=f"{label}, %", percent=True, low=0, high=1, required=required)
 
 
 def _name(label: str = "Name") -> forms.CharField:
@@ -124,7 +113,7 @@ class LightingForm(scenarios.AssumptionsForm):
     sections = _SECTIONS
     cost_items = ProjectForm.declared_fields["cost_items"]
     one_off_costs = ProjectForm.declared_fields["one_off_costs"]
-    lighting_modules = _table(
+    lighting_modules = rows_for(
         Project,
         "lighting_modules",
         {
@@ -134,7 +123,7 @@ class LightingForm(scenarios.AssumptionsForm):
             "short_circuit_a": NumberField(label="Short circuit, A", required=False),
         },
     )
-    lighting_batteries = _table(
+    lighting_batteries = rows_for(
         Project,
         "lighting_batteries",
         {
@@ -143,13 +132,13 @@ class LightingForm(scenarios.AssumptionsForm):
             "voltage_v": NumberField(label="Voltage, V"),
             "capacity_ah": NumberField(label="Capacity, Ah"),
             "price": NumberField(label="Price", required=False),
-            "depth_of_discharge_fraction": _share("Depth of discharge"),
-            "efficiency_fraction": _share("Efficiency"),
+            "depth_of_discharge_fraction": percent_column("Depth of discharge"),
+            "efficiency_fraction": percent_column("Efficiency"),
             "life_years": NumberField(label="Life, years", whole=True),
-            "fade_fraction_per_year": _share("Yearly fade", required=False),
+            "fade_fraction_per_year": percent_column("Yearly fade", required=False),
         },
     )
-    lighting_controllers = _table(
+    lighting_controllers = rows_for(
         Project,
         "lighting_controllers",
         {
@@ -235,19 +224,19 @@ _ROLL_OUT = (
 
 class RollOutForm(RecordForm):
     sections = _ROLL_OUT
-    sectors = _table(
+    sectors = rows_for(
         RollOut,
         "sectors",
         {
             "name": _name("Sector"),
             "demand_gwh": NumberField(label="Electricity, GWh"),
-            "lighting_fraction": _share("Lighting"),
-            "eligible_low_fraction": _share("Eligible, lower"),
-            "eligible_high_fraction": _share("Eligible, higher"),
+            "lighting_fraction": percent_column("Lighting"),
+            "eligible_low_fraction": percent_column("Eligible, lower"),
+            "eligible_high_fraction": percent_column("Eligible, higher"),
         },
         required=True,
     )
-    outlooks = _table(
+    outlooks = rows_for(
         RollOut,
         "outlooks",
         {
@@ -255,8 +244,8 @@ class RollOutForm(RecordForm):
             "year": NumberField(label="Year", whole=True),
             "population": NumberField(label="People"),
             "kwh_per_person": NumberField(label="Lighting kWh a person"),
-            "remaining_fraction": _share("Left after retrofits"),
-            "eligible_fraction": _share("Eligible"),
+            "remaining_fraction": percent_column("Left after retrofits"),
+            "eligible_fraction": percent_column("Eligible"),
         },
     )
 

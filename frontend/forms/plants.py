@@ -6,6 +6,7 @@ from frontend.forms import scenarios
 from frontend.forms.base import RecordForm, Section, fields_of
 from frontend.forms.fields import NumberField
 from frontend.forms.projects import ProjectForm
+from frontend.forms.rows import percent_column, rows_for
 from portfolio.models import Project
 from portfolio.models.plants import FUEL_FIELDS, HYDRO_FIELDS, WIND_FIELDS
 
@@ -68,14 +69,16 @@ class PlantForm(scenarios.AssumptionsForm):
     cost_items = ProjectForm.declared_fields["cost_items"]
     one_off_costs = ProjectForm.declared_fields["one_off_costs"]
     running_costs = ProjectForm.declared_fields["running_costs"]
-    power_curve = scenarios.rows_for(
+    power_curve = rows_for(
+        Project,
         "power_curve",
         {"speed_m_s": NumberField(label="Wind, m/s"), "power_kw": NumberField(label="Power, kW")},
     )
-    flow_duration = scenarios.rows_for(
+    flow_duration = rows_for(
+        Project,
         "flow_duration",
         {
-            "time_fraction": scenarios.percent_column("Share of the year"),
+            "time_fraction": percent_column("Share of the year"),
             "flow_m3_s": NumberField(label="Flow, m³/s"),
         },
     )

@@ -7,7 +7,7 @@ from django import forms
 from frontend.forms import scenarios
 from frontend.forms.base import RecordForm, Section, fields_of
 from frontend.forms.fields import DayField, NumberField
-from frontend.forms.rows import RowsField, choice_column
+from frontend.forms.rows import choice_column, percent_column, rows_for
 from portfolio.models import Project
 from portfolio.models.projects import Mounting, Tracking, module_choices
 
@@ -63,12 +63,6 @@ _SECTIONS = (
 )
 
 
-def _rows(name: str, columns: dict[str, forms.Field], *, single: bool = False) -> RowsField:
-    column: Any = Project._meta.get_field(name)
-    label = column.verbose_name[0].upper() + column.verbose_name[1:]
-    return RowsField(columns, single=single, label=label, help_text=column.help_text)
-
-
 def _cable_columns(circuits: str) -> dict[str, forms.Field]:
     return {
         "length_m": NumberField(label="Length one way, m"),
@@ -82,7 +76,8 @@ def _cable_columns(circuits: str) -> dict[str, forms.Field]:
 class ProjectForm(scenarios.AssumptionsForm):
     sections = _SECTIONS
     running_costs = scenarios.running_costs_field()
-    more_arrays = _rows(
+    more_arrays = rows_for(
+        Project,
         "more_arrays",
         {
             "size_kw": NumberField(label="Size, kW"),
@@ -91,38 +86,38 @@ class ProjectForm(scenarios.AssumptionsForm):
             "mounting": choice_column("Mounting", Mounting.choices),
             "tracking": choice_column("Tracking", Tracking.choices),
             "module_type": choice_column("Module", module_choices()),
-            "shading_loss_fraction": NumberField(
-                label="Shading, %", percent=True, low=0, high=0.95, required=False
-            ),
+            "shading_loss_fraction": percent_column("Shading", high=0.95, required=False),
         },
     )
-    dc_cable = _rows("dc_cable", _cable_columns("Strings"), single=True)
-    ac_cable = _rows(
+    dc_cable = rows_for(Project, "dc_cable", _cable_columns("Strings"), single=True)
+    ac_cable = rows_for(
+        Project,
         "ac_cable",
         _cable_columns("Feeders")
         | {"three_phase": choice_column("Phases", [("False", "One"), ("True", "Three")])},
         single=True,
     )
-    cost_items = _rows(
+    cost_items = rows_for(
+        Project,
         "cost_items",
         {
             "label": forms.CharField(label="Item", max_length=100),
             "amount": NumberField(label="Amount", required=False),
             "per_kw": NumberField(label="Per kW", required=False),
-            "vat_fraction": NumberField(
-                label="VAT, %", percent=True, low=0, high=1, required=False
-            ),
+            "vat_fraction": percent_column("VAT", required=False),
         },
     )
-    price_changes = _rows(
+    price_changes = rows_for(
+        Project,
         "price_changes",
         {
             "item": forms.CharField(label="Item", max_length=100),
             "from_date": DayField(label="From"),
-            "change_fraction": NumberField(label="Change, %", percent=True, low=-1, high=9),
+            "change_fraction": percent_column("Change", low=-1, high=9),
         },
     )
-    one_off_costs = _rows(
+    one_off_costs = rows_for(
+        Project,
         "one_off_costs",
         {
             "label": forms.CharField(label="What for", max_length=100),

@@ -22,13 +22,13 @@ class RunForm(forms.Form):
 def narrow_filters(filters: RankingFilter) -> RankingFilter:
     """Offer only the types of use and the departments that the ranking holds."""
     fields, rows = filters.form.fields, filters.queryset.order_by()
-    present = set(rows.values_list("use_type", flat=True).distinct())
-    uses = [(key, label) for key, label in fields["use_type"].choices if key and key in present]
-    departments = sorted(filter(None, rows.values_list("department", flat=True).distinct()))
+    kinds = list(rows.values_list("use_type", "department", "grade").distinct())
+    present, departments, grades = ({kind[at] for kind in kinds} - {""} for at in range(3))
+    uses = [(key, label) for key, label in fields["use_type"].choices if key in present]
     for name, choices in {
         "use_type": uses,
-        "department": [(each, each) for each in departments],
-        "grade": [(each, each) for each in sorted(rows.values_list("grade", flat=True).distinct())],
+        "department": [(each, each) for each in sorted(departments)],
+        "grade": [(each, each) for each in sorted(grades)],
     }.items():
         offered = len(choices) > 1
         fields[name].widget = (

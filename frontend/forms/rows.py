@@ -6,6 +6,9 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.utils.text import capfirst
+
+from frontend.forms.fields import NumberField
 
 Columns = dict[str, forms.Field]
 
@@ -64,7 +67,8 @@ class RowsField(forms.Field):
                 try:
                     cell = column.clean(texts[key])
                 except ValidationError as error:
-                    problems.append(f"Row {number}, {column.label}: {error.messages[0]}")
+                    where = column.label if self.single else f"Row {number}, {column.label}"
+                    problems.append(f"{where}: {error.messages[0]}")
                 else:
                     if cell not in self.empty_values:
                         row[key] = cell
@@ -72,6 +76,17 @@ class RowsField(forms.Field):
         if problems:
             raise ValidationError(problems)
         return (rows[0] if self.single else rows) if rows else None
+
+
+def rows_for(model: Any, name: str, columns: Columns, **options: Any) -> RowsField:
+    """Return a table of inputs for a model's field, with its label and help."""
+    stored = model._meta.get_field(name)
+    label = capfirst(stored.verbose_name)
+    return RowsField(columns, label=label, help_text=stored.help_text, **options)
+
+
+def percent_column(label: str, low: float = 0, high: float = 1, **options: Any) -> NumberField:
+    return NumberField(label=f"{label}, %", percent=True, low=low, high=high, **options)
 
 
 def choice_column(label: str, choices: Any) -> forms.ChoiceField:

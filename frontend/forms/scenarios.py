@@ -3,7 +3,6 @@
 from typing import Any
 
 from django import forms
-from django.utils.text import capfirst
 
 from engine.finance import claims_offered
 from fixtures.emission_factors import (
@@ -13,7 +12,7 @@ from fixtures.emission_factors import (
 )
 from frontend.forms.base import RecordForm, Section, fields_of
 from frontend.forms.fields import NumberField
-from frontend.forms.rows import RowsField
+from frontend.forms.rows import RowsField, percent_column, rows_for
 from portfolio.models import OwnerAssumptions, Portfolio, Project, Scenario
 from portfolio.models.assumptions import emission_factor_choices
 from portfolio.places import country_of
@@ -58,19 +57,9 @@ TAXES = Section(
 )
 
 
-def rows_for(name: str, columns: dict[str, forms.Field], *, single: bool = False) -> RowsField:
-    """Return a table of inputs for one of a project's fields, with its label and help."""
-    column: Any = Project._meta.get_field(name)
-    label = capfirst(column.verbose_name)
-    return RowsField(columns, single=single, label=label, help_text=column.help_text)
-
-
-def percent_column(label: str, low: float = 0, high: float = 1, **settings: Any) -> NumberField:
-    return NumberField(label=f"{label}, %", percent=True, low=low, high=high, **settings)
-
-
 def running_costs_field() -> forms.Field:
     return rows_for(
+        Project,
         "running_costs",
         {
             "label": forms.CharField(label="What for", max_length=100),
@@ -85,6 +74,7 @@ def running_costs_field() -> forms.Field:
 
 class AssumptionsForm(RecordForm):
     wacc = rows_for(
+        Project,
         "wacc",
         {
             key: NumberField(

@@ -1,5 +1,6 @@
 """What a report rests on: its assumptions, the quality of its data, and the method."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
@@ -14,6 +15,8 @@ from portfolio.models import Grade, Result, Run
 from portfolio.models.plants import PLANT_KINDS
 
 MOST_WARNINGS, MOST_UNSCREENED = 20, 15
+# Warnings that differ only in these are of one kind. The digits of a name, as in "PLM-9", count.
+_FIGURES = re.compile(r"(?<=\s)−?[$€£]?\d[\d,.]*")
 # The inputs that move a result most, in the order in which they are shown.
 KEY_INPUTS = (
     *("analysis_years", "discount_rate_fraction", "inflation_fraction"),
@@ -70,9 +73,9 @@ METHOD = (
     ),
     (
         "Discounted payback",
-        "The time at which the discounted running total turns positive and stays so. “First level” "
-        "is an earlier crossing that a later cost undoes. “In cash” is the payback without "
-        "borrowing, and “at once” means that a financed project is never out of pocket.",
+        "The time at which the discounted running total turns positive and stays so. The first "
+        "break-even is an earlier crossing that a later cost undoes. “At once” means that a "
+        "project is borrowed for and never out of pocket.",
     ),
     (
         "LCOE",
@@ -98,8 +101,7 @@ class Survey:
     incentives: Counter[tuple[str, str, str]] = field(default_factory=Counter)
     grades: Counter[str] = field(default_factory=Counter)
     kinds: set[str] = field(default_factory=set)
-    warnings: Counter[str] = field(default_factory=Counter)
-    warned: dict[str, str] = field(default_factory=dict)
+    warnings: dict[str, list[tuple[str, str]]] = field(default_factory=lambda: defaultdict(list))
     chosen_assumed: Counter[str] = field(default_factory=Counter)
     chosen_warnings: set[str] = field(default_factory=set)
     chosen_warned: int = 0
@@ -114,9 +116,9 @@ class Survey:
         self.count += 1
         self.grades[result.grade] += 1
         self.kinds.add(result.kind)
-        self.warnings.update(result.warnings)
-        for warning in result.warnings:
-            self.warned.setdefault(warning, result.building)
+        kinds = {_FIGURES.sub("#", warning): warning for warning in result.warnings}
+        for kind, warning in kinds.items():
+            self.warnings[kind].append((result.building, warning))
         for each in result.detail["assumptions"]:
             if each["key"] in KEY_INPUTS or each["key"] in WORTH_CHECKING:
                 self.inputs[each["key"]][Assumption(**each)] += 1
@@ -127,7 +129,7 @@ class Survey:
         )
         if chosen:
             self.chosen += 1
-            self.chosen_warnings.update(result.warnings)
+            self.chosen_warnings.update(kinds)
             self.chosen_warned += bool(result.warnings)
             pays = result.discounted_payback_years is not None
             self.chosen_by_borrowing += pays and result.unfinanced_payback_years is None
@@ -224,19 +226,28 @@ def data_section(run: Run, found: Survey, width: float) -> Iterator[Flowable]:
     headings = ["Input", *map(str.title, origins)]
     yield blocks.table(headings, rows, (55, 15, 15, 15), width, numbers=(1, 2, 3))
     if found.warnings:
-        common = found.warnings.most_common()
-        shown = sorted(common, key=lambda pair: pair[0] not in found.chosen_warnings)[
-            :MOST_WARNINGS
-        ]
-        some = f": {len(shown)} of {len(common):,}, those on recommended projects first"
-        yield text("Warnings" + some * (len(shown) < len(found.warnings)), "heading")
-        rows = [[f"{n:,} facilities" if n > 1 else found.warned[w], w] for w, n in shown]
-        yield blocks.table(["Concerns", "Warning"], rows, (22, 78), width)
+        yield from _warnings(found, width)
     if failed := (unscreened := ranking.unscreened(run)).count():
         some = f", the first {MOST_UNSCREENED} of {failed:,}"
         yield text("Could not be screened" + some * (failed > MOST_UNSCREENED), "heading")
         rows = [[each.building, each.error] for each in unscreened[:MOST_UNSCREENED]]
         yield blocks.table(["Facility", "Why"], rows, (30, 70), width)
+
+
+def _warnings(found: Survey, width: float) -> Iterator[Flowable]:
+    kinds = sorted(
+        found.warnings, key=lambda k: (k not in found.chosen_warnings, -len(found.warnings[k]))
+    )
+    some = f": {MOST_WARNINGS} of {len(kinds):,} kinds, those on recommended projects first"
+    yield text("Warnings" + some * (len(kinds) > MOST_WARNINGS), "heading")
+    rows = []
+    for kind in kinds[:MOST_WARNINGS]:
+        cases = found.warnings[kind]
+        building, warning = cases[0]
+        if any(other != warning for _, other in cases):
+            warning = f"{warning} (The figures are those of {building}.)"
+        rows.append([f"{len(cases):,} facilities" if len(cases) > 1 else building, warning])
+    yield blocks.table(["Concerns", "Warning"], rows, (22, 78), width)
 
 
 def _grades(found: Survey, width: float) -> Iterator[Flowable]:

@@ -20,6 +20,7 @@ REGULAR, BOLD = "SourceSansPro", "SourceSansProSemibold"
 for _name in (REGULAR, BOLD):
     pdfmetrics.registerFont(TTFont(_name, font_files_ttf[_name]))
 _GLYPHS = pdfmetrics.getFont(REGULAR).face.charToGlyph
+LONG_FACT = 55
 NO_GLYPH = "☐"
 _SPACES = re.compile(r"[^\S\xa0]+")  # A no-break space holds an amount to its currency.
 
@@ -118,6 +119,7 @@ def table(
         [cells(headings, True), *body],
         colWidths=_widths(rows, shares, width, numbers),
         repeatRows=1,
+        rowSplitRange=(3, -3) if len(rows) > 6 else None,  # No row or two alone on a page.
         spaceBefore=3,
         spaceAfter=4,
         style=[
@@ -145,9 +147,16 @@ def _widths(
 
 
 def facts(title: str, pairs: Sequence[tuple[str, str]], width: float) -> list[Flowable]:
-    """A small list of labels and values under a heading."""
-    rows = [[text(label, "small label", 60), text(value, "small", 200)] for label, value in pairs]
+    """A small list of labels and values under a heading. A long value goes beneath its label."""
+    rows: list[list[Any]] = []
     look = [*_padding(3, 0.6), ("LINEABOVE", (0, 0), (-1, 0), 0.4, LINE)]
+    for label, value in pairs:
+        name, words = text(label, "small label", 60), text(value, "small", 400)
+        if len(value) > LONG_FACT:
+            look.append(("SPAN", (0, len(rows)), (1, len(rows))))
+            rows.append([[name, words], ""])
+        else:
+            rows.append([name, words])
     listed = Table(rows, colWidths=[width * 0.47, width * 0.53], style=look, hAlign="LEFT")
     return [text(title, "small heading"), listed]
 

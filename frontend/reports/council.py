@@ -6,7 +6,8 @@ from typing import Any
 from reportlab.platypus import CondPageBreak, KeepTogether, PageBreak
 
 from frontend.figures.compare import overlay_figure
-from frontend.figures.ranking import MEASURES, MOST_BARS, overview_figure
+from frontend.figures.ranking import MEASURES, overview_figure
+from frontend.figures.style import MOST_BARS
 from frontend.reports import basis, blocks, outlook
 from frontend.reports.blocks import Flowable, text
 from frontend.reports.charts import chart
@@ -79,7 +80,7 @@ def _summary(
             count,
             ("Price", wording.money(totals.capital_cost, run.currency), size),
             (LABELS["npv"], wording.money(totals.npv, run.currency), MEANINGS["npv"]),
-            ("Avoided CO₂", f"{wording.figure(totals.avoided_co2_t, 3)} t", "Over their lives."),
+            ("Avoided CO₂", f"{wording.figure(totals.avoided_co2_t, 2)} t", "Over their lives."),
         ]
         yield blocks.key_figures(figures, width)
     if report.plan and report.plan.outcome and report.plan.outcome.projects:
@@ -137,7 +138,7 @@ def _ranking(run: Run, ranked: list[Result], width: float) -> Iterator[Flowable]
         for r in shown
     ]
     headings = ["Rank", "Facility", "Discounted payback", *(LABELS[name] for name in fields)]
-    shares = (5.6, 27, 15, 10, 12, 12, 10, 9, 6.4)[: len(headings)]
+    shares = (5.6, 27, 19.5, 9, 11, 11.5, 9.5, 9, 6.4)[: len(headings)]
     yield blocks.table(headings, rows, shares, width, numbers=range(2, len(headings)))
     top = ranked[:MOST_BARS]
     for field in ("npv", "avoided_co2_t"):
@@ -147,7 +148,10 @@ def _ranking(run: Run, ranked: list[Result], width: float) -> Iterator[Flowable]
 
 
 def _payback(result: Result) -> list[str]:
-    short = {"first_break_even_years": "first level", "unfinanced_payback_years": "in cash"}
+    short = {
+        "first_break_even_years": "first break-even",
+        "unfinanced_payback_years": "without borrowing",
+    }
     others = (f"{short[name]}: {worded(result, name)}" for name in other_paybacks(result))
     return [worded(result, "discounted_payback_years"), *others]
 

@@ -10,7 +10,7 @@ from frontend.reports import blocks
 from frontend.reports.blocks import Flowable, text
 from frontend.reports.charts import chart
 from frontend.reports.document import section
-from frontend.words.confidence import chance, rank_range
+from frontend.words.confidence import chance, chances, rank_range
 from portfolio import wording
 from portfolio.confidence.stored import bands_by_result
 from portfolio.models import Result
@@ -62,12 +62,12 @@ def _alternatives(plan: Plan, outcome: PlanOutcome, width: float) -> Iterator[Fl
     budget = totals.capital_cost if plan.goal == PlanGoal.CHEAPEST else totals.budget
     for title, about, figure in (
         (
-            "What another budget would buy",
+            "What more budget buys",
             verdicts.margin_verdict(plan, outcome),
             outcome.budget_curve and figures.budget_figure(outcome, currency, budget or 0),
         ),
         (
-            "Money against CO₂",
+            "Money or CO₂",
             "The best plans within the same limits, from the greatest gain to the most CO₂.",
             len(outcome.trade_off) > 1 and figures.trade_off_figure(outcome, currency),
         ),
@@ -124,7 +124,9 @@ def _projects(outcome: PlanOutcome, currency: str, width: float) -> Iterator[Flo
     shares = (6.5, 24, 17, 11, 13, 11, 13, 11)
     yield blocks.table(headings, rows, shares, width, numbers=range(3, 8), total=True)
     if any(each.discounted_payback_years == 0 for each in shown):
-        yield text("“At once” means that a financed project is never out of pocket.", "note")
+        yield text(
+            "“At once” means that a project is borrowed for and never out of pocket.", "note"
+        )
     if len(shown) < len(outcome.projects):
         yield text(f"These are the first {len(shown)}; the plan's workbook holds them all.", "note")
     if any(each.year or each.forgone for each in outcome.projects):
@@ -145,7 +147,7 @@ def confidence_verdict(study: ConfidenceStudy | None, plan: Plan | None) -> str:
     if group is None:
         return "As no ranked project pays back, the confidence study gives no range for a total."
     return (
-        f"In eight of ten simulated futures, {whose} have a net present value between "
+        f"In eight of ten possible futures, {whose} have a net present value between "
         f"{money(group.npv_p10)} and {money(group.npv_p90)}. The chance that together they gain "
         f"is {chance(group.gain_chance_fraction)}."
     )
@@ -165,8 +167,7 @@ def confidence_section(
     yield section("Confidence")
     yield text(
         f"{study.draws:,} possible futures were drawn (seed {study.seed}), with prices, yields and "
-        f"assumed loads varied. A gain is likely (nine futures in ten) for {outcome.likely:,} of "
-        f"{outcome.facilities:,} facilities, and unlikely (one in ten) for {outcome.unlikely:,}. "
+        f"assumed loads varied. {chances(outcome)} “Very likely” means in nine futures of ten. "
         + confidence_verdict(study, plan)
     )
     bands = bands_by_result(study, ranked[:MOST_BANDS])
@@ -180,7 +181,8 @@ def confidence_section(
         ]
         for result, band in shown
     ]
-    headings = ["Facility", "Poor (P10)", "Middle (P50)", "Good (P90)", "Chance of a gain", "Ranks"]
+    headings = ["Facility", "Poor (P10)", "Middle (P50)", "Good (P90)", "Chance of a gain"]
+    headings.append("Likely ranks")
     yield blocks.table(headings, rows, (32, 14, 14, 14, 15, 11), width, numbers=range(1, 6))
     yield text(
         f"Net present value of the first {len(shown)} in the ranking. A tenth of the futures fall "
@@ -198,7 +200,7 @@ def confidence_section(
             ]
             for need in outcome.data_needs[:MOST_NEEDS]
         ]
-        headings = ["Facility", "What to do", "Chance it changes the choice", "Expected worth"]
+        headings = ["Facility", "What to get", "Chance it changes the choice", "Worth knowing"]
         yield blocks.table(headings, rows, (27, 43, 17, 13), width, numbers=(2, 3))
     for warning in outcome.warnings:
         yield text(warning, "point")

@@ -17,6 +17,7 @@ from portfolio.models import Grade, Result, Run
 from portfolio.models.confidence import Bands
 
 MOST_WARNINGS, MOST_INCENTIVES = 6, 5
+MOST_LETTERS = 300
 GUTTER = 12
 HEADLINE = ("discounted_payback_years", "npv", "lcoe_per_kwh", "avoided_co2_t")
 Pairs = list[tuple[str, str]]
@@ -28,7 +29,8 @@ def run_document(run: Run, title: str) -> Document:
         f"Sunrank {run.engine_version} · run {run.pk} of {wording.day(run.created_at.date())} · "
         f"money in {run.currency} · scenario “{run.scenario_name}” · {run.portfolio.name}"
     )
-    return Document(title=title, footer=footer, country=run.portfolio.country)
+    country = run.portfolio.country or ("US" if run.currency == "USD" else "")
+    return Document(title=title, footer=footer, country=country)
 
 
 def sheet_pdf(result: Result) -> bytes:
@@ -90,7 +92,7 @@ def _range(result: Result, bands: Bands | None) -> Iterator[str]:
     if bands:
         low, high = (wording.money(v, result.run.currency) for v in (bands.npv_p10, bands.npv_p90))
         yield (
-            f"In eight of ten simulated futures its net present value lies between {low} and "
+            f"In eight of ten possible futures its net present value lies between {low} and "
             f"{high}; its chance of a gain is {chance(bands.gain_chance_fraction)}."
         )
 
@@ -119,7 +121,12 @@ def _warnings(result: Result) -> list[Flowable]:
         return []
     shown = [text(each, "small point", 330) for each in result.warnings[:MOST_WARNINGS]]
     if (more := len(result.warnings) - MOST_WARNINGS) > 0:
-        shown.append(text(f"{more} more are on the facility's page in Sunrank.", "small point"))
+        shown.append(
+            text(
+                f"{more} more {'is' if more == 1 else 'are'} on the facility's page in Sunrank.",
+                "small point",
+            )
+        )
     return [text("Before you rely on this", "small heading"), *shown]
 
 
@@ -133,7 +140,10 @@ class _Inputs:
     def given(self, *keys: str) -> Pairs:
         """A key that ends in a colon or an underscore stands for all that start with it."""
         return [
-            (each.label, blocks.printable(each.value, 190) + " *" * (each.origin == "assumed"))
+            (
+                each.label,
+                blocks.printable(each.value, MOST_LETTERS) + "\xa0*" * (each.origin == "assumed"),
+            )
             for key in keys
             for each in self.stated.values()
             if each.key == key or (key[-1] in ":_" and each.key.startswith(key))

@@ -5,12 +5,12 @@ from typing import Any
 
 from django import template
 
+from frontend.words.amounts import MISSING, rough_money
 from frontend.words.confidence import chance, rank_range
 from portfolio import wording
 from portfolio.waiting import standing
 
 register = template.Library()
-MISSING = "–"
 
 
 def _filter(name: str, word: Callable[..., str]) -> None:
@@ -26,6 +26,8 @@ _filter("number", wording.number)
 _filter("figure", wording.figure)
 _filter("percent", wording.percent)
 _filter("money", wording.money)
+_filter("rough_money", rough_money)
+_filter("millions", lambda value, currency: rough_money(value, currency, least=1e6))
 _filter("cents", lambda value, currency: wording.money(value, currency, 2))
 _filter("unit_price", lambda value, currency: wording.money(value, currency, 3))
 _filter("per_mwh", lambda value, currency: f"{wording.money(value, currency, 1)}/MWh")

@@ -59,7 +59,7 @@ def _spent(request: HttpRequest) -> HttpResponse:
 @throttled
 def sign_in(request: HttpRequest) -> Any:
     return LoginView.as_view(
-        template_name="frontend/sign_in.html",
+        template_name="frontend/accounts/sign_in.html",
         authentication_form=forms.SignInForm,
         extra_context=_provider(),
     )(request)

@@ -11,6 +11,7 @@ from django.shortcuts import get_object_or_404, render
 from django.utils.http import url_has_allowed_host_and_scheme
 
 from frontend import navigation
+from frontend.figures.style import MOST_BARS
 from portfolio import access, ranking
 from portfolio.models import Membership, Portfolio, Role, Run
 from records.formats import LaterFormatError
@@ -64,9 +65,17 @@ def show(request: PortfolioRequest, template: str, *, under: str, **context: Any
     frame = navigation.menus(request.portfolio, under) | {
         "portfolio": request.portfolio,
         "currency": request.portfolio.currency,
+        "most_bars": MOST_BARS,
         "may": {role.value: request.role in role.and_above() for role in Role},
     }
     return render(request, f"frontend/{template}", frame | context)
+
+
+def confirm(
+    request: PortfolioRequest, title: str, *, then: str, verb: str, back: str, **context: Any
+) -> HttpResponse:
+    """Ask before something is lost. `then` says what follows, and `verb` is on the button."""
+    return show(request, "confirm.html", title=title, then=then, verb=verb, back=back, **context)
 
 
 def page_of(request: HttpRequest, rows: Any, size: int = PAGE_ROWS) -> Page:

@@ -10,6 +10,7 @@ from frontend.figures import battery as figures
 from frontend.forms.battery import BatteryForm, BatteryQueryForm
 from frontend.views.base import (
     PortfolioRequest,
+    confirm,
     next_url,
     portfolio_view,
     posted,
@@ -53,8 +54,14 @@ def battery_form(request: PortfolioRequest, pk: int) -> HttpResponse:
 def remove_battery(request: PortfolioRequest, pk: int) -> HttpResponse:
     project = get_object_or_404(Project, portfolio=request.portfolio, pk=pk)
     if request.method != "POST":
-        back = _project_url(project)
-        return show(request, "battery_remove.html", under="projects", record=project, back=back)
+        return confirm(
+            request,
+            f"Remove the battery of “{project}”?",
+            under="projects",
+            then="The project keeps its array and everything else. Past runs keep their results.",
+            verb="Remove the battery",
+            back=_project_url(project),
+        )
     project.battery = None
     project.save()
     messages.success(request, f'"{project}" no longer has a battery.')

@@ -2,8 +2,8 @@
 
 from frontend.forms.buildings import BuildingForm, MeterForm
 from frontend.forms.projects import ProjectForm
-from frontend.templatetags.display import MISSING
 from frontend.views.records import Column, Resource
+from frontend.words.amounts import MISSING
 from portfolio import wording
 from portfolio.models import Building, Meter, Project
 from portfolio.models.projects import CostItem, ProjectKind
@@ -54,6 +54,7 @@ BUILDINGS = Resource(
         Column("Roof area", lambda b: _number(b.roof_area_m2, "m²"), numeric=True),
     ),
     search=("name", "reference", "address", "department"),
+    list_template="buildings.html",
     form_template="building_form.html",
 )
 METERS = Resource(

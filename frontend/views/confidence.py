@@ -9,7 +9,7 @@ from django.urls import reverse
 
 from engine.checks import InputError
 from frontend.figures import confidence as figures
-from frontend.figures.ranking import MOST_BARS, overview_figure
+from frontend.figures.ranking import overview_figure
 from frontend.forms.confidence import StudyForm, SweepChoiceForm, SweepRangeForm, WhatIfForm
 from frontend.views.base import (
     PortfolioRequest,
@@ -89,7 +89,6 @@ def _findings(request: PortfolioRequest, study: ConfidenceStudy) -> dict[str, An
         "page": page,
         "rows": list(zip(results, (bands[each.pk] for each in results), links, strict=True)),
         "overview": results and overview_figure(results, links, "npv", run.currency, bands),
-        "overview_count": MOST_BARS if page.paginator.count > MOST_BARS else 0,
     }
 
 

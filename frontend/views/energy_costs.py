@@ -1,19 +1,21 @@
 """The cost of energy: one facility's, and the order of all."""
 
+from datetime import datetime
+from functools import lru_cache
 from typing import Any
 
 from django.http import HttpResponse
 
 from frontend.figures import energy_costs as figures
 from frontend.figures.energy_costs import KWH_PER_MWH
-from frontend.figures.ranking import MOST_BARS
+from frontend.figures.style import MOST_BARS
 from frontend.views.base import PortfolioRequest, asked_run, page_of, portfolio_view, show
 from frontend.views.facility import facility_view, show_facility
 from frontend.words import energy_costs as words
 from portfolio import runs
 from portfolio.compare import energy_costs
 from portfolio.compare.energy_costs import MEASURES, RATES, Placed
-from portfolio.models import Result
+from portfolio.models import Result, Run
 
 
 def _per_mwh(per_kwh: float | None) -> float | None:
@@ -43,10 +45,16 @@ def facility_lcoe(request: PortfolioRequest, result: Result) -> HttpResponse:
     )
 
 
+@lru_cache(maxsize=2)
+def _placed(run: Run, _made_at: datetime) -> list[Placed]:
+    """A finished run never changes. Its date tells it from a deleted one that had the same id."""
+    return energy_costs.of_run(run)
+
+
 @portfolio_view()
 def lcoe_page(request: PortfolioRequest) -> HttpResponse:
     run = asked_run(request)
-    placed = energy_costs.of_run(run) if run else []
+    placed = _placed(run, run.created_at) if run else []
     if not (run and placed):
         return show(request, "lcoe.html", under="lcoe", run=run)
     names, page = words.names_of(placed), page_of(request, placed)

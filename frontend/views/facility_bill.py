@@ -6,7 +6,7 @@ from typing import Any
 from django.http import HttpResponse
 
 from engine.billing.paid import GAP_LIMIT_FRACTION
-from frontend.figures import style
+from frontend.figures.facility import blocks_figure
 from frontend.views.base import PortfolioRequest
 from frontend.views.facility import facility_view, show_facility
 from portfolio.bill_changes import line_changes, tariff_switch_saving
@@ -17,17 +17,17 @@ from portfolio.models import Result
 def bill(request: PortfolioRequest, result: Result) -> HttpResponse:
     detail = result.detail
     if not detail.get("bills"):
-        return show_facility(request, "tariffs/facility_bill.html", result)
+        return show_facility(request, "facility_bill.html", result)
     *lines, total = line_changes(detail["bills"])
     paid = detail["paid"]
     months = _paid_months(paid) if paid else []
     return show_facility(
         request,
-        "tariffs/facility_bill.html",
+        "facility_bill.html",
         result,
         bills=detail["bills"],
         worth=detail["worth"],
-        blocks=_blocks_figure(detail["worth"]["displaced"]),
+        blocks=blocks_figure(detail["worth"]["displaced"]),
         lines=lines,
         total=total,
         switch_saving=tariff_switch_saving(result),
@@ -48,22 +48,3 @@ def _paid_months(paid: dict[str, Any]) -> list[dict[str, Any]]:
         | {"flagged": gap is not None and abs(gap) > GAP_LIMIT_FRACTION}
         for name, modelled, cost, gap in months
     ]
-
-
-def _blocks_figure(blocks: list[dict[str, Any]]) -> style.Figure:
-    trace = style.bars(
-        "kWh a year",
-        [round(block["kwh"]) for block in blocks],
-        range(len(blocks)),
-        style.ORANGE,
-        orientation="h",
-        hovertext=[style.text(block["name"]) for block in blocks],
-        hovertemplate="%{hovertext}: %{x:,.0f} kWh<extra></extra>",
-    )
-    return style.figure(
-        [trace],
-        height=80 + 34 * len(blocks),
-        hovermode="closest",
-        xaxis=style.axis("kWh a year no longer bought", tickformat=",.0f"),
-        yaxis=style.rows_axis([f"Block {at}: {each['name']}" for at, each in enumerate(blocks, 1)]),
-    )

@@ -3,6 +3,7 @@
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
 from django.utils.text import capfirst
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
@@ -11,6 +12,7 @@ from engine.checks import InputError
 from frontend.forms.accounts import InvitationForm, RoleForm
 from frontend.views.base import (
     PortfolioRequest,
+    confirm,
     id_parameter,
     page_of,
     portfolio_view,
@@ -73,7 +75,16 @@ def member_remove(request: PortfolioRequest, pk: int) -> HttpResponse:
     if not leaving:
         access.require(request.role, Role.ADMIN)
     if request.method != "POST":
-        return show(request, "member_remove.html", under="members", member=member, leaving=leaving)
+        return confirm(
+            request,
+            f"Leave {request.portfolio}?" if leaving else f"Remove {member.user}?",
+            under="members",
+            then="Access ends at once, for API tokens too, and open invitations from "
+            f"{'you' if leaving else member.user} are withdrawn. Past work and its history stay. "
+            "Coming back takes a new invitation.",
+            verb="Leave" if leaving else "Remove",
+            back=reverse("members", args=[request.portfolio.pk]),
+        )
     try:
         members.remove(member)
     except InputError as error:

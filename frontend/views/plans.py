@@ -24,12 +24,15 @@ from frontend.views.base import (
 )
 from frontend.views.records import confirm_and_delete
 from portfolio import access, ranking
+from portfolio.models import Result
 from portfolio.models.plans import Plan, PlanGoal
 from portfolio.plans import verdicts
 from portfolio.plans.jobs import queue_plan
+from portfolio.plans.outcome import PlannedProject
 
 PLANNER = access.write_role(Plan)
 MOST_SITES_FOUND = 10
+HALF_A_CENT = 0.005
 
 
 def _plans(request: PortfolioRequest) -> QuerySet[Plan]:
@@ -70,7 +73,16 @@ def plan_form(request: PortfolioRequest, pk: int | None = None) -> HttpResponse:
         if form.is_valid():
             queue_plan(form.save(), requested_by=request.user)
             return redirect("plan", portfolio.pk, plan.pk)
-    return show(request, "plan_form.html", under="plans", form=form, title=title, back=back)
+    delete_url = reverse("plan-delete", args=[portfolio.pk, pk]) if pk else ""
+    return show(
+        request,
+        "plan_form.html",
+        under="plans",
+        form=form,
+        title=title,
+        back=back,
+        delete_url=delete_url,
+    )
 
 
 @portfolio_view()
@@ -95,12 +107,14 @@ def plan_page(request: PortfolioRequest, pk: int) -> HttpResponse:
     plan = get_object_or_404(_plans(request), pk=pk)
     currency, answer = plan.run.currency, dict[str, Any]()
     if outcome := plan.outcome:
-        totals = outcome.totals
+        totals, page = outcome.totals, page_of(request, outcome.projects)
         budget = totals.capital_cost if plan.goal == PlanGoal.CHEAPEST else totals.budget or 0
         answer = {
             "outcome": outcome,
             "totals": totals,
-            "page": page_of(request, outcome.projects),
+            "page": page,
+            "rows": _with_results(plan, list(page)),
+            "any_at_once": any(each.discounted_payback_years == 0 for each in page),
             "verdict": verdicts.plan_verdict(plan, outcome),
             "gap": verdicts.gap_verdict(plan, outcome),
             "margin": verdicts.margin_verdict(plan, outcome),
@@ -125,6 +139,18 @@ def plan_page(request: PortfolioRequest, pk: int) -> HttpResponse:
     )
 
 
+def _with_results(
+    plan: Plan, projects: list[PlannedProject]
+) -> list[tuple[PlannedProject, Result | None]]:
+    """A result's other paybacks hold only where the plan builds the project as it was screened."""
+    results = plan.run.results.defer("detail", "inputs").in_bulk([p.result_id for p in projects])
+    return [
+        (each, result if abs((result.npv or 0) - each.npv) < HALF_A_CENT else None)
+        for each in projects
+        for result in [results[each.result_id]]
+    ]
+
+
 @require_POST
 @portfolio_view(PLANNER)
 @transaction.atomic
@@ -146,4 +172,4 @@ def plan_refresh(request: PortfolioRequest, pk: int) -> HttpResponse:
 def plan_delete(request: PortfolioRequest, pk: int) -> HttpResponse:
     plan = get_object_or_404(_plans(request), pk=pk)
     then = reverse("plans", args=[request.portfolio.pk])
-    return confirm_and_delete(request, plan, under="plans", then=then)
+    return confirm_and_delete(request, plan, "plan", under="plans", then=then)

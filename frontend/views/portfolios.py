@@ -84,5 +84,5 @@ def portfolio_edit(request: PortfolioRequest) -> HttpResponse:
 @portfolio_view(Role.ADMIN)
 def portfolio_delete(request: PortfolioRequest) -> HttpResponse:
     return confirm_and_delete(
-        request, request.portfolio, under="portfolio-edit", then=reverse("portfolios")
+        request, request.portfolio, "portfolio", under="portfolio-edit", then=reverse("portfolios")
     )

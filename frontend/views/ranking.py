@@ -1,9 +1,11 @@
 """The ranking, and starting and following a run."""
 
+from itertools import pairwise
 from typing import Any
 from urllib.parse import urlencode
 
 from django.contrib import messages
+from django.db.models import Count, Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
@@ -12,7 +14,8 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from engine.checks import InputError
 from fixtures.load_shapes import load_shapes
-from frontend.figures.ranking import MEASURES, MOST_BARS, overview_figure
+from frontend.figures.ranking import MEASURES, overview_figure, paybacks_figure
+from frontend.figures.style import MOST_BARS
 from frontend.forms.ranking import RunForm, narrow_filters
 from frontend.navigation import RANKING_TABS, Link
 from frontend.views.base import (
@@ -23,12 +26,14 @@ from frontend.views.base import (
     portfolio_view,
     show,
 )
-from frontend.words.ranking import ranking_verdict
+from frontend.words.ranking import doubts, ranking_verdict
 from portfolio import access, ranking, runs
 from portfolio.confidence.stored import bands_by_result, latest_study
 from portfolio.models import Grade, Result, Run, Status
 
 MOST_UNSCREENED_SHOWN = 200
+PAYBACK_EDGES_YEARS = (0, 5, 10, 15, 20, 25)
+CLOSE_YEARS = 0.1
 # Field, heading, unit, whether the best is the highest, and whether a phone has room for it.
 COLUMNS = (
     ("rank", "Rank", "", False, True),
@@ -108,13 +113,21 @@ def _ranking(request: PortfolioRequest, run: Run) -> dict[str, Any]:
     unscreened = ranking.unscreened(run)
     shapes = load_shapes()
     study = latest_study(run)
-    bands = bands_by_result(study, results)
+    bands = bands_by_result(study, [*results, best] if best else [])
+    soonest = best.discounted_payback_years if best else None
+    paybacks, close_count = _paybacks(filters.qs, soonest or 0)
+    is_spread = soonest is not None and page.paginator.count > MOST_BARS
+    grades = {each.grade for each in results} - {Grade.NO_LOAD}
     return {
         "verdict": best and ranking_verdict(ranking.totals(filters.qs), best, run.currency),
+        "best": best,
+        "doubts": best and soonest is not None and doubts(close_count, bands.get(best.pk)),
         "any_ranked": bool(best) or everything.exists(),
         "filters": filters.form,
         "ordering": ordering,
-        "headings": [_heading(ordering, *column) for column in COLUMNS],
+        "headings": [
+            _heading(ordering, *column) for column in COLUMNS if grades or column[0] != "grade"
+        ],
         "page": page,
         "rows": [
             {
@@ -132,11 +145,26 @@ def _ranking(request: PortfolioRequest, run: Run) -> dict[str, Any]:
         "study": study,
         "overview_banded": bool(bands) and charted == "npv",
         "overview_title": MEASURES[charted].title,
-        "overview_count": MOST_BARS if page.paginator.count > MOST_BARS else 0,
+        "paybacks": paybacks_figure(paybacks) if is_spread else None,
         "unscreened": unscreened[:MOST_UNSCREENED_SHOWN],
         "unscreened_count": unscreened.count(),
-        "grades": Grade.choices,
+        "grades": [grade for grade in Grade if grade in grades],
     }
+
+
+def _paybacks(rows: QuerySet[Result], soonest_years: float) -> tuple[dict[str, int], int]:
+    """Count the rows in each span of payback, and those close behind the soonest."""
+    edges = PAYBACK_EDGES_YEARS
+    spans = {
+        f"{low}–{high}": Q(discounted_payback_years__gte=low, discounted_payback_years__lt=high)
+        for low, high in pairwise(edges)
+    }
+    spans[f"{edges[-1]}+"] = Q(discounted_payback_years__gte=edges[-1])
+    spans["never"] = Q(discounted_payback_years__isnull=True)
+    spans["close"] = Q(discounted_payback_years__lte=soonest_years + CLOSE_YEARS)
+    counts = rows.aggregate(**{name: Count("pk", filter=span) for name, span in spans.items()})
+    close_count = counts.pop("close") - 1
+    return counts, close_count
 
 
 def _is_unpaid(result: Result) -> bool:

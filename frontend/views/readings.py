@@ -9,6 +9,7 @@ from engine.checks import InputError
 from frontend.figures.meters import heat_map_figure, year_figure
 from frontend.views.base import (
     PortfolioRequest,
+    confirm,
     page_of,
     portfolio_view,
     show,
@@ -61,12 +62,12 @@ def readings_clear(request: PortfolioRequest, pk: int) -> HttpResponse:
         clear_readings(meter)
         messages.success(request, f'The readings of "{meter}" are cleared.')
         return redirect(back)
-    return show(
+    return confirm(
         request,
-        "remove.html",
+        f"Clear the readings of “{meter}”?",
         under="meters",
-        title=f"Clear the readings of “{meter}”?",
-        then="The meter goes back to the use that was entered for it, if any.",
+        then="The meter goes back to the use that was entered for it, if any. "
+        "Past runs keep their results.",
         verb="Clear readings",
         back=back,
     )
@@ -80,12 +81,11 @@ def yield_remove(request: PortfolioRequest, pk: int) -> HttpResponse:
         remove_yield(project)
         messages.success(request, f'The outside yield of "{project}" is removed.')
         return redirect(back)
-    return show(
+    return confirm(
         request,
-        "remove.html",
+        f"Remove the outside yield of “{project}”?",
         under="projects",
-        title=f"Remove the outside yield of “{project}”?",
-        then="The project goes back to Sunrank's own simulation.",
+        then="The project goes back to Sunrank's own simulation. Past runs keep their results.",
         verb="Remove yield",
         back=back,
     )

@@ -11,9 +11,9 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern, path, reverse
 
 from engine.checks import InputError
-from frontend.templatetags.display import MISSING
 from frontend.views.base import (
     PortfolioRequest,
+    confirm,
     id_parameter,
     next_url,
     page_of,
@@ -22,6 +22,7 @@ from frontend.views.base import (
     search_text,
     show,
 )
+from frontend.words.amounts import MISSING
 from portfolio import access, deleting
 
 
@@ -152,12 +153,16 @@ def record_delete(request: PortfolioRequest, resource: Resource, pk: int) -> Htt
     record = get_object_or_404(resource.model, portfolio=request.portfolio, pk=pk)
     under = resource.under or resource.name
     return confirm_and_delete(
-        request, record, under=under, then=reverse(under, args=[request.portfolio.pk])
+        request,
+        record,
+        resource.noun,
+        under=under,
+        then=reverse(under, args=[request.portfolio.pk]),
     )
 
 
 def confirm_and_delete(
-    request: PortfolioRequest, record: models.Model, *, under: str, then: str
+    request: PortfolioRequest, record: models.Model, noun: str, *, under: str, then: str
 ) -> HttpResponse:
     try:
         context: dict[str, Any] = {"also": deleting.also_deleted(record)}
@@ -168,7 +173,12 @@ def confirm_and_delete(
         deleting.delete(record)
         messages.success(request, f'"{name}" is deleted.')
         return redirect(then)
-    whole = record is request.portfolio
-    return show(
-        request, "delete.html", under=under, record=record, whole=whole, back=then, **context
+    consequence = "This cannot be undone."
+    if record is request.portfolio:
+        context["export_url"] = reverse("portfolio-export", args=[record.pk])
+    else:
+        consequence += " Past runs keep their results."
+    title = f"Delete the {noun} “{record}”?"
+    return confirm(
+        request, title, then=consequence, verb="Delete", back=then, under=under, **context
     )

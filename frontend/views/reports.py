@@ -18,6 +18,7 @@ from frontend.views.base import (
     show,
 )
 from frontend.views.facility import facility_view
+from frontend.views.records import confirm_and_delete
 from portfolio import access, downloads, ranking
 from portfolio.models import UNFINISHED, Result
 from portfolio.models.reports import Report
@@ -60,11 +61,8 @@ def report_download(request: PortfolioRequest, pk: int) -> HttpResponse:
 @portfolio_view(files.DELETING_ROLE)
 def report_delete(request: PortfolioRequest, pk: int) -> HttpResponse:
     report = get_object_or_404(request.portfolio.report_set.defer("pdf"), pk=pk)
-    back = reverse("reports", args=[request.portfolio.pk])
-    if request.method != "POST":
-        return show(request, "delete.html", under="reports", record=report, back=back)
-    report.delete()
-    return redirect(back)
+    then = reverse("reports", args=[request.portfolio.pk])
+    return confirm_and_delete(request, report, "report", under="reports", then=then)
 
 
 @portfolio_view()

@@ -136,4 +136,4 @@ def tariff_editor(request: PortfolioRequest, pk: int | None = None) -> HttpRespo
 def tariff_delete(request: PortfolioRequest, pk: int) -> HttpResponse:
     record = get_object_or_404(Tariff, portfolio=request.portfolio, pk=pk)
     then = reverse("tariffs", args=[request.portfolio.pk])
-    return confirm_and_delete(request, record, under="tariffs", then=then)
+    return confirm_and_delete(request, record, "tariff", under="tariffs", then=then)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from frontend.words.amounts import rough_money
 from portfolio import ranking, wording
 from portfolio.compare import facilities, runs
 from portfolio.models import Result, Run
@@ -18,6 +19,8 @@ def facilities_verdict(results: list[Result], labels: list[str]) -> str:
         return f"None of these pays back; {name} loses least, {worth} in today's money."
     quickest, its_name = min(paying, key=lambda p: (p[0].discounted_payback_years, -p[0].npv))
     soonest = f"{its_name} pays back soonest ({wording.payback(quickest.discounted_payback_years)})"
+    if quickest.financed and quickest.unfinanced_payback_years is None:
+        soonest = f"{soonest[:-1]}, thanks to its borrowing)"
     who = " and" if quickest is richest else f", but {name}"
     return f"{soonest}{who} gains most, {worth} in today's money."
 
@@ -25,11 +28,16 @@ def facilities_verdict(results: list[Result], labels: list[str]) -> str:
 def runs_verdict(moves: list[runs.Move], before: Run, after: Run) -> str:
     moved = [move for move in moves if move.places_gained]
     old, new = (ranking.totals(ranking.ranked(run)) for run in (before, after))
-    gains = [wording.money(each.npv, after.currency) for each in (old, new)]
+    gains = [rough_money(each.npv, after.currency) for each in (old, new)]
     paying = (
-        f"Before, {old.paying:,} paid back and gained {gains[0]} in today's money; after, "
-        f"{new.paying:,} and {gains[1]}."
+        f"Those that pay back go from {old.paying:,} to {new.paying:,}, and their gain in today's "
+        f"money from {gains[0]} to {gains[1]}."
     )
+    if old.paying == new.paying:
+        gain = f"goes from {gains[0]} to" if gains[0] != gains[1] else "stays at"
+        paying = f"The gain of the {new.paying:,} paying back {gain} {gains[1]} in today's money."
+    if not (old.paying or new.paying):
+        paying = "None pays back in either run."
     if not moved:
         return f"No facility changes its place. {paying}"
     top: Any = moved[0]

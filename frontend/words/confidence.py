@@ -1,5 +1,9 @@
 """The sentences with which the pages on confidence and what-if open."""
 
+from typing import Any
+
+from django.utils.text import get_text_list
+
 from portfolio import wording
 from portfolio.confidence.outcome import StudyOutcome
 from portfolio.confidence.tornado import Swing
@@ -21,12 +25,21 @@ def rank_range(bands: Bands) -> str:
     return f"{bands.rank_p10:,} to {bands.rank_p90:,}"
 
 
+def chances(outcome: StudyOutcome) -> str:
+    parts: list[Any] = [
+        f"{count:,} {words}"
+        for count, words in (
+            (outcome.likely, "will very likely gain"),
+            (outcome.facilities - outcome.likely - outcome.unlikely, "could go either way"),
+            (outcome.unlikely, "will very likely lose"),
+        )
+        if count
+    ]
+    return f"Of {outcome.facilities:,} screened, {get_text_list(parts, 'and')}."
+
+
 def study_verdict(outcome: StudyOutcome, currency: str) -> str:
-    open_count = outcome.facilities - outcome.likely - outcome.unlikely
-    counts = (
-        f"Of {outcome.facilities:,} screened, {outcome.likely:,} will very likely gain, "
-        f"{outcome.unlikely:,} will very likely not, and {open_count:,} could go either way."
-    )
+    counts = chances(outcome)
     group = outcome.planned or outcome.paying
     if group is None:
         return counts

@@ -15,7 +15,10 @@ def _price(per_kwh: float, currency: str) -> str:
 
 def facility_verdict(found: EnergyCost, currency: str) -> str:
     cost = found.cost
-    opening = f"Over {found.years} years its energy costs {_price(cost.lcoe_per_kwh, currency)}"
+    opening = (
+        f"Over {found.years} years its energy costs {_price(cost.lcoe_per_kwh, currency)} "
+        f"({wording.money(cost.lcoe_per_kwh, currency, 3)} a kWh)"
+    )
     if cost.value_per_kwh is None:
         return f"{opening}. It has no tariff: that is the level price it would need to break even."
     return f"{opening} and is worth {_price(cost.value_per_kwh, currency)}."
@@ -24,21 +27,19 @@ def facility_verdict(found: EnergyCost, currency: str) -> str:
 def names_of(placed: Sequence[Placed]) -> dict[int, str]:
     buildings = Counter(each.figures.building for each in placed)
     return {
-        e.result_id: f"{e.building}, {e.project}" if buildings[e.building] > 1 else e.building
+        e.result_id: f"{e.building} ({e.project})" if buildings[e.building] > 1 else e.building
         for e in (each.figures for each in placed)
     }
 
 
 def cheapest_verdict(placed: Sequence[Placed], names: dict[int, str], currency: str) -> str:
-    first, *others = (each.figures for each in placed)
-    verdict = (
-        f"{names[first.result_id]} gives the cheapest energy, at "
-        f"{_price(first.cost.lcoe_per_kwh, currency)}"
-    )
-    if not others:
-        return f"{verdict}."
-    price = _price(others[0].cost.lcoe_per_kwh, currency)
-    return f"{verdict}; {names[others[0].result_id]} is next, at {price}."
+    prices = [_price(each.figures.cost.lcoe_per_kwh, currency) for each in placed]
+    first, *others = (names[each.figures.result_id] for each in placed[:2])
+    if (level := prices.count(prices[0])) > 1:
+        who = f"{first} and {others[0]}" if level == 2 else f"{level:,} projects"
+        return f"{who} give the cheapest energy, at {prices[0]}."
+    verdict = f"{first} gives the cheapest energy, at {prices[0]}"
+    return f"{verdict}; {others[0]} is next, at {prices[1]}." if others else f"{verdict}."
 
 
 def _ahead(pair: tuple[Placed, Placed], names: dict[int, str]) -> str:

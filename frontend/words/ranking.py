@@ -3,8 +3,11 @@
 from typing import Any
 
 from engine.finance.ledger import REVENUE
+from frontend.words.amounts import rough_money
+from frontend.words.confidence import chance, rank_range
 from portfolio import wording
 from portfolio.models import Result
+from portfolio.models.confidence import Bands
 from portfolio.ranking import Totals
 
 
@@ -13,28 +16,45 @@ def _pays_back(years: float) -> str:
 
 
 def ranking_verdict(totals: Totals, best: Result, currency: str) -> str:
-    facilities = f"{totals.count:,} {'facility' if totals.count == 1 else 'facilities'}"
     if best.discounted_payback_years is None:
-        loss = wording.money(-(best.npv or 0), currency)
+        if totals.count == 1:
+            return f"{best.building} does not pay back on these assumptions."
         return (
-            f"None of {facilities} pays back on these assumptions; {best.building} comes "
-            f"closest, {loss} short in today's money."
+            f"None of {totals.count:,} facilities pays back on these assumptions. They are listed "
+            "by least loss, which favours small systems, so the first is not a recommendation."
         )
-    one, warnings = totals.paying == 1, len(best.warnings)
-    doubt = "a warning" if warnings == 1 else f"{warnings} warnings"
+    first = f"Build at {best.building} first: it {_pays_back(best.discounted_payback_years)}"
+    if best.financed and best.unfinanced_payback_years is None:
+        first += ", but only thanks to its borrowing"
+    one = totals.paying == 1
+    count = f"{totals.paying:,} of {totals.count:,} facilities {'pays' if one else 'pay'} back"
     return (
-        f"Build at {best.building} first: {totals.paying:,} of {facilities} "
-        f"{'pays' if one else 'pay'} back, and for {wording.money(totals.capital_cost, currency)} "
-        f"{'it' if one else 'together they'} would gain {wording.money(totals.npv, currency)} in "
-        f"today's money and avoid {wording.figure(totals.avoided_co2_t, 3)} tonnes of CO₂."
-    ) + (f" The result for {best.building} carries {doubt}." if warnings else "")
+        f"{first}. {f'In all, {count}; for' if totals.count > 1 else 'For'} "
+        f"{rough_money(totals.capital_cost, currency)} {'it' if one else 'they'} would gain "
+        f"{rough_money(totals.npv, currency)} in today's money and avoid "
+        f"{wording.figure(totals.avoided_co2_t, 2)} tonnes of CO₂."
+    )
+
+
+def doubts(close_count: int, bands: Bands | None) -> str:
+    """Say how narrowly the first choice leads. `close_count` others pay back about as soon."""
+    sentences = []
+    if close_count:
+        others = "One other pays" if close_count == 1 else f"{close_count:,} others pay"
+        sentences.append(f"{others} back as soon, to within a tenth of a year.")
+    if bands:
+        sentences.append(
+            f"The first choice's chance of a gain is {chance(bands.gain_chance_fraction)}, and its "
+            f"likely rank {rank_range(bands)}."
+        )
+    return " ".join(sentences)
 
 
 def facility_verdict(result: Result) -> str:
     figures: Any = result
     currency, years = result.run.currency, result.ledger.years
     worth = wording.money(abs(figures.npv), currency)
-    system = f"This {wording.figure(figures.size_kw, 3)} kW project"
+    system = f"This {wording.figure(figures.size_kw)} kW project"
     if result.discounted_payback_years is None:
         if not any(line.category in REVENUE for line in result.ledger.lines):
             return (

@@ -30,6 +30,7 @@ def test_page_pdf_and_api_tell_the_same_in_euros(web, api, plant):
     for text in (page, paper):
         for words in ("passes 4 of 5", "€47,113.69", "Dec 2023", "Energy permit", "Sunshine"):
             assert words in text
+        assert "the rest in cash" in text  # The end of the loan's long terms.
         assert "$" not in text
     data = api.get(f"/api/v1/results/{plant.pk}/diligence/").json()
     assert data["debts"][0]["balance_after_grace"] == pytest.approx(47_113.69, abs=0.005)

@@ -38,7 +38,8 @@ def test_only_buildings_with_their_own_coordinates_are_mapped(web, savannah, scr
     rank = screen(savannah).results.get(building_id=building.pk).rank
     page = web.get(url)
     assert "11 more have no coordinates" in page.text
-    mark, number = go.Figure(*figures(page)).data
+    mark, number, key = go.Figure(*figures(page)).data
+    assert (key.name, key.marker.color) == (mark.name, mark.marker.color)
     assert mark.x == (-81,)
     assert mark.customdata == (reverse("facility", args=[savannah.pk, building.pk]),)
     assert "&lt;b&gt;Hall" in mark.hovertext[0]

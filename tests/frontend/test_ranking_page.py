@@ -7,6 +7,7 @@ import pytest
 from django.urls import reverse
 from django.utils import timezone
 
+from frontend.words.amounts import rough_money
 from portfolio import wording
 from portfolio.models import Building, SignInLink
 
@@ -21,6 +22,46 @@ def test_the_summary_counts_and_sums_those_that_pay_back(web, savannah, screen):
     text = web.get(reverse("ranking", args=[savannah.pk])).text
     assert f"{len(paying)} of 12 facilities pay back" in text
     assert wording.money(sum(result.npv for result in paying), "USD") in text
+
+
+def test_where_nothing_pays_back_nothing_is_recommended(web, savannah, screen):
+    savannah.project_set.update(capital_cost=5e6, cost_per_kw=None)
+    screen(savannah)
+    text = web.get(reverse("ranking", args=[savannah.pk])).text
+    assert "None of 12 facilities pays back" in text
+    assert "the first is not a recommendation" in text
+    assert "Build at" not in text
+
+
+def test_a_long_ranking_is_counted_by_payback_and_says_how_close_the_first_is(
+    web, savannah, screen
+):
+    run = screen(savannah)
+    result, years = run.results.first(), [4.0, 4.05, 4.99, 5.0, 14.0, 25.0, 31.0, *[None] * 9]
+    run.results.all().delete()
+    for rank, payback in enumerate(years, start=1):
+        result.pk, result.rank, result.discounted_payback_years = None, rank, payback
+        result.save()
+    page = web.get(reverse("ranking", args=[savannah.pk]))
+    (bars,) = go.Figure(figures(page)[1]).data
+    assert dict(zip(bars.x, bars.y, strict=True)) == {
+        **{"0–5": 3, "5–10": 1, "10–15": 1, "15–20": 0, "20–25": 0, "25+": 2, "never": 9}
+    }
+    assert "One other pays back as soon" in page.text
+    assert "the first 15 of 16" in page.text
+
+
+@pytest.mark.parametrize(
+    ("amount", "currency", "words"),
+    [
+        (9_999_999, "USD", "$9,999,999"),
+        (405_385_983, "USD", "$405 million"),
+        (-47_792_603, "EUR", "−€47.8 million"),
+        (999_600_000, "BAM", "1 billion BAM"),
+    ],
+)
+def test_a_large_sum_has_three_digits(amount, currency, words):
+    assert rough_money(amount, currency).replace("\xa0", " ") == words
 
 
 def test_the_cash_flow_chart_ends_at_the_npv_and_every_figure_is_valid(web, savannah, screen):

@@ -62,6 +62,7 @@ def test_meters_projects_and_scenarios_are_added(web, savannah):
         ({"size_kw": "1,5"}, "with a point for decimals"),
         ({"size_kw": "inf"}, "is not a number"),
         ({"shading_loss_fraction": "120"}, "120 is out of range. Enter a number from 0 to 95."),
+        ({"capital_cost": "-5"}, "-5 is out of range. Enter a number of at least 0."),
         ({"analysis_years": "2.5"}, "not a whole number"),
         ({"cost_per_kw": "2000"}, "not both"),
         ({"in_service": "31/02/2027"}, "not a date"),
@@ -79,6 +80,17 @@ def test_bad_input_is_named_and_nothing_is_saved_or_lost(web, savannah, changes,
     assert message in reply.text
     assert 'name="tilt_deg" value="33"' in reply.text
     assert documents.snapshot(savannah) == before
+
+
+def test_a_refused_field_has_one_error_which_links_to_it(web, savannah, screen):
+    screen(savannah)
+    page = submit(web, reverse("plan-new", args=[savannah.pk]), budget="-5", first_year="26")
+    assert page.context["form"].errors == {
+        "budget": ["-5 is out of range. Enter a number of at least 0."],
+        "first_year": ["26 is out of range. Enter a number from 1970 to 2150."],
+    }
+    assert 'href="#id_budget_field"' in page.text
+    assert 'id="id_budget_field"' in page.text
 
 
 def test_deleting_says_what_goes_with_it_and_keeps_past_results(web, savannah, screen):

@@ -1,6 +1,6 @@
 "use strict";
 
-const NARROW_CHART_PX = 560, PHONE_PX = 720;
+const NARROW_CHART_PX = 560, PHONE_PX = 720, NAME_BESIDE_FIGURE = 32;
 
 // Where a chart is narrow, the name of each lying bar goes above it and leaves it the whole width.
 function liftNames({ data, layout }) {
@@ -10,9 +10,13 @@ function liftNames({ data, layout }) {
     text, y, xanchor, x: Number(xanchor === "right"), xref: "paper", yanchor: "bottom", yshift: 9,
     showarrow: false, borderpad: 0, bgcolor: "white", font: { size: 12 },
   });
-  layout.annotations = names.map((name, y) => above(name, y, "left"));
+  const figured = data.filter(({ textposition }) => textposition === "outside");
+  const letters = (name) => name.match(/&\w+;|./gsu) ?? []; // A name is escaped.
+  const most = figured.length || layout.yaxis2 ? NAME_BESIDE_FIGURE : Infinity;
+  const cut = (name) => letters(name).length > most ? `${letters(name).slice(0, most - 1).join("")}…` : name;
+  layout.annotations = names.map((name, y) => above(cut(name), y, "left"));
   // Beside its bar, a long figure would lose its first or last digits to the edge.
-  for (const trace of data.filter(({ textposition }) => textposition === "outside")) {
+  for (const trace of figured) {
     trace.textposition = "none";
     layout.annotations.push(...trace.text.map((text, at) => above(`<b> ${text}</b>`, trace.y[at], "right")));
   }
@@ -21,11 +25,25 @@ function liftNames({ data, layout }) {
   Object.assign(layout, { bargap: 0.7, height: 90 + 22 * data.length + 44 * names.length });
 }
 
+// A narrow chart writes 400,000 as 400k, and shows its whole legend rather than scroll it.
+function narrow(figure) {
+  const { data, layout } = figure;
+  liftNames(figure);
+  layout.legend.maxheight = layout.height;
+  for (const side of ["x", "y"]) {
+    const axis = layout[`${side}axis`];
+    if (axis?.tickformat !== ",.0f") continue;
+    const most = data.flatMap((trace) => trace[side] ?? []).reduce((a, b) => Math.max(a, Math.abs(b) || 0), 0);
+    if (most < 1e4 || most >= 1e9) continue;
+    Object.assign(axis, { tickformat: "~s", hoverformat: axis.hoverformat ?? ",.0f" });
+  }
+}
+
 // Draws each chart from the JSON beside it. A point whose `customdata` is a path opens that page.
 function drawCharts() {
   for (const chart of document.querySelectorAll(".chart:not(.js-plotly-plot)")) {
     const figure = JSON.parse(chart.nextElementSibling.textContent);
-    if ((chart.clientWidth || innerWidth) < NARROW_CHART_PX) liftNames(figure);
+    if ((chart.clientWidth || innerWidth) < NARROW_CHART_PX) narrow(figure);
     Plotly.newPlot(chart, figure.data, figure.layout, { displayModeBar: false, responsive: true })
       .then(() => chart.dispatchEvent(new Event("chart-drawn", { bubbles: true })));
     chart.on("plotly_click", ({ points: [{ customdata }] }) => {
@@ -87,6 +105,12 @@ for (const event of ["DOMContentLoaded", "htmx:afterSettle"]) {
 }
 addEventListener("resize", fitTables);
 document.addEventListener("toggle", fitTables, true);
+
+// A link to a fold opens it.
+document.addEventListener("click", ({ target }) => {
+  const fold = target.matches('a[href^="#"]') && document.getElementById(target.hash.slice(1));
+  if (fold instanceof HTMLDetailsElement) fold.open = true;
+});
 
 // A menu closes on a click outside it, and on Escape.
 document.addEventListener("click", ({ target }) => {
