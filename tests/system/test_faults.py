@@ -63,10 +63,14 @@ class Site:
             cursor = connection.execute(statement)
             return cursor.fetchall() if cursor.description else None
 
+    def held_up(self, event):
+        return self.sql(
+            f"SELECT pid FROM pg_stat_activity WHERE datname = current_database() AND {event}"
+        )
+
     def waiting_on(self, event):
         """Wait until a connection is held up in this way, and return its process id."""
-        held = f"SELECT pid FROM pg_stat_activity WHERE datname = current_database() AND {event}"
-        return wait_until(lambda: self.sql(held), event)[0][0]
+        return wait_until(lambda: self.held_up(event), event)[0][0]
 
     def at_gate(self):
         return self.waiting_on("wait_event = 'PgSleep'")
@@ -99,6 +103,24 @@ class Site:
 def site(tmp_path_factory, postgres):
     with ExitStack() as stack:
         yield Site(stack, tmp_path_factory.mktemp("faults"), postgres)
+
+
+def test_of_two_editors_at_once_one_wins_and_the_other_is_told(site):
+    api = site.town.api
+    url = f"scenarios/{api.get('scenarios/').json()['results'][0]['id']}/"
+    version = api.get(url).json()["version"]
+    with ThreadPoolExecutor() as pool, psycopg.connect(site.env["DATABASE_URL"]) as holder:
+        holder.execute("SELECT FROM portfolio_scenario FOR UPDATE")  # Both read, then both wait.
+        edits = [
+            pool.submit(api.patch, url, json={"description": text, "version": version})
+            for text in ("Mine", "Yours")
+        ]
+        wait_until(lambda: len(site.held_up("wait_event_type = 'Lock'")) == 2, "both editors")
+    won, lost = sorted((each.result() for each in edits), key=lambda reply: reply.status_code)
+    assert (won.status_code, lost.status_code) == (200, 409)
+    assert won.json()["description"] in lost.text
+    assert api.get(url).json() == won.json()
+    assert won.json()["version"] == version + 1
 
 
 def test_a_run_without_workers_says_so_and_a_new_worker_finishes_it(site):
