@@ -2,21 +2,27 @@ PYTHON ?= $(shell python3.11 -c '' 2>/dev/null && echo python3.11 || echo python
 BIN := .venv/bin
 PORT ?= 8000
 
+# Tests start dozens of processes, and each would compile the same source again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: setup run test bench lint lock
 
 setup: .venv/installed
 
+# pip would compile on one core, the libraries' own tests included. A file that fails is harmless.
 .venv/installed: pyproject.toml requirements.lock
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --no-deps --requirement requirements.lock
+	$(BIN)/python -m pip install --quiet --no-deps --no-compile --requirement requirements.lock
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	$(BIN)/python -m compileall -qq -j 0 -x '/tests/' .venv/lib/python*/site-packages \
+		engine fixtures frontend portfolio records tariffs || true
 	touch $@
 
 run: setup
 	$(BIN)/sunrank demo --port $(PORT)
 
 test: setup
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile \
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -p tests.parallel --numprocesses auto --dist loadfile \
 		--no-loadscope-reorder $(PYTEST_ARGS)
 
 # BENCH_ARGS picks rows and a size, such as "engine command --buildings 200".
@@ -28,7 +34,7 @@ lint: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/python manage.py makemigrations --check --dry-run
+	DATABASE_URL=sqlite://:memory: $(BIN)/python manage.py makemigrations --check --dry-run
 
 # Needs uv. The output names no registry, so it installs from whichever one pip is set to use.
 lock:

@@ -1,4 +1,5 @@
 import os
+import pickle
 from pathlib import Path
 
 import pytest
@@ -63,10 +64,16 @@ def member(db):
     return add
 
 
+@pytest.fixture(scope="session")
+def savannah_pickle():
+    """Reading the example checks every record, which need not be done for each test."""
+    return pickle.dumps(example_records("savannah"))
+
+
 @pytest.fixture
-def savannah(user):
+def savannah(user, savannah_pickle):
     """The example, stored, with `user` as its admin."""
-    return documents.store(example_records("savannah"), admin=user)
+    return documents.store(pickle.loads(savannah_pickle), admin=user)
 
 
 @pytest.fixture

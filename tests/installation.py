@@ -26,10 +26,11 @@ def environment(data_dir, **variables):
 
 
 def wait_until(condition, what):
-    deadline = time.monotonic() + PATIENCE_SECONDS
+    started = time.monotonic()
     while not (found := condition()):
-        assert time.monotonic() < deadline, f"Gave up waiting for {what}."
-        time.sleep(0.1)
+        waited = time.monotonic() - started
+        assert waited < PATIENCE_SECONDS, f"Gave up waiting for {what}."
+        time.sleep(min(0.05 + waited / 10, 0.5))  # Asking takes time from what is waited for.
     return found
 
 

@@ -10,6 +10,7 @@ from tests.installation import wait_until
 
 AXE = files("axe_playwright_python").joinpath("axe.min.js").read_text()
 FAULTS = """async () => {
+  loadAxe();
   const rules = { "target-size": { enabled: true } };
   const { violations } = await axe.run({ resultTypes: ["violations"], rules });
   const faults = violations.filter(({ impact }) => ["serious", "critical"].includes(impact))
@@ -72,6 +73,8 @@ def test_no_page_has_a_serious_violation_or_scrolls_sideways(page, demo, shared_
             urls.append("/" + template % (own | {"pk": kind and ids[kind[1]]}))
 
     page.set_viewport_size({"width": 390, "height": 800})
+    # Not as a script tag, which the content security policy refuses.
+    page.add_init_script(f"window.loadAxe = () => {{ {AXE} }};")
     faults = {}
     for url in urls:
         reply = page.request.get(url, max_redirects=0)
@@ -80,7 +83,6 @@ def test_no_page_has_a_serious_violation_or_scrolls_sideways(page, demo, shared_
             continue  # A file, a redirect, an action that takes only POST, or another kind's tab.
         page.goto(url)
         expect(page.locator(".chart:not(.js-plotly-plot)")).to_have_count(0)
-        page.evaluate(AXE)  # Not as a script tag, which the content security policy refuses.
         faults[url] = page.evaluate(FAULTS)
     assert len(faults) > 70
     assert {url: found for url, found in faults.items() if found} == {}

@@ -16,6 +16,7 @@ import requests
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+from engine.version import __version__
 from tests.installation import CHECKOUT, Api, Demo, environment, sunrank
 
 PACKAGES = ("engine", "fixtures", "frontend", "portfolio", "records", "tariffs")
@@ -49,19 +50,54 @@ def source(tmp_path_factory):
     return folder
 
 
-@pytest.fixture(scope="module", params=["wheel", "git"])
-def installed(request, source, tmp_path_factory):
-    """A new environment that borrows this one's libraries, but not its link to the checkout."""
-    folder = tmp_path_factory.mktemp(request.param)
+def new_environment(folder):
+    """It borrows this one's libraries, but not its link to the checkout."""
     venv.create(folder, symlinks=True)
     (packages,) = folder.glob("lib/python*/site-packages")
     (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
-    python, wanted = folder / "bin" / "python", f"git+{source.as_uri()}"
-    if request.param == "wheel":
-        pip(python, "wheel", source, cwd=folder)
-        (wanted,) = folder.glob("*.whl")
-    pip(python, "install", "--ignore-installed", wanted, cwd=folder)
+    return folder / "bin" / "python", packages
+
+
+@pytest.fixture(scope="module")
+def from_wheel(source, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    python, packages = new_environment(folder)
+    pip(python, "wheel", source, cwd=folder)
+    pip(python, "install", "--ignore-installed", *folder.glob("*.whl"), cwd=folder)
     return folder, packages
+
+
+@pytest.fixture(scope="module")
+def from_git(source, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("git")
+    python, packages = new_environment(folder)
+    pip(python, "install", "--ignore-installed", f"git+{source.as_uri()}", cwd=folder)
+    return folder, packages
+
+
+@pytest.fixture(params=["from_wheel", "from_git"])
+def installed(request):
+    return request.getfixturevalue(request.param)
+
+
+def program_files(folder, packages):
+    """Every installed file that has a say in what the command does."""
+    paths = [path for name in PACKAGES for path in (packages / name).rglob("*") if path.is_file()]
+    paths += [*packages.glob("sunrank-*.dist-info/METADATA"), folder / "bin" / "sunrank"]
+    return {
+        path.relative_to(folder): path.read_bytes().replace(bytes(folder), b"")
+        for path in paths
+        if "__pycache__" not in path.parts
+    }
+
+
+def test_git_installs_the_same_bytes_as_the_wheel(from_wheel, from_git, tmp_path):
+    """So what the wheel's command is shown to do holds for both."""
+    wheel, git = program_files(*from_wheel), program_files(*from_git)
+    assert [path for path in wheel | git if wheel.get(path) != git.get(path)] == []
+    program = from_git[0] / "bin" / "sunrank"
+    done = sunrank("--version", env=environment(tmp_path), program=program, cwd=tmp_path)
+    assert done.stdout == f"{__version__}\n"
 
 
 def test_the_installation_is_whole_and_owes_nothing_to_the_checkout(installed, source):
@@ -74,8 +110,8 @@ def test_the_installation_is_whole_and_owes_nothing_to_the_checkout(installed, s
     assert [name for name in files if not (packages / name).exists()] == []
 
 
-def test_screen_and_demo_agree_and_a_second_start_keeps_the_data(installed, tmp_path):
-    program = installed[0] / "bin" / "sunrank"
+def test_screen_and_demo_agree_and_a_second_start_keeps_the_data(from_wheel, tmp_path):
+    program = from_wheel[0] / "bin" / "sunrank"
     arguments = ("screen", "--example", "savannah", "--json")
     done = sunrank(*arguments, env=environment(tmp_path / "data"), program=program, cwd=tmp_path)
     assert done.returncode == 0, done.stderr
@@ -99,11 +135,10 @@ def test_screen_and_demo_agree_and_a_second_start_keeps_the_data(installed, tmp_
     with pytest.raises(requests.ConnectionError):
         demo.api.get("portfolios/")
 
-    if installed[0].name.startswith("wheel"):  # Once is enough.
-        with Demo(tmp_path, program) as second:
-            assert second.api.get("portfolios/1/").json()["name"] == "Renamed"
-            assert second.api.get("runs/").json()["results"] == runs
-            assert Api(second.address, demo.token).get("portfolios/").status_code == 401
+    with Demo(tmp_path, program) as second:
+        assert second.api.get("portfolios/1/").json()["name"] == "Renamed"
+        assert second.api.get("runs/").json()["results"] == runs
+        assert Api(second.address, demo.token).get("portfolios/").status_code == 401
 
 
 def needed_by(requirements, extras=("",)):
