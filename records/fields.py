@@ -13,6 +13,7 @@ from records.formats import check_format
 from records.shapes import parse, unparse
 
 JSON_FORMAT = 1
+MOST_ID = 10**15  # Far above any id or row, and exact in JavaScript.
 MOST_MONEY = 1e13
 UNSTORABLE = re.compile(r"\\u0000|[\ud800-\udfff]")  # PostgreSQL refuses these.
 

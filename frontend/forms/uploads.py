@@ -37,10 +37,14 @@ _OPTIONS_OF = {
 }
 _HELP = {
     "unit": "kW and W are averages over each period.",
-    "year": "The year to take from a list, or that of readings that name none.",
+    "year": "For readings whose dates name no year.",
     "time_zone": "Such as Europe/Berlin. Only if the file's times are not the site's own.",
     "encoding": "Such as cp1250, if accented letters look wrong.",
     "align_sun": "For weather whose sunshine comes at the wrong hours.",
+}
+_LIST_HELP = {
+    "unit": "That of a year's electricity.",
+    "year": "By default, each building's latest.",
 }
 _COLUMNS_OF = {"buildings": ("annual_kwh", *COLUMN_NAMES), "meter": ROLES, "yield": ("ac_kwh",)}
 _COLUMN_LABELS = {
@@ -57,6 +61,8 @@ _COLUMN_LABELS = {
     "azimuth_deg": "Direction",
     "peak_kw": "Billing demand",
     "demand_kw": "Demand",
+    "use_type": "Type of use",
+    "building_id": "Building's reference",
 }
 
 
@@ -79,7 +85,7 @@ class OptionsForm(forms.Form):
             self._add_option(name, preview.get("zone" if name == "clock" else name))
         headers = {header: header for header in preview.get("headers", ()) if header}
         for role in _COLUMNS_OF.get(upload.kind, ()) if headers else ():
-            found = preview.get("columns", {}).get(role)
+            found = preview.get("columns", {}).get(role, "none" if "headline" in preview else None)
             self._select(f"column_{role}", headers | {NO_COLUMN: NO_COLUMN}, found)
             self.fields[f"column_{role}"].label = column_label(role)
 
@@ -94,7 +100,8 @@ class OptionsForm(forms.Form):
             kinds = {"year": forms.IntegerField, "align_sun": forms.BooleanField}
             field = kinds.get(name, forms.CharField)
             self.fields[name] = field(label=OPTION_LABELS[name], required=False)
-        self.fields[name].help_text = _HELP.get(name, "")
+        helps = _HELP | _LIST_HELP if self.upload.kind == "buildings" else _HELP
+        self.fields[name].help_text = helps.get(name, "")
 
     def _select(self, name: str, values: dict[str, str], found: str | None) -> None:
         chosen = self.initial.get(name)

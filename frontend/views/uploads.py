@@ -3,6 +3,7 @@
 import json
 import uuid
 import zoneinfo
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -34,7 +35,7 @@ from frontend.views.base import show as show_page
 from portfolio import access
 from portfolio.models import Role
 from portfolio.models.buildings import use_type_choices
-from portfolio.models.uploads import BUSY, Upload, UploadStatus
+from portfolio.models.uploads import BUSY, WAITING, Upload, UploadStatus
 from portfolio.readers.limits import MAX_BUILDINGS, MAX_FILE_BYTES
 from portfolio.readers.summary import SETTING_WORDS, facts
 from portfolio.uploads import actions
@@ -126,7 +127,8 @@ def upload_list(request: PortfolioRequest) -> HttpResponse:
     return _show(
         request,
         "uploads.html",
-        page=page_of(request, uploads),
+        page=(page := page_of(request, uploads)),
+        rows=_with_previews(list(page)),
         is_batch=is_batch,
         busy=sum(upload.is_busy for upload in uploads.filter(stage__in=BUSY)),
         ready=uploads.filter(stage=UploadStatus.READY).count(),
@@ -135,6 +137,13 @@ def upload_list(request: PortfolioRequest) -> HttpResponse:
         most_mb=MAX_FILE_BYTES // 10**6,
         most_buildings=MAX_BUILDINGS,
     )
+
+
+def _with_previews(uploads: list[Upload]) -> list[tuple[Upload, Any]]:
+    """Files can be imported from the list, so it shows the gist of each that waits."""
+    waiting = Upload.objects.filter(pk__in=[each.pk for each in uploads], stage__in=WAITING)
+    previews = dict(waiting.values_list("pk", "preview"))
+    return [(upload, previews.get(upload.pk)) for upload in uploads]
 
 
 @csrf_protect
@@ -177,7 +186,6 @@ def upload_page(request: PortfolioRequest, pk: int) -> HttpResponse:
 
 def _preview(request: PortfolioRequest, upload: Upload) -> dict[str, Any]:
     preview = upload.preview or {}
-    labels, chosen = dict(use_type_choices()), upload.choices.get("use_types", {})
     matches = [
         match | {"index": index, "clock": SETTING_WORDS.get(match["clock"])}
         for index, match in enumerate(preview.get("matches", ()))
@@ -197,10 +205,7 @@ def _preview(request: PortfolioRequest, upload: Upload) -> dict[str, Any]:
             (column_label(role), text) for role, text in preview.get("columns", {}).items()
         ],
         "figure": chart and preview_chart(chart, named=upload.kind == "buildings"),
-        "uses": [
-            use | {"label": labels[use["use_type"]], "chosen": chosen.get(use["text"])}
-            for use in preview.get("uses", ())
-        ],
+        "uses": _uses(preview.get("uses", ()), upload.choices.get("use_types", {})),
         "questions": [
             each | {"answers": [(a["label"], json.dumps(a["patch"])) for a in each["answers"]]}
             for each in upload.questions
@@ -210,6 +215,24 @@ def _preview(request: PortfolioRequest, upload: Upload) -> dict[str, Any]:
             for name, rows in lists.items()
         },
     }
+
+
+def _uses(found: list[dict[str, Any]], chosen: dict[str, str]) -> list[dict[str, Any]]:
+    """One row for each of the list's words, though "office" is taken as several sizes."""
+    labels = dict(use_type_choices())
+    by_text: dict[str, list[dict[str, Any]]] = defaultdict(list)
+    for use in found:
+        by_text[use["text"]].append(use)
+    return [
+        {
+            "text": text,
+            "buildings": sum(use["buildings"] for use in uses),
+            "label": ", ".join(dict.fromkeys(labels[use["use_type"]] for use in uses)),
+            "guessed": any(use["guessed"] for use in uses),
+            "chosen": chosen.get(text),
+        }
+        for text, uses in by_text.items()
+    ]
 
 
 def _corrections(request: PortfolioRequest, upload: Upload) -> dict[str, Any]:

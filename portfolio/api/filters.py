@@ -5,7 +5,7 @@ from typing import Any
 import django_filters as filters
 from django import forms
 
-from portfolio.api.serializing import MOST_ID
+from records.fields import MOST_ID
 
 
 class IdFilter(filters.NumberFilter):

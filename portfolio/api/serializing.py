@@ -18,10 +18,9 @@ from portfolio.api.versions import check_version, version_field
 from portfolio.api.visibility import visible
 from portfolio.models import Portfolio
 from portfolio.models.series import DigestField
-from records.fields import CountField, QuantityField, VersionedJSONField
+from records.fields import MOST_ID, CountField, QuantityField, VersionedJSONField
 from records.shapes import json_schema, unparse
 
-MOST_ID = 2**63 - 1
 MOST_CHOICES_LISTED = 40
 
 

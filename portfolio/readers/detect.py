@@ -1,23 +1,29 @@
-"""Works out what kind of file some bytes are, and reads them."""
+"""Works out what kind of file some bytes are, and reads them.
+
+The readers of meters, weather and yields bring pandas and pvlib, so each is imported only when it
+is needed. A plain building list needs none of them.
+"""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from engine.billing.tariff import Tariff
 from engine.checks import InputError
 from portfolio.readers.buildings import BuildingList, list_likeness, read_buildings
 from portfolio.readers.dates import is_date
 from portfolio.readers.limits import check_size, is_workbook, unpack
-from portfolio.readers.meters import MeterFile, looks_like_meter_data, read_meters
 from portfolio.readers.options import FileKind, ReadOptions
 from portfolio.readers.preamble import dig, is_json, parse_json
 from portfolio.readers.table import read_sheets
 from portfolio.readers.text import decode
-from portfolio.readers.weather import WeatherFile, looks_like_weather, read_weather_file
-from portfolio.readers.yields import YieldFile, looks_like_yield, read_yield
 from tariffs.urdb import read_urdb
 
-FileData = MeterFile | BuildingList | WeatherFile | YieldFile | Tariff | dict[str, Any]
+if TYPE_CHECKING:
+    from portfolio.readers.meters import MeterFile
+    from portfolio.readers.weather import WeatherFile
+    from portfolio.readers.yields import YieldFile
+
+FileData: TypeAlias = "MeterFile | BuildingList | WeatherFile | YieldFile | Tariff | dict[str, Any]"
 
 _NO_OPTIONS = ReadOptions()
 _SAMPLE_CHARACTERS = 3_000_000
@@ -60,12 +66,18 @@ def read_file(content: bytes, name: str, options: ReadOptions = _NO_OPTIONS) -> 
     data: FileData
     match kind:
         case "meter":
+            from portfolio.readers.meters import read_meters
+
             data = read_meters(content, name, options)
         case "buildings":
             data = read_buildings(content, name, options)
         case "weather":
+            from portfolio.readers.weather import read_weather_file
+
             data = read_weather_file(content, name, options)
         case "yield":
+            from portfolio.readers.yields import read_yield
+
             data = read_yield(content, name, options)
         case "tariff":
             data = read_urdb(decode(content, options).encode())
@@ -85,6 +97,8 @@ def detect_kind(content: bytes, name: str, options: ReadOptions = _NO_OPTIONS) -
     if is_json(text):
         return _json_kind(text)
     if text[:400].lstrip().startswith("<"):
+        from portfolio.readers.meters import looks_like_meter_data
+
         if looks_like_meter_data(content, name, options):
             return "meter"
         raise InputError(
@@ -121,6 +135,10 @@ def _table_kind(content: bytes, name: str, options: ReadOptions) -> FileKind:
     likeness = list_likeness(sheets, options)
     if likeness == "certain":
         return "buildings"
+    from portfolio.readers.meters import looks_like_meter_data
+    from portfolio.readers.weather import looks_like_weather
+    from portfolio.readers.yields import looks_like_yield
+
     if any(map(looks_like_yield, sheets)) or "ac_kwh" in options.columns:
         return "yield"
     if any(looks_like_weather(sheet, options) for sheet in sheets):

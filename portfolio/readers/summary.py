@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict
+from datetime import datetime, timedelta
 from typing import Any
 
 from engine.billing.tariff import Tariff
@@ -11,6 +12,7 @@ from portfolio.readers.buildings import BuildingList
 from portfolio.readers.detect import ReadFile
 from portfolio.readers.meters import MeterFile
 from portfolio.readers.options import RowProblem
+from portfolio.readers.phrases import counted
 from portfolio.readers.weather import WeatherFile
 from portfolio.readers.yields import YieldFile
 
@@ -52,7 +54,7 @@ SETTING_WORDS = {
 }
 
 
-def summarise(file: ReadFile) -> Summary:
+def summarise(file: ReadFile, *, with_first_problem: bool = True) -> Summary:
     """Return what was understood. Every kind has the same first keys, null where none applies."""
     summary: Summary = {"file": file.name, "kind": file.kind, "format": None, "columns": {}}
     summary |= {"unit": None, "zone": None, "span": None, "warnings": [], **_problems(())}
@@ -68,7 +70,7 @@ def summarise(file: ReadFile) -> Summary:
         case Tariff():
             summary |= {"format": "URDB", "name": file.data.name, "tariff": file.data.name}
             summary["warnings"] = list(file.data.warnings)
-    if count := summary["problem_count"]:
+    if with_first_problem and (count := summary["problem_count"]):
         first = RowProblem(**summary["problems"][0])
         summary["warnings"].append(f"{count:,} of the rows could not be used. {first}")
     return summary
@@ -83,7 +85,8 @@ def headline(summary: Summary) -> str:
                 for key, verb in (("import_kwh", "used"), ("export_kwh", "exported"))
                 if summary[key] is not None
             ]
-            start, end = (summary["span"][side][:10] for side in ("start", "end"))
+            first, after = (datetime.fromisoformat(summary["span"][at]) for at in ("start", "end"))
+            start, end = wording.day(first), wording.day(after - timedelta(seconds=1))
             meters = counted(len(summary["meters"]), "meter")
             return f"Readings of {meters} from {start} to {end}: {' and '.join(totals)}."
         case "buildings":
@@ -115,10 +118,6 @@ def facts(summary: Summary) -> list[tuple[str, str]]:
     if summary["kind"] == "buildings" and (span := summary["span"]):
         worded["years"] = " to ".join(dict.fromkeys(span.values()))
     return [(label, worded[key]) for key, label in _LABELS.items() if key in worded]
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _problems(problems: Sequence[RowProblem]) -> Summary:
@@ -167,18 +166,18 @@ def _buildings(file: BuildingList) -> Summary:
     buildings = file.buildings
     years = [building.year for building in buildings if building.year]
     areas = [building.floor_area_m2 for building in buildings if building.floor_area_m2]
-    with_kwh = sum(building.annual_kwh is not None for building in buildings)
+    given_kwh = [each.annual_kwh for each in buildings if each.annual_kwh is not None]
     return {
-        "format": "building list",
+        "format": "A building a row",
         "columns": file.columns,
         "headers": list(file.headers),
         "unit": file.energy_unit,
         "area_unit": file.area_unit,
         "span": {"start": str(min(years)), "end": str(max(years))} if years else None,
         "buildings": len(buildings),
-        "annual_kwh": file.annual_kwh if with_kwh else None,
+        "annual_kwh": file.annual_kwh if given_kwh else None,
         "floor_area_m2": sum(areas) if areas else None,
-        "with_electricity": with_kwh,
+        "with_electricity": sum(kwh > 0 for kwh in given_kwh),
         "with_coordinates": sum(building.latitude is not None for building in buildings),
         "use_types": dict(Counter(building.use_type for building in buildings).most_common()),
         "guessed_use_types": sum(building.use_type_guessed for building in buildings),

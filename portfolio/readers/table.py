@@ -63,6 +63,11 @@ def normalise(header: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", plain))
 
 
+def squash(text: str) -> str:
+    """Normalise without spaces, so that word breaks make no difference either."""
+    return normalise(text[:200]).replace(" ", "")
+
+
 def overflow_message(separator: str) -> str:
     return (
         "The row has more cells than the header. Put quotation marks around any cell that holds "

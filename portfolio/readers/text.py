@@ -4,8 +4,6 @@ import codecs
 import re
 from collections import Counter
 
-import charset_normalizer
-
 from engine.checks import InputError
 from portfolio.readers.options import ReadOptions
 
@@ -97,6 +95,8 @@ def _likeliest_encoding(content: bytes) -> str:
     best = max(fits, key=fits.__getitem__)
     if fits[best] < 0.7 * sum(byte > 127 for word in words for byte in word):
         lines = [line for line in content[: start + 500_000].splitlines() if not line.isascii()]
+        import charset_normalizer  # Slow to import, and rarely needed.
+
         match = charset_normalizer.from_bytes(b"\n".join(lines), cp_isolation=_EAST_ASIAN).best()
         if match and sum(map(len, words)) > 5:
             return match.encoding

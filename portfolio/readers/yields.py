@@ -227,7 +227,7 @@ def _layout(sheet: Sheet, header_at: int) -> str:
         return "PVGIS"
     if "pvsyst" in title or "e grid" in headers:
         return "PVsyst"
-    return "PVWatts" if "pvwatts" in title or "dc system size" in title else "series"
+    return "PVWatts" if "pvwatts" in title or "dc system size" in title else "A series"
 
 
 def _as_year(

@@ -12,7 +12,7 @@ from engine.checks import InputError
 from portfolio.documents import TABLES, row_of
 from portfolio.models import Portfolio, Series
 from portfolio.models.series import Arrays, pack
-from portfolio.readers.buildings.selection import some
+from portfolio.readers.phrases import some
 from portfolio.receivers import note_inputs_changed
 from records.base import Record, is_given, references
 

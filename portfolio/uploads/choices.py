@@ -10,11 +10,10 @@ from engine.checks import InputError, check_range
 from fixtures.load_shapes import load_shapes
 from portfolio.models import Building, Meter, Project
 from portfolio.readers.options import ReadOptions
-from records.fields import UNSTORABLE
+from records.fields import MOST_ID, UNSTORABLE
 from records.shapes import parse, unparse
 
 Settings = dict[str, Any]
-MOST_ID = 10**12
 TARGET = re.compile(r"skip|new_building|(meter|building|new_meter):([0-9]{1,18})")
 
 

@@ -37,9 +37,7 @@ class Draft:
     warnings: list[str] = field(default_factory=list)
     problems: list[RowProblem] = field(default_factory=list)
     preview: dict[str, Any] = field(default_factory=dict)
-    targets: dict[str, Any] = field(
-        default_factory=dict
-    )  # The meter that each of the file's feeds.
+    targets: dict[str, Any] = field(default_factory=dict)  # The meter that each key feeds.
 
     @property
     def portfolio(self) -> Portfolio:

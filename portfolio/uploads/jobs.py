@@ -17,7 +17,8 @@ from portfolio.readers.buildings import BuildingList
 from portfolio.readers.detect import ReadFile, detect_kind, read_file
 from portfolio.readers.meters import MeterFile
 from portfolio.readers.options import AmbiguousFileError, ReadOptions
-from portfolio.readers.summary import counted, headline, summarise
+from portfolio.readers.phrases import counted
+from portfolio.readers.summary import headline, summarise
 from portfolio.readers.weather import WeatherFile
 from portfolio.readers.yields import YieldFile
 from portfolio.uploads import actions
@@ -120,7 +121,7 @@ def _draft(upload: Upload, file: ReadFile) -> Draft:
 
 
 def _previewed(file: ReadFile, draft: Draft, table: Fields) -> Fields:
-    summary = summarise(file)
+    summary = summarise(file, with_first_problem=False)  # The preview lists them all.
     summary.pop("problem_count")
     problems = sorted(draft.problems, key=lambda problem: problem.row)
     preview = table | summary | draft.preview

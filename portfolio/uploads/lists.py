@@ -14,12 +14,11 @@ from portfolio import wording
 from portfolio.listed import Listed, listed_records
 from portfolio.models import Building, Meter, Project
 from portfolio.readers.buildings import BuildingList, BuildingRow
-from portfolio.readers.buildings.columns import squash
-from portfolio.readers.buildings.selection import some
 from portfolio.readers.limits import MAX_BUILDINGS
 from portfolio.readers.numbers import parse_numbers
 from portfolio.readers.options import ReadOptions, RowProblem
-from portfolio.readers.summary import counted
+from portfolio.readers.phrases import counted, some
+from portfolio.readers.table import squash
 from portfolio.uploads.draft import Answer, Draft, Question
 from portfolio.uploads.readings import plan_readings
 from records.base import is_given
@@ -269,9 +268,8 @@ def _report(
         draft.effects.append(f"{counted(len(tariffs), 'tariff')} added")
     if unusable := [row.name for row in rows if (row.annual_kwh or 0) <= 0]:
         draft.warnings.append(
-            f"No, zero or negative electricity use in {counted(len(unusable), 'building')}: "
-            f"{some(unusable)}. They are imported, a negative use left empty, and the ranking "
-            "names them until their use is known."
+            f"Use is missing, zero or negative in {counted(len(unusable), 'building')}: "
+            f"{some(unusable)}. Such a building is imported, but not ranked until its use is known."
         )
     uses = Counter((row.use_type_text or "", row.use_type, row.use_type_guessed) for row in rows)
     draft.preview["differences"] = differences

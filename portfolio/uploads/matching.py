@@ -1,5 +1,6 @@
 """Which of a portfolio's meters each meter of a file belongs to."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -8,15 +9,15 @@ from itertools import chain
 from pathlib import PurePosixPath
 
 from portfolio.models import Building, Meter
-from portfolio.readers.buildings.columns import squash
 from portfolio.readers.meters.result import FileMeter
-from portfolio.readers.table import normalise
+from portfolio.readers.table import normalise, squash
 from portfolio.uploads.choices import TARGET
 from portfolio.uploads.draft import Draft
 
 MOST_SUGGESTIONS = 3
 _SHORTLIST = 5
-_LEAST_LIKENESS = 0.5
+_LEAST_LIKENESS = 0.7
+_MISSPELT = 0.85  # A likeness above this needs no words in common.
 _COMMON = 100  # A fragment shared by more names than this tells none of them apart.
 
 
@@ -94,10 +95,22 @@ class Directory:
             shared = Counter(chain.from_iterable(each[:_COMMON] for each in telling))
             for place, _ in shared.most_common(_SHORTLIST):
                 label, building = self._labels[place]
-                ratio = SequenceMatcher(None, text, label).ratio()
-                likeness[building] = max(ratio, likeness.get(building, 0))
+                likeness[building] = max(_likeness(text, label), likeness.get(building, 0))
         best = sorted(likeness, key=lambda building: -likeness[building])[:MOST_SUGGESTIONS]
         return [building for building in best if likeness[building] >= _LEAST_LIKENESS]
+
+
+def _likeness(one: str, other: str) -> float:
+    """Station 4 is not like Station 7, and Town Hall is like Town Hall, 2 Bay Street."""
+    numbers = [{digits.lstrip("0") for digits in re.findall(r"\d+", text)} for text in (one, other)]
+    if all(numbers) and not (numbers[0] <= numbers[1] or numbers[1] <= numbers[0]):
+        return 0
+    ratio = SequenceMatcher(None, one, other).ratio()
+    shorter, longer = sorted((one.split(), other.split()), key=len)
+    shared = sum(any(each.startswith(word[:3]) for each in longer) for word in shorter)
+    if shared == len(shorter) > 1:
+        return max(ratio, _LEAST_LIKENESS)
+    return ratio if 2 * shared > len(shorter) or ratio > _MISSPELT else 0
 
 
 def _fragments(text: str) -> list[str]:

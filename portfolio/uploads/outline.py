@@ -6,8 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from engine.checks import InputError
-from portfolio.readers.buildings.bills import holds_bills
-from portfolio.readers.buildings.columns import find_table
+from portfolio.readers.buildings.columns import find_table, holds_bills
 from portfolio.readers.numbers import is_number
 from portfolio.readers.options import ReadOptions
 from portfolio.readers.table import Sheet, read_sheets
@@ -31,7 +30,7 @@ OPTION_LABELS = {
     "align_sun": "Move the hours to fit the sun",
     "encoding": "Text encoding",
     "columns": "Columns",
-    "keep": "Keep only rows",
+    "keep": "Keep only some rows",
 }
 _FLAG = re.compile(rf"--({'|'.join(OPTION_LABELS).replace('_', '-')})\b( \w+=[A-Z]+)?")
 

@@ -9,9 +9,8 @@ import numpy as np
 from engine.readings import DAY_S, Merged, Readings, merge, wall_seconds
 from portfolio.models import Building, Meter, Portfolio, Series
 from portfolio.places import time_zone_at
-from portfolio.readers.buildings.selection import some
 from portfolio.readers.meters import MeterFile
-from portfolio.readers.summary import counted
+from portfolio.readers.phrases import counted, some
 from portfolio.uploads.draft import Draft
 from portfolio.uploads.matching import Directory, Match, match_meters
 

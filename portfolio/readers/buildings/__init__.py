@@ -4,8 +4,7 @@ import re
 from typing import Literal
 
 from engine.checks import InputError
-from portfolio.readers.buildings.bills import holds_bills, with_bills
-from portfolio.readers.buildings.columns import COLUMN_NAMES, ListTable, find_table
+from portfolio.readers.buildings.columns import COLUMN_NAMES, ListTable, find_table, holds_bills
 from portfolio.readers.buildings.model import BuildingList, BuildingRow
 from portfolio.readers.buildings.quantities import electricity_columns, read_electricity
 from portfolio.readers.buildings.rows import read_rows
@@ -42,7 +41,11 @@ def read_buildings(content: bytes, name: str, options: ReadOptions = _NO_OPTIONS
     electricity = read_electricity(table, columns, options, warnings)
     listed = read_rows(table, electricity, options, warnings)
     check_building_count(len(listed.buildings), name)
-    return with_bills(listed, sheets, content, name, options) if has_bills else listed
+    if not has_bills:
+        return listed
+    from portfolio.readers.buildings.bills import with_bills  # It brings pandas.
+
+    return with_bills(listed, sheets, content, name, options)
 
 
 def list_likeness(

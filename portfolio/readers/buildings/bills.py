@@ -8,20 +8,16 @@ import numpy as np
 
 from engine.checks import InputError
 from engine.readings import DAY_S
-from portfolio.readers.buildings.columns import squash
+from portfolio.readers.buildings.columns import header_with, holds_bills
 from portfolio.readers.buildings.model import BuildingList
-from portfolio.readers.buildings.selection import some
 from portfolio.readers.meters import read_meters
 from portfolio.readers.meters.clock import Series
 from portfolio.readers.options import AmbiguousFileError, ReadOptions
-from portfolio.readers.table import Sheet
+from portfolio.readers.phrases import some
+from portfolio.readers.table import Sheet, squash
 
 _EPOCH = date(1970, 1, 1)
 _FULL_YEAR_DAYS = 350  # Leaves room for bills whose dates do not quite meet.
-
-
-def holds_bills(sheet: Sheet) -> bool:
-    return _header_with(sheet, "metertype", "startdate", "enddate") is not None
 
 
 def with_bills(
@@ -69,16 +65,11 @@ def with_bills(
     )
 
 
-def _header_with(sheet: Sheet, *wanted: str) -> list[str] | None:
-    headers = ([squash(cell) for cell in row[:100]] for row in sheet.rows[:12])
-    return next((header for header in headers if set(wanted) <= set(header)), None)
-
-
 def _uncounted_meters(sheets: list[Sheet]) -> set[str]:
     """Return the ids of meters, such as submeters, left out of their property's total."""
     wanted = ("portfoliomanagermeterid", "includedinpropertymetrics")
     for sheet in sheets:
-        if header := _header_with(sheet, *wanted):
+        if header := header_with(sheet, *wanted):
             number, included = map(header.index, wanted)
             return {row[number] for row in sheet.rows if squash(row[included]) == "no"}
     return set()

@@ -7,7 +7,7 @@ from functools import cached_property
 from engine.checks import InputError
 from portfolio.readers.numbers import is_missing, is_number
 from portfolio.readers.options import LIST_MARK, ReadOptions
-from portfolio.readers.table import Sheet, normalise
+from portfolio.readers.table import Sheet, squash
 
 # Patterns match a whole header, normalised and without spaces, so that letter case and word
 # breaks make no difference. Each field lists them best first.
@@ -115,10 +115,6 @@ _COMPILED = {field: [re.compile(each) for each in tiers] for field, tiers in _FI
 COLUMN_NAMES = (*_FIELDS, "annual_kwh")
 
 
-def squash(text: str) -> str:
-    return normalise(text[:200]).replace(" ", "")
-
-
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ListTable:
     """A sheet's rows under its header, with the candidates for each field, best first."""
@@ -224,3 +220,13 @@ def _is_units_row(row: list[str]) -> bool:
     if any(map(is_number, row)) or any(len(cell) > 12 for cell in row):
         return False
     return any(unit.fullmatch(squash(cell)) for cell in row) and not row[0].isalpha()
+
+
+def holds_bills(sheet: Sheet) -> bool:
+    """Say whether a sheet is that of the bills in a Portfolio Manager download."""
+    return header_with(sheet, "metertype", "startdate", "enddate") is not None
+
+
+def header_with(sheet: Sheet, *wanted: str) -> list[str] | None:
+    headers = ([squash(cell) for cell in row[:100]] for row in sheet.rows[:12])
+    return next((header for header in headers if set(wanted) <= set(header)), None)

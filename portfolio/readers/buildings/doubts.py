@@ -5,10 +5,11 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from portfolio.readers.buildings.columns import ListTable, squash
+from portfolio.readers.buildings.columns import ListTable
 from portfolio.readers.buildings.model import BuildingRow
-from portfolio.readers.buildings.selection import some_rows
 from portfolio.readers.multiples import stated_multiple
+from portfolio.readers.phrases import some_rows
+from portfolio.readers.table import squash
 
 FEWEST_IN_A_TOTAL = 3
 _MONTHS_COVERED = r"(number|no|num)?(of)?months(of\w+|covered|billed|reported|withdata)?"

@@ -1,9 +1,12 @@
 """What a building list holds once read."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-from portfolio.readers.meters import MeterFile
 from portfolio.readers.options import RowProblem
+
+if TYPE_CHECKING:
+    from portfolio.readers.meters import MeterFile
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -45,7 +48,7 @@ class BuildingList:
     sheet: str
     energy_unit: str | None
     area_unit: str | None
-    meters: MeterFile | None = None  # The bills that came in the same workbook.
+    meters: "MeterFile | None" = None  # The bills that came in the same workbook.
 
     @property
     def annual_kwh(self) -> float:

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from engine.checks import Floats
 from portfolio.readers.buildings.columns import ListTable
 from portfolio.readers.buildings.quantities import Quantity
-from portfolio.readers.buildings.selection import some_rows
 from portfolio.readers.numbers import parse_numbers
 from portfolio.readers.options import ReadOptions
+from portfolio.readers.phrases import some_rows
 from portfolio.readers.table import normalise
 
 _DECIMAL = r"(?<![\d.])([-−+]?\d{1,3}[.,]\d+)"

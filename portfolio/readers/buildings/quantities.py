@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from engine.checks import Floats, InputError
-from portfolio.readers.buildings.columns import ELECTRICITY, ListTable, squash
+from portfolio.readers.buildings.columns import ELECTRICITY, ListTable
 from portfolio.readers.date_words import month_number
 from portfolio.readers.multiples import is_per_day, is_per_month, multiple_warning, stated_multiple
 from portfolio.readers.numbers import is_number, parse_numbers
 from portfolio.readers.options import LIST_MARK, AmbiguousFileError, ReadOptions
-from portfolio.readers.table import normalise
+from portfolio.readers.table import normalise, squash
 
 # Portfolio Manager converts at 3.412 kBtu a kWh, so this returns the kWh that was billed.
 _KWH_PER = {

@@ -13,13 +13,13 @@ from portfolio.readers.buildings.quantities import Quantity, read_area, read_cos
 from portfolio.readers.buildings.selection import (
     in_year,
     latest_years,
-    some_rows,
     without_superseded_parents,
     year_of,
 )
 from portfolio.readers.buildings.use_types import map_use_type, names_a_use
 from portfolio.readers.numbers import could_be_one_number
 from portfolio.readers.options import ReadOptions, RowProblem
+from portfolio.readers.phrases import some_rows
 from portfolio.readers.table import overflow_message
 
 _TEXT_FIELDS = ("name", "reference", "address", "tariff", "department", "year")

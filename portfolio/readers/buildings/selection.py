@@ -3,17 +3,18 @@
 import re
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from dataclasses import replace
 from datetime import date, timedelta
 
 from engine.checks import InputError
-from portfolio.readers.buildings.columns import ListTable, squash
+from portfolio.readers.buildings.columns import ListTable
 from portfolio.readers.buildings.model import BuildingRow
 from portfolio.readers.buildings.quantities import is_electricity
 from portfolio.readers.numbers import is_missing, is_number
 from portfolio.readers.options import ReadOptions
-from portfolio.readers.table import normalise
+from portfolio.readers.phrases import some, some_rows
+from portfolio.readers.table import normalise, squash
 
 _TOTAL = (
     r"(grand |sub ?|sous |overall |portfolio |city ?wide )?(totals?|totale|totaal|totaux|totalt|"
@@ -27,16 +28,6 @@ _NOTE = re.compile(
     re.IGNORECASE,
 )
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
-
-
-def some(rows: Sequence[object]) -> str:
-    """List the first few of many."""
-    more = f" and {len(rows) - 5:,} more" if len(rows) > 5 else ""
-    return ", ".join(map(str, rows[:5])) + more
-
-
-def some_rows(rows: Sequence[int]) -> str:
-    return f"row{'s' * (len(rows) > 1)} {some(rows)}"
 
 
 def building_rows(table: ListTable, options: ReadOptions, warnings: list[str]) -> ListTable:

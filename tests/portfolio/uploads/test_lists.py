@@ -137,3 +137,14 @@ def test_portfolio_manager_download_brings_its_bills(city, send, undo, shared_da
     assert documents.snapshot(city) == before
     assert undo(upload).status_code == 200
     assert not city.building_set.exists()
+
+
+def test_pages_show_the_gist_of_a_file_and_one_choice_for_each_word(web, city, send):
+    rows = "A,office,1.5,900\nB,office,2.5,9000"
+    upload = send(f"name,type,Electricity (thousand kWh),area m2\n{rows}", commit=False)
+    listing = web.get(f"/portfolios/{city.pk}/uploads/").text
+    assert "A list of 2 buildings, with 4,000 kWh a year." in listing
+    assert "multiplied by 1,000" in listing
+    page = web.get(f"/portfolios/{city.pk}/uploads/{upload['id']}/").text
+    assert page.count('name="use_text"') == 1
+    assert "Small office, Medium office" in page

@@ -110,3 +110,18 @@ def test_ambiguity_is_a_question_in_plain_words(meter, send, answer):
     day_first = next(a for a in question["answers"] if a["patch"]["options"]["date_order"] == "dmy")
     assert answer(upload, day_first["label"])["status"] == "imported"
     assert stored(meter).start_s[0] == datetime(2024, 4, 3, 4, tzinfo=UTC).timestamp()
+
+
+def test_a_name_is_not_suggested_for_another_number_or_a_shared_word(city, send):
+    send("name,annual_kwh\nFire Station 4,5\nAugusta Street Depot,0\nTown Hall,5", "list.csv")
+    file = meters("Fire Station 7,1", "East Street Pool,2", "Town Hall 2 Bay Street,3")
+    matches = send(file)["preview"]["matches"]
+    offered = [{each["label"].split(":")[0] for each in match["suggestions"]} for match in matches]
+    assert offered == [set(), set(), {"Town Hall"}]
+
+
+def test_a_preview_counts_no_zero_as_use_and_ends_on_the_last_day(send):
+    listed = send("name,annual_kwh\nA,5\nB,0\nC,-1\nD,", "list.csv")
+    assert listed["preview"]["with_electricity"] == 1
+    bills = send("Month,kWh\nJan 2023,10\nFeb 2023,20")
+    assert "from 1 January 2023 to 28 February 2023" in bills["preview"]["headline"]
