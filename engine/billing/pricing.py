@@ -113,20 +113,22 @@ def _fill_blocks(
 ) -> Floats:
     """`by_month` fills the tiers with the whole month's energy, of which a period has its share."""
     blocks = np.zeros((len(billed_kwh), 12, len(block_period)))
-    for row, month in np.ndindex(len(billed_kwh), 12):
-        # A trace of demand keeps "no limit" (infinity) times no demand from becoming NaN.
-        demand_kw, month_kwh = max(billing_kw[row, month], 1e-300), billed_kwh[row, month].sum()
-        below = 0.0
-        for block, period in enumerate(block_period):
-            if block and period != block_period[block - 1]:
-                below = 0.0
-            own = billed_kwh[row, month, period]
-            counted = month_kwh if by_month else own
-            limit = min(limit_kwh[month, block], limit_hours[month, block] * demand_kw)
-            top = max(min(counted, limit), below)
-            if counted > 0:
-                blocks[row, month, block] = (top - below) * (own / counted)
-            below = top
+    for row in range(len(billed_kwh)):
+        for month in range(12):
+            # A trace of demand keeps "no limit" (infinity) times no demand from becoming NaN.
+            demand_kw, month_kwh, below = max(billing_kw[row, month], 1e-300), 0.0, 0.0
+            for period in range(billed_kwh.shape[2]):
+                month_kwh += billed_kwh[row, month, period]
+            for block in range(len(block_period)):
+                if block and block_period[block] != block_period[block - 1]:
+                    below = 0.0
+                own = billed_kwh[row, month, block_period[block]]
+                counted = month_kwh if by_month else own
+                limit = min(limit_kwh[month, block], limit_hours[month, block] * demand_kw)
+                top = max(min(counted, limit), below)
+                if counted > 0:
+                    blocks[row, month, block] = (top - below) * (own / counted)
+                below = top
     return blocks
 
 

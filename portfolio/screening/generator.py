@@ -1,6 +1,7 @@
 """From any generator's output to its bills and its operating years."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -8,24 +9,43 @@ from engine.billing import Account, LifetimeBills
 from engine.billing.calculate import lifetime_bills_by_account
 from engine.billing.rising_share import with_rising_share
 from engine.checks import Floats
-from engine.finance import Operation, Stream
+from engine.finance import Costs, Operation, Stream
 from engine.subhourly import hidden_export_fraction, share_within_reach
 from portfolio import wording
 from portfolio.screening import terms
 from portfolio.screening.case import Case
 from portfolio.screening.levies import levies
 from portfolio.screening.notes import Notes
-from portfolio.screening.site import Site
+from portfolio.screening.site import Design, Site
 
 
-def bill_generation(
-    case: Case, site: Site, notes: Notes, *, step_kwh: Floats, factors: Floats, size_kw: float
-) -> LifetimeBills:
+def design_generator(
+    case: Case,
+    site: Site,
+    notes: Notes,
+    *,
+    step_kwh: Floats,
+    factors: Floats,
+    size_kw: float,
+    size_ac_kw: float,
+    costs: Callable[[Notes], Costs],
+    detail: dict[str, Any] | None = None,
+) -> Design:
     """Bill each year with the generation, which is in kWh a step, times that year's factor."""
     bills_on = bills_by_account(
         case, site, notes, step_kwh=step_kwh, factors=factors, size_kw=size_kw
     )
-    return bills_on(site.supply.account, notes)
+    bills = bills_on(site.supply.account, notes)
+    return Design(
+        size_kw=size_kw,
+        size_ac_kw=size_ac_kw,
+        operation=operate(case, site, notes, bills, step_kwh),
+        costs=costs(notes.about("Costs")),
+        bills=bills,
+        bills_on=bills_on,
+        generation_kwh=step_kwh,
+        detail=detail or {},
+    )
 
 
 def bills_by_account(
@@ -36,7 +56,8 @@ def bills_by_account(
     stated = use.meter.self_consumption_fraction
     hidden = 0.0
     sells_all = supply.export_rule.kind == "sell_all" or case.project.grid_only
-    if stated is None and case.scenario.correct_subhourly and not sells_all:
+    solar = case.project.kind == "pv"  # The allowance for swings is fitted to solar power.
+    if stated is None and solar and case.scenario.correct_subhourly and not sells_all:
         house = case.building.use_type.endswith("_house")
         hidden = share_within_reach(use.load.kwh, step_kwh, house=house) * hidden_export_fraction(
             max(float(step_kwh.sum()), 0) / use.load.annual_kwh,

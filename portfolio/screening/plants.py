@@ -1,7 +1,7 @@
 """Plants from a stated or estimated yield. Only solar ones take the scenario's PV prices."""
 
-from copy import copy
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from engine.checks import InputError
@@ -9,7 +9,7 @@ from engine.finance import Costs
 from engine.pv_system import MODULES, PvArray, PvSystem
 from portfolio.screening import terms
 from portfolio.screening.case import Case
-from portfolio.screening.generator import bill_generation, operate
+from portfolio.screening.generator import design_generator
 from portfolio.screening.notes import Notes
 from portfolio.screening.plant_output import plant_step_kwh
 from portfolio.screening.prices import own_price
@@ -27,23 +27,15 @@ def design_plant(case: Case, site: Site, notes: Notes) -> Design:
     about = notes.about("Plant")
     if (size_kw := about.take(case.project, "size_kw")) is None:
         raise InputError("The plant has no size. Enter its rated power.")
-    step_kwh = plant_step_kwh(case, site, size_kw, about)
-    factors = terms.ageing(case, about, usual_yearly_fraction=0.0)
-    bills = bill_generation(
-        _without_cloud_swings(case),
+    return design_generator(
+        case,
         site,
         notes,
-        step_kwh=step_kwh,
-        factors=factors,
-        size_kw=size_kw,
-    )
-    return Design(
+        step_kwh=plant_step_kwh(case, site, size_kw, about),
+        factors=terms.ageing(case, about, usual_yearly_fraction=0.0),
         size_kw=size_kw,
         size_ac_kw=size_kw,
-        operation=operate(case, site, notes, bills, step_kwh),
-        costs=_costs(case, size_kw, notes.about("Costs")),
-        bills=bills,
-        generation_kwh=step_kwh,
+        costs=partial(_costs, case, size_kw),
     )
 
 
@@ -60,29 +52,18 @@ def design_solar(case: Case, site: Site, notes: Notes) -> Design:
     )
     system = PvSystem(arrays=(array,))
     system = replace(system, dc_ac_ratio=about.take(project, "dc_ac_ratio", system.dc_ac_ratio))
-    step_kwh = plant_step_kwh(case, site, system.size_kw, about)
     module_type: Any = project.module_type or array.module_type
     ageing = MODULES[module_type].yearly_degradation_fraction
-    factors = terms.ageing(case, about, usual_yearly_fraction=ageing)
-    bills = bill_generation(
-        case, site, notes, step_kwh=step_kwh, factors=factors, size_kw=system.size_kw
-    )
-    return Design(
+    return design_generator(
+        case,
+        site,
+        notes,
+        step_kwh=plant_step_kwh(case, site, system.size_kw, about),
+        factors=terms.ageing(case, about, usual_yearly_fraction=ageing),
         size_kw=system.size_kw,
         size_ac_kw=system.inverter_kw,
-        operation=operate(case, site, notes, bills, step_kwh),
-        costs=pv_costs(case, system, site.place.construction_start, notes.about("Costs")),
-        bills=bills,
-        generation_kwh=step_kwh,
+        costs=partial(pv_costs, case, system, site.place.construction_start),
     )
-
-
-def _without_cloud_swings(case: Case) -> Case:
-    """The allowance for swings within the hour is fitted to solar power."""
-    screening = copy(case.screening)
-    screening.scenario = copy(screening.scenario)
-    screening.scenario.correct_subhourly = False
-    return replace(case, screening=screening)
 
 
 def _costs(case: Case, size_kw: float, notes: Notes) -> Costs:

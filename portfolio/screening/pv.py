@@ -1,7 +1,7 @@
 """A PV project's system and its output."""
 
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 from engine.checks import Floats
@@ -18,7 +18,7 @@ from portfolio import wording
 from portfolio.models import Project
 from portfolio.screening import terms
 from portfolio.screening.case import Case
-from portfolio.screening.generator import bills_by_account, operate
+from portfolio.screening.generator import design_generator
 from portfolio.screening.notes import Notes
 from portfolio.screening.pv_costs import pv_costs
 from portfolio.screening.site import Design, Site
@@ -34,24 +34,20 @@ _LOSS_FIELDS = ("tolerance", "mismatch", "soiling", "dc_cable", "ac_cable")
 
 
 def design_pv(case: Case, site: Site, notes: Notes) -> Design:
-    system = pv_system(case, site, notes.about("Solar system"))
+    about = notes.about("Solar system")
+    system = pv_system(case, site, about)
     simulated = _simulate(system, site.place.weather)
     if _uses_given_light(case.project):
-        simulated = _under_given_light(case.project, system, simulated, notes.about("Solar system"))
-    step_kwh = _output_kwh(case, site, system, simulated, notes.about("Solar system"))
-    factors = _ageing(case, system, notes.about("Solar system"))
-    bills_on = bills_by_account(
-        case, site, notes, step_kwh=step_kwh, factors=factors, size_kw=system.size_kw
-    )
-    bills = bills_on(site.supply.account, notes)
-    return Design(
+        simulated = _under_given_light(case.project, system, simulated, about)
+    return design_generator(
+        case,
+        site,
+        notes,
+        step_kwh=_output_kwh(case, site, system, simulated, about),
+        factors=_ageing(case, system, about),
         size_kw=system.size_kw,
         size_ac_kw=system.inverter_kw,
-        operation=operate(case, site, notes, bills, step_kwh),
-        costs=pv_costs(case, system, site.place.construction_start, notes.about("Costs")),
-        bills=bills,
-        bills_on=bills_on,
-        generation_kwh=step_kwh,
+        costs=partial(pv_costs, case, system, site.place.construction_start),
         detail={
             "pv": {
                 "nominal_kwh": simulated.nominal_kwh,

@@ -26,7 +26,7 @@ class Site:
 class Design:
     """What a kind of project hands to the appraisal. `detail` is JSON data for its pages.
 
-    A kind may give `bills_on`, which bills the same energy on another account.
+    A generator gives `bills_on`, which bills the same energy on another account.
     """
 
     size_kw: float
