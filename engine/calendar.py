@@ -115,6 +115,11 @@ class Calendar:
         return np.bincount(np.asarray(months) - 1, minlength=12)
 
     @cached_property
+    def month_hours(self) -> Floats:
+        """The hours that pass in each wall-clock month, January first."""
+        return np.bincount(self.month) * self.step_hours
+
+    @cached_property
     def _month_hour(self) -> Integers:
         return self.month * 24 + self.hour
 

@@ -1,7 +1,7 @@
 """Starting a run, screening its batches, and ranking it when the last one ends."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from typing import Any
 
 from django.db import connection, transaction
@@ -115,6 +115,17 @@ def unfinished_run(portfolio: Portfolio) -> Run | None:
 def case_of(result: Result) -> Case:
     """Rebuild the case behind a result, with its inputs as they were."""
     return next(_screening(result.run, result.run.inputs | result.inputs).cases())
+
+
+def cases_of(run: Run, results: Collection[Result]) -> Iterator[tuple[Result, Case]]:
+    """`case_of` for many results of one run, opening what they share only once."""
+    own = {
+        table: [row for result in results for row in result.inputs[table]]
+        for table in BUILDING_TABLES
+    }
+    cases = _screening(run, run.inputs | own).cases()
+    by_ids = {(case.building.pk, case.project.pk): case for case in cases}
+    return ((result, by_ids[result.building_id, result.project_id]) for result in results)
 
 
 def out_of_date(run: Run, results: Collection[Result]) -> set[int]:

@@ -23,7 +23,7 @@ from engine.uncertainty.operating import (
     tabulate_lives,
 )
 from portfolio.screening.evaluate import Evaluation
-from portfolio.screening.generator import bills_by_account, operate
+from portfolio.screening.generator import bill_streams, bills_by_account, operate
 from portfolio.screening.notes import Notes
 from portfolio.trials.inputs import linear_levels, screened_degradation
 from portfolio.trials.trial import Trial
@@ -140,7 +140,18 @@ def _billing(trial: Trial, levels: Floats) -> Callable[[Account], Operation]:
     bills_on = bills_by_account(
         case, site, notes, step_kwh=step_kwh, factors=levels, size_kw=design.size_kw
     )
-    return lambda account: operate(case, site, notes, bills_on(account, notes), step_kwh)
+    first: Operation | None = None
+
+    def on(account: Account) -> Operation:
+        """Another account moves only the money."""
+        nonlocal first
+        bills = bills_on(account, notes)
+        if first is None:
+            first = operate(case, site, notes, bills, step_kwh)
+            return first
+        return replace(first, streams=bill_streams(case, site, notes, bills))
+
+    return on
 
 
 def _years_stand_alone(trial: Trial, exporting: Trial, year_levels: Floats, most: float) -> bool:

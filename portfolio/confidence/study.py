@@ -16,7 +16,8 @@ from portfolio.confidence.response import Response, evaluate_draw, spreads_for
 from portfolio.models import Result
 from portfolio.models.confidence import Bands, ConfidenceStudy
 from portfolio.models.plants import PLANT_KINDS
-from portfolio.runs import case_of
+from portfolio.runs import cases_of
+from portfolio.screening.case import Case
 from portfolio.trials.trial import Trial
 from portfolio.trials.what_if import drift_warning
 
@@ -65,9 +66,9 @@ class _Drawing:
         self.needs: list[DataNeed] = []
         self.warnings: list[str] = []
 
-    def add(self, result: Result) -> None:
+    def add(self, result: Result, case: Case) -> None:
         study, decision = self.study, self.decision
-        trial = Trial.of(case_of(result))
+        trial = Trial.of(case)
         spreads = spreads_for(trial, study.spreads)
         draws = draw(spreads, count=study.draws, seed=study.seed, site=result.building_id)
         response = Response(trial, draws)
@@ -157,11 +158,11 @@ def draw_study(
     drawing = _Drawing(study, find_decision(run), results.filter(rank__isnull=False).count())
     for start in range(0, len(ids), RESULTS_AT_ONCE):
         batch = results.filter(pk__in=ids[start : start + RESULTS_AT_ONCE])
-        for done, result in enumerate(batch, start):
+        for done, (result, case) in enumerate(cases_of(run, list(batch)), start):
             if done % max(1, len(ids) // 100) == 0:
                 report_progress(done / len(ids))
             try:
-                drawing.add(result)
+                drawing.add(result, case)
             except InputError as error:
                 raise InputError(
                     f"{result.building} cannot be drawn with these spreads. {error}"

@@ -5,49 +5,46 @@ import numpy as np
 from engine import hydro, wind
 from engine.calendar import TYPICAL_YEAR_HOURS
 from engine.checks import Floats, InputError
-from engine.pv import scale_to_totals
 from portfolio import wording
 from portfolio.models import Project
 from portfolio.screening.case import Case
 from portfolio.screening.notes import Notes
 from portfolio.screening.place import Place
 from portfolio.screening.site import Site
+from portfolio.screening.uploaded_yield import (
+    OUTSIDE_YIELD_GAP_FRACTION,
+    Hours,
+    uploaded_yield,
+    with_uploaded_yield,
+)
 from records.shapes import parse
 
 WEATHER_MAST_M = 10.0
-ESTIMATE_GAP_FRACTION = 0.25
 _TO_ESTIMATE = {"wind": ", or a power curve", "hydro": ", or the head and flows"}
 
 
 def plant_step_kwh(case: Case, site: Site, size_kw: float, notes: Notes) -> Floats:
     """Return the new plant's energy in each step of the load's calendar."""
-    project, calendar = case.project, site.use.load.calendar
-    outside = case.screening.records.arrays(project.yield_digest) if project.yield_digest else {}
+    project, outside = case.project, uploaded_yield(case)
     stated = bool(outside or project.stated_monthly_kwh or project.stated_annual_kwh)
     estimate_kw = None if "hourly_kw" in outside else _estimate_kw(project, site, size_kw, notes)
     if estimate_kw is None and not stated:
         raise InputError(f"The plant has no yield. Enter one{_TO_ESTIMATE.get(project.kind, '')}.")
-    hourly_kw = np.ones(TYPICAL_YEAR_HOURS) if estimate_kw is None else estimate_kw
-    offset_hours = site.place.weather_offset_hours if project.uses_weather_wind else None
-    if outside:
-        scale = size_kw / float(outside["size_kw"])
-        if "hourly_kw" in outside:
-            hourly_kw = outside["hourly_kw"] * scale
-            offset_hours = float(outside.get("utc_offset_hours", calendar.standard_offset_hours))
-        else:
-            hourly_kw = scale_to_totals(hourly_kw, outside["totals_kwh"] * scale)
-        how = f"It is for {float(outside['size_kw']):,g} kW, and scaled to this size." * (
-            scale != 1
-        )
-        notes.add("yield_source", "Outside yield", project.yield_source, "entered", how)
+    own = Hours(
+        kw=np.ones(TYPICAL_YEAR_HOURS) if estimate_kw is None else estimate_kw,
+        utc_offset_hours=site.place.weather_offset_hours if project.uses_weather_wind else None,
+    )
+    hours = with_uploaded_yield(
+        own, outside, size_kw=size_kw, source=project.yield_source, notes=notes
+    )
     if months := project.stated_monthly_kwh:
-        hourly_kw = scale_to_totals(hourly_kw, months)
+        hours = hours.scaled_to(months)
         value = f"{sum(months):,.0f} kWh a year"
         notes.add("stated_monthly_kwh", "Yield by month", value, "entered")
     if annual_kwh := project.stated_annual_kwh:
-        hourly_kw = scale_to_totals(hourly_kw, [annual_kwh])
+        hours = hours.scaled_to([annual_kwh])
         notes.add("stated_annual_kwh", "Stated yield", f"{annual_kwh:,.0f} kWh a year", "entered")
-    if not hourly_kw.sum() > 0:
+    if not hours.kw.sum() > 0:
         raise InputError("With these inputs the plant generates nothing. Check them and the units.")
     if estimate_kw is None and "hourly_kw" not in outside and not project.grid_only:
         notes.add(
@@ -57,8 +54,8 @@ def plant_step_kwh(case: Case, site: Site, size_kw: float, notes: Notes) -> Floa
             "The yield is spread evenly over the hours. If the plant's output swings, less is used "
             "on site than shown. Upload its hourly yield."
         )
-    _warn_of_doubtful_total(float(hourly_kw.sum()), estimate_kw, size_kw, notes)
-    return calendar.place(hourly_kw, utc_offset_hours=offset_hours) * calendar.step_hours
+    _warn_of_doubtful_total(float(hours.kw.sum()), estimate_kw, size_kw, notes)
+    return hours.step_kwh(site.use.load.calendar)
 
 
 def _warn_of_doubtful_total(
@@ -68,7 +65,7 @@ def _warn_of_doubtful_total(
         notes.warn("The yield is more than the plant could give at full power. Check its size.")
     if estimate_kw is not None:
         gap = annual_kwh / estimate_kw.sum() - 1
-        if abs(gap) > ESTIMATE_GAP_FRACTION:
+        if abs(gap) > OUTSIDE_YIELD_GAP_FRACTION:
             notes.warn(
                 f"The stated yield is {abs(gap):.0%} {'above' if gap > 0 else 'below'} Sunrank's "
                 f"estimate of {estimate_kw.sum():,.0f} kWh. Check that both are for this plant."

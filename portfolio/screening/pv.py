@@ -6,7 +6,7 @@ from typing import Any
 
 from engine.checks import Floats
 from engine.in_plane import yield_from_in_plane
-from engine.pv import LossStep, PvYield, scale_to_totals, simulate_pv
+from engine.pv import LossStep, PvYield, simulate_pv
 from engine.pv_system import MODULES, Cable, PvArray, PvLosses, PvSystem
 from engine.sizing_rules import (
     Estimate,
@@ -22,11 +22,15 @@ from portfolio.screening.generator import design_generator
 from portfolio.screening.notes import Notes
 from portfolio.screening.pv_costs import pv_costs
 from portfolio.screening.site import Design, Site
+from portfolio.screening.uploaded_yield import (
+    OUTSIDE_YIELD_GAP_FRACTION,
+    Hours,
+    uploaded_yield,
+    with_uploaded_yield,
+)
 from records.shapes import parse, unparse
 
 DEFAULT_TILT_DEG = 20.0
-# An outside yield further than this from our own is more likely another system's or a slip.
-OUTSIDE_YIELD_GAP_FRACTION = 0.25
 
 _DEFAULT_ARRAY = PvArray(size_kw=1, tilt_deg=0, azimuth_deg=0)
 _DEFAULT_SYSTEM = PvSystem(arrays=(_DEFAULT_ARRAY,))
@@ -214,28 +218,21 @@ def _output_kwh(
     case: Case, site: Site, system: PvSystem, simulated: PvYield, notes: Notes
 ) -> Floats:
     """Return the simulation, or what an outside study makes of it, on the load's calendar."""
-    project, calendar = case.project, site.use.load.calendar
-    hourly_kw, offset_hours = simulated.ac_kw, site.place.weather_offset_hours
-    if project.yield_digest:
-        outside = case.screening.records.arrays(project.yield_digest)
-        scale = system.size_kw / float(outside["size_kw"])
-        if "hourly_kw" in outside:
-            hourly_kw, how = outside["hourly_kw"] * scale, "Its hours replace the simulation."
-            offset_hours = float(outside.get("utc_offset_hours", calendar.standard_offset_hours))
-        else:
-            hourly_kw = scale_to_totals(hourly_kw, outside["totals_kwh"] * scale)
-            how = "The simulation is scaled to its totals."
-        if scale != 1:
-            how += f" It is for {float(outside['size_kw']):,g} kW, and scaled to this size."
-        notes.add("yield_source", "Outside yield", project.yield_source, "entered", how)
-    if stated_kwh := notes.take(project, "stated_annual_kwh"):
-        hourly_kw = scale_to_totals(hourly_kw, [stated_kwh])
-    if abs(gap := hourly_kw.sum() / simulated.annual_kwh - 1) > OUTSIDE_YIELD_GAP_FRACTION:
+    hours = with_uploaded_yield(
+        Hours(kw=simulated.ac_kw, utc_offset_hours=site.place.weather_offset_hours),
+        uploaded_yield(case),
+        size_kw=system.size_kw,
+        source=case.project.yield_source,
+        notes=notes,
+    )
+    if stated_kwh := notes.take(case.project, "stated_annual_kwh"):
+        hours = hours.scaled_to([stated_kwh])
+    if abs(gap := hours.kw.sum() / simulated.annual_kwh - 1) > OUTSIDE_YIELD_GAP_FRACTION:
         notes.warn(
             f"The outside yield is {abs(gap):.0%} {'above' if gap > 0 else 'below'} Sunrank's own "
             f"{simulated.annual_kwh:,.0f} kWh. Check that it is for this place and size."
         )
-    return calendar.place(hourly_kw, utc_offset_hours=offset_hours) * calendar.step_hours
+    return hours.step_kwh(site.use.load.calendar)
 
 
 def _ageing(case: Case, system: PvSystem, notes: Notes) -> Floats:

@@ -110,7 +110,7 @@ class Trial:
         screened_kw = self.screened.design.bills.before.billing_demand_kw
         given_kw = self.screened.site.supply.account.billing_demand_kw
         demand_kw = screened_kw if given_kw is None else np.broadcast_to(given_kw, 12)
-        mean_kw = load.monthly_kwh / (np.bincount(calendar.month) * calendar.step_hours)
+        mean_kw = load.monthly_kwh / calendar.month_hours
         scaled_kw = np.maximum(demand_kw * multiple, np.minimum(demand_kw, mean_kw))
         account = replace(supply.account, billing_demand_kw=tuple(scaled_kw.tolist()))
         return replace(self, site=replace(self.site, supply=replace(supply, account=account)))

@@ -9,13 +9,13 @@ from argparse import ArgumentParser
 
 import django
 
-from tests.benchmarks import city, one_process, server
+from tests.benchmarks import city, no_server, server
 
 ROWS = {
-    "engine": one_process.engine,
-    "command": one_process.command,
-    "scale": one_process.scale,
-    "studies": one_process.studies,
+    "engine": no_server.engine,
+    "command": no_server.command,
+    "scale": no_server.scale,
+    "studies": no_server.studies,
     "server": server.server,
     "state": server.state,
 }
@@ -33,8 +33,8 @@ def main():
     options = parser.parse_args()
     if unknown := set(options.rows) - set(names):
         parser.error(f"There is no row {unknown.pop()}. Choose from {', '.join(names)}.")
-    if options.buildings < one_process.SAM_SAMPLE:
-        parser.error(f"Give at least {one_process.SAM_SAMPLE} buildings.")
+    if options.buildings < no_server.SAM_SAMPLE:
+        parser.error(f"Give at least {no_server.SAM_SAMPLE} buildings.")
     if not city.DATA.is_dir():
         parser.error("The benchmark needs the real sample files in ../shared/data.")
     print(f"Python {platform.python_version()} on {os.cpu_count()} {platform.machine()} cores")

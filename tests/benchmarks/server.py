@@ -13,7 +13,7 @@ import numpy as np
 import requests
 
 from tests.benchmarks import city
-from tests.benchmarks.one_process import SAM_SAMPLE, sam_sample, yields_agree
+from tests.benchmarks.no_server import SAM_SAMPLE, sam_sample, yields_agree
 from tests.benchmarks.report import against, show, wall
 from tests.installation import Api, Process, children, environment, run_python, wait_until
 from tests.services import Postgres, Redis

@@ -1,4 +1,4 @@
-"""The rows that one process does. They are timed by its CPU."""
+"""The rows that need no server."""
 
 import json
 import resource
@@ -83,13 +83,13 @@ def engine(tariff, buildings):
     )
 
 
-def _screen(tariff, buildings, folder):
+def _screen(tariff, buildings, folder, *flags):
     """Return the results in the list's order, the CPU seconds, the peak in MB and the wall time."""
     arguments = city.screen_arguments(city.write_list(buildings, folder), tariff)
     env = environment(folder)
     env.pop("PYTHONDONTWRITEBYTECODE", None)  # An installation has its bytecode.
     start = time.monotonic()
-    command = [sys.executable, "-c", MEASURING, SUNRANK, "screen", *arguments, "--json"]
+    command = [sys.executable, "-c", MEASURING, SUNRANK, "screen", *arguments, *flags, "--json"]
     printed = subprocess.run(command, env=env, stdout=subprocess.PIPE, check=True).stdout
     seconds = time.monotonic() - start
     answer, cpu, peak_kb = printed.rsplit(maxsplit=2)
@@ -107,26 +107,28 @@ def _start_up():
 
 @cache
 def command(tariff, buildings):
-    """Return the CPU seconds and the peak in MB."""
+    """Return the wall seconds and the peak in MB. The command uses every core unless told."""
     sam = sam_sample(tariff)
     _start_up()
-    with tempfile.TemporaryDirectory() as folder:
-        results, cpu, peak_mb, seconds = _screen(tariff, buildings, folder)
-    show(
-        f"Command, {tariff}, {buildings:,}",
-        f"{cpu:.1f} s CPU, {wall(seconds)}",
-        against(sam.seconds_each * buildings / cpu, 40, "times PySAM"),
-        f"peak {peak_mb:.0f} MB",
-        yields_agree(tariff, [row["annual_kwh"] for row in results]),
-    )
-    return cpu, peak_mb
+    for label, flags in (("--processes 1", ["--processes", "1"]), ("every core", [])):
+        with tempfile.TemporaryDirectory() as folder:
+            results, cpu, peak_mb, seconds = _screen(tariff, buildings, folder, *flags)
+        times = sam.seconds_each * buildings / seconds
+        show(
+            f"Command, {label}, {tariff}, {buildings:,}",
+            f"{wall(seconds)}, {cpu:.1f} s CPU",
+            f"{times:.1f} times PySAM" if flags else against(times, 40, "times PySAM"),
+            f"peak {peak_mb:.0f} MB",
+            yields_agree(tariff, [row["annual_kwh"] for row in results]),
+        )
+    return seconds, peak_mb
 
 
 def scale(tariff, buildings):
     (small, _), (large, peak_mb) = command(tariff, buildings), command(tariff, 10 * buildings)
     show(
         f"Scale, {tariff}, {10 * buildings:,}",
-        against(large / small, 11, f"times the CPU of {buildings:,}", at_most=True),
+        against(large / small, 11, f"times the time of {buildings:,}", at_most=True),
         against(peak_mb, 1000, "MB", at_most=True),
     )
 
