@@ -117,7 +117,7 @@ class Calendar:
     @cached_property
     def month_hours(self) -> Floats:
         """The hours that pass in each wall-clock month, January first."""
-        return np.bincount(self.month) * self.step_hours
+        return np.bincount(self.month).astype(np.float64) * self.step_hours
 
     @cached_property
     def _month_hour(self) -> Integers:

@@ -124,7 +124,7 @@ def cases_of(run: Run, results: Collection[Result]) -> Iterator[tuple[Result, Ca
         for table in BUILDING_TABLES
     }
     cases = _screening(run, run.inputs | own).cases()
-    by_ids = {(case.building.pk, case.project.pk): case for case in cases}
+    by_ids: dict[Any, Case] = {(case.building.pk, case.project.pk): case for case in cases}
     return ((result, by_ids[result.building_id, result.project_id]) for result in results)
 
 

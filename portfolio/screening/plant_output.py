@@ -9,14 +9,14 @@ from portfolio import wording
 from portfolio.models import Project
 from portfolio.screening.case import Case
 from portfolio.screening.notes import Notes
-from portfolio.screening.place import Place
-from portfolio.screening.site import Site
-from portfolio.screening.uploaded_yield import (
+from portfolio.screening.outside_hours import (
     OUTSIDE_YIELD_GAP_FRACTION,
     Hours,
-    uploaded_yield,
-    with_uploaded_yield,
+    outside_arrays,
+    with_outside_yield,
 )
+from portfolio.screening.place import Place
+from portfolio.screening.site import Site
 from records.shapes import parse
 
 WEATHER_MAST_M = 10.0
@@ -25,7 +25,7 @@ _TO_ESTIMATE = {"wind": ", or a power curve", "hydro": ", or the head and flows"
 
 def plant_step_kwh(case: Case, site: Site, size_kw: float, notes: Notes) -> Floats:
     """Return the new plant's energy in each step of the load's calendar."""
-    project, outside = case.project, uploaded_yield(case)
+    project, outside = case.project, outside_arrays(case)
     stated = bool(outside or project.stated_monthly_kwh or project.stated_annual_kwh)
     estimate_kw = None if "hourly_kw" in outside else _estimate_kw(project, site, size_kw, notes)
     if estimate_kw is None and not stated:
@@ -34,7 +34,7 @@ def plant_step_kwh(case: Case, site: Site, size_kw: float, notes: Notes) -> Floa
         kw=np.ones(TYPICAL_YEAR_HOURS) if estimate_kw is None else estimate_kw,
         utc_offset_hours=site.place.weather_offset_hours if project.uses_weather_wind else None,
     )
-    hours = with_uploaded_yield(
+    hours = with_outside_yield(
         own, outside, size_kw=size_kw, source=project.yield_source, notes=notes
     )
     if months := project.stated_monthly_kwh:

@@ -20,14 +20,14 @@ from portfolio.screening import terms
 from portfolio.screening.case import Case
 from portfolio.screening.generator import design_generator
 from portfolio.screening.notes import Notes
-from portfolio.screening.pv_costs import pv_costs
-from portfolio.screening.site import Design, Site
-from portfolio.screening.uploaded_yield import (
+from portfolio.screening.outside_hours import (
     OUTSIDE_YIELD_GAP_FRACTION,
     Hours,
-    uploaded_yield,
-    with_uploaded_yield,
+    outside_arrays,
+    with_outside_yield,
 )
+from portfolio.screening.pv_costs import pv_costs
+from portfolio.screening.site import Design, Site
 from records.shapes import parse, unparse
 
 DEFAULT_TILT_DEG = 20.0
@@ -218,9 +218,9 @@ def _output_kwh(
     case: Case, site: Site, system: PvSystem, simulated: PvYield, notes: Notes
 ) -> Floats:
     """Return the simulation, or what an outside study makes of it, on the load's calendar."""
-    hours = with_uploaded_yield(
+    hours = with_outside_yield(
         Hours(kw=simulated.ac_kw, utc_offset_hours=site.place.weather_offset_hours),
-        uploaded_yield(case),
+        outside_arrays(case),
         size_kw=system.size_kw,
         source=case.project.yield_source,
         notes=notes,

@@ -17,6 +17,7 @@ ROWS = {
     "scale": no_server.scale,
     "studies": no_server.studies,
     "server": server.server,
+    "jobs": server.jobs,
     "state": server.state,
 }
 SCRIPTS = ("planning", "meter_reading")

@@ -13,7 +13,7 @@ import numpy as np
 import requests
 
 from tests.benchmarks import city
-from tests.benchmarks.no_server import SAM_SAMPLE, sam_sample, yields_agree
+from tests.benchmarks.no_server import DRAWS, SAM_SAMPLE, sam_sample, yields_agree
 from tests.benchmarks.report import against, show, wall
 from tests.installation import Api, Process, children, environment, run_python, wait_until
 from tests.services import Postgres, Redis
@@ -95,7 +95,7 @@ class Installation:
         start, cpu = time.monotonic(), self._workers_cpu()
         self.run = self.start_run()
         while self.is_running(self.run):
-            time.sleep(0.25)
+            time.sleep(0.1)
         return time.monotonic() - start, self._workers_cpu() - cpu
 
     def _family(self, processes):
@@ -144,6 +144,26 @@ def server(tariff, buildings):
         site.api.patch(f"meters/{meter['id']}/", json=change).raise_for_status()
         seconds, cpu = site.timed_run()
         show("  again after one building changed", f"{wall(seconds)}, {cpu:.1f} s of workers' CPU")
+
+
+def jobs(tariff, buildings):
+    """A confidence study and the sizing of all buildings, whole. Each runs on one worker."""
+    sam = sam_sample(tariff)
+    with installed(tariff, buildings) as site:
+        site.add_workers(1)
+        site.timed_run()
+        study = {"run": int(site.run.split("/")[1]), "draws": DRAWS}
+        for name, route, body, watched in (
+            (f"{DRAWS:,} draws", "confidence-studies/", study, "confidence-studies"),
+            ("Best sizes", f"portfolios/{site.id}/sizing/", {}, "jobs"),
+        ):
+            start, reply = time.monotonic(), site.api.post(route, json=body)
+            reply.raise_for_status()
+            while site.is_running(f"{watched}/{reply.json()['id']}/"):
+                time.sleep(0.5)
+            seconds = time.monotonic() - start
+            share = f"{100 * seconds / buildings / sam.seconds_each:.0f} % of PySAM's pass"
+            show(f"{name} as a job, {tariff}, {buildings:,}", wall(seconds), share)
 
 
 def state(tariff, buildings):

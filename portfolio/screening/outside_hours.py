@@ -28,13 +28,13 @@ class Hours:
         return calendar.place(self.kw, utc_offset_hours=self.utc_offset_hours) * calendar.step_hours
 
 
-def uploaded_yield(case: Case) -> Arrays:
+def outside_arrays(case: Case) -> Arrays:
     """The project's uploaded yield, which is empty if it has none."""
     digest = case.project.yield_digest
     return case.screening.records.arrays(digest) if digest else {}
 
 
-def with_uploaded_yield(
+def with_outside_yield(
     own: Hours, uploaded: Arrays, *, size_kw: float, source: str, notes: Notes
 ) -> Hours:
     """Replace the hours with those of the file, or scale them to its totals."""
