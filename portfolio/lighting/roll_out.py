@@ -1,9 +1,9 @@
 """A roll-out worked out: today's potential, each scenario's, and the year of parity."""
 
 from dataclasses import dataclass, replace
-from functools import partial
 
 from engine.checks import InputError
+from engine.finance import appraise_proposal
 from engine.finance.proposal import Proposal
 from engine.lighting.roll_out import (
     LAST_YEAR,
@@ -129,7 +129,7 @@ def _scaling(roll_out: RollOut, trial: Trial | None, notes: Notes) -> Scaling:
     )
 
 
-def _begun_later(price: float, tariff: float, proposal: Proposal) -> Proposal:
+def _begun_later(proposal: Proposal, price: float, tariff: float) -> Proposal:
     costs, operation = proposal.costs, proposal.operation
     parts = tuple(replace(each, cost=each.cost * price) for each in costs.replacements)
     streams = tuple(
@@ -145,13 +145,14 @@ def _begun_later(price: float, tariff: float, proposal: Proposal) -> Proposal:
 
 def _start_years(trial: Trial, scaling: Scaling) -> list[StartYear]:
     """Begin the project a year later each time: its parts cost less, and the grid's energy more."""
-    economics = trial.screened.appraisal.proposal.economics
+    proposal = trial.screened.appraisal.proposal
+    economics = proposal.economics
     years = range(scaling.price_year, max(LAST_YEAR, scaling.price_year) + 1)
     real = economics.index("purchase", len(years)) / economics.index("inflation", len(years))
     starts = []
     for year, tariff in zip(years, real[1:] / real[1], strict=True):
-        later = partial(_begun_later, scaling.price_multiple(year), float(tariff))
-        appraisal = trial.with_proposal(later).run().appraisal
+        later = _begun_later(proposal, scaling.price_multiple(year), float(tariff))
+        appraisal = appraise_proposal(later)
         price = appraisal.proposal.costs.capital_cost
         starts.append(StartYear(year=year, capital_cost=price, npv=appraisal.metrics.npv))
     return starts
