@@ -25,7 +25,8 @@ WRITERS = {
     r"\w+ (edit/|delete/|members/.*|invitations/.*|portfolios/\{pk\}/)": Role.ADMIN,
     r"POST weather/\{pk\}/default/|DELETE runs/\{pk\}/": Role.ADMIN,
     r".*/cancel/|DELETE reports/.*|POST reports/\{pk\}/delete/": Role.EDITOR,
-    r"\w+ (projects|runs|uploads|sizing|confidence|confidence-studies|reports)/.*": Role.CONSULTANT,
+    r"\w+ (projects|runs|uploads|reports)/.*": Role.CONSULTANT,
+    r"\w+ (best-sizes|confidence|confidence-studies)/.*": Role.CONSULTANT,
     r"\w+ (facilities|results)/.*|.*/(runs|sizing|best-size)/": Role.CONSULTANT,
 }
 ADMINS_READ = r"/api/v1/invitations/\{pk\}/"
