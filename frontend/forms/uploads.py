@@ -61,6 +61,7 @@ _COLUMN_LABELS = {
     "azimuth_deg": "Direction",
     "peak_kw": "Billing demand",
     "demand_kw": "Demand",
+    "start": "Date, or start",
     "use_type": "Type of use",
     "building_id": "Building's reference",
 }

@@ -29,7 +29,7 @@ def _texts(help_text: str) -> serializers.ListField:
 class DifferenceSerializer(serializers.Serializer):
     key = serializers.CharField()
     group = serializers.CharField()
-    label = serializers.CharField()
+    label: Any = serializers.CharField()
     values = _texts("One for each result; null where it has no such input.")
     origins = _texts("Measured, entered or assumed.")
 
@@ -67,7 +67,7 @@ class RunPairSerializer(serializers.Serializer):
 
 class NpvPartSerializer(serializers.Serializer):
     key = serializers.CharField(help_text="A ledger line's key, `debt` or `discount_rate`.")
-    label = serializers.CharField()
+    label: Any = serializers.CharField()
     npv_change = serializers.FloatField()
 
 

@@ -104,7 +104,7 @@ class BandsViewSet(ReadViewSet):
 
 class InputSerializer(serializers.Serializer):
     key = serializers.CharField()
-    label = serializers.CharField()
+    label: Any = serializers.CharField()
     unit = serializers.CharField(help_text='Such as "kW", "USD a kW" or "fraction a year".')
     value = serializers.FloatField()
     low = serializers.FloatField()

@@ -57,7 +57,7 @@ class MarginalRatesFileSerializer(StrictSerializer):
 
 
 class MarginalRatesSerializer(serializers.Serializer):
-    source = serializers.CharField(help_text="The file, column and unit that were read.")
+    source: Any = serializers.CharField(help_text="The file, column and unit that were read.")
     kg_per_kwh = serializers.ListField(
         child=serializers.FloatField(), help_text="8,760 hours in the site's standard time."
     )

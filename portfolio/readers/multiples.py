@@ -1,8 +1,9 @@
 """Headers that say their figures are in thousands, millions or cents, or for a day or month."""
 
 import re
+import unicodedata
 
-_UNIT = r"(?:[kmg]wh|sq|square|ft|m2|m²|sf|usd|eur|gbp|dollars|[$€£])"
+_UNIT = r"(?:[kmg]wh|sq|square|ft|m2|sf|usd|eur|gbp|dollars|[$€£])"
 _THOUSAND = r"(?:thousands?|tsd\.?|tausend|milliers|miles de|tis\.|tys\.)"
 _MILLION = r"(?:millions?|mio\.?|millionen|millones|milioni|mln\.?)"
 
@@ -32,7 +33,9 @@ _PER_MONTH = re.compile(r"(?:/|\bper |\bpro |\bpar )\s*(?:month|mo|monat|mois|me
 
 
 def _spaced(header: str) -> str:
-    return header[:200].lower().replace("_", " ")
+    """Part words that are run together, as in ThousandKWh or thousand_k_wh."""
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|_", " ", unicodedata.normalize("NFKC", header[:200]))
+    return re.sub(r"\b([kmg]) wh\b", r"\1wh", text.lower())
 
 
 def stated_multiple(header: str, *, is_money: bool = False) -> float:

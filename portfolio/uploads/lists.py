@@ -171,7 +171,9 @@ def _differing(old: Any, new: Any, names: tuple[str, ...]) -> dict[str, Any]:
 
 
 def _described(edits: list[Edit], additions: list[Any], currency: str) -> list[str]:
-    def shown(value: Any) -> str:
+    def shown(field: Any, value: Any) -> str:
+        if field.choices and value:
+            return str(dict(field.flatchoices).get(value, value))
         if not is_given(value):
             return "none"
         return wording.figure(value, 7) if isinstance(value, float) else str(value)
@@ -181,9 +183,9 @@ def _described(edits: list[Edit], additions: list[Any], currency: str) -> list[s
         for name, value in values.items():
             field = record._meta.get_field(name)
             unit = getattr(field, "unit", "").replace("¤", currency)
-            change = f"{shown(getattr(record, name))} → {shown(value)} {unit}".strip()
+            old, new = shown(field, getattr(record, name)), shown(field, value)
             if field.editable:
-                lines.append(f"{field.verbose_name}: {change}")
+                lines.append(f"{field.verbose_name}: {old} → {new} {unit}".strip())
     return lines + [f"a new {record._meta.verbose_name}" for record in additions]
 
 

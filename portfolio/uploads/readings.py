@@ -1,7 +1,7 @@
 """Importing meter readings and bills."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,8 @@ from portfolio.uploads.draft import Draft
 from portfolio.uploads.matching import Directory, Match, match_meters
 
 _MOST_DAYS_CHARTED = 100
+_FEWEST_DAYS_COMPARED = 7
+_FAR_RATIO = 3  # More than a season explains, and less than kW taken for a quarter hour's kWh.
 
 
 def plan_meter_file(draft: Draft, file: MeterFile) -> None:
@@ -49,6 +51,7 @@ def plan_readings(
     for group in groups.values():
         _feed(draft, group, known, tally)
     _share_totals(draft, matches, directory)
+    _compare_with_totals(draft, groups.values())
     draft.preview["matches"] = [_shown(match, zones[match.key]) for match in matches]
     if "chart" not in draft.preview and daily_kwh:
         _chart(draft, daily_kwh)
@@ -147,6 +150,26 @@ def _share_totals(draft: Draft, matches: list[Match], directory: Directory) -> N
         )
 
 
+def _compare_with_totals(draft: Draft, groups: Iterable[list[tuple[Match, Readings]]]) -> None:
+    """Readings take the place of an entered total, so a wrong unit or meter must show here."""
+    apart = []
+    for group in groups:
+        meter = draft.targets.get(group[0][0].key)
+        counted_in = [_main_kind(readings) for _, readings in group]
+        days = sum(each.duration_s.sum() for each in counted_in) / DAY_S
+        if meter and meter.annual_kwh and days >= _FEWEST_DAYS_COMPARED:
+            yearly_kwh = sum(each.import_kwh.sum() for each in counted_in) * 365 / days
+            if not 1 / _FAR_RATIO < yearly_kwh / meter.annual_kwh < _FAR_RATIO:
+                apart.append(
+                    f"{group[0][0].building} ({yearly_kwh:,.0f} for {meter.annual_kwh:,.0f} kWh)"
+                )
+    if apart:
+        draft.warnings.append(
+            f"Over a year, the readings are far from the use that was entered: {some(apart)}. "
+            "Check the unit, and that each goes to the right meter."
+        )
+
+
 def _ask(draft: Draft, matches: list[Match], tally: Counter[str], *, lacks_zone: bool) -> None:
     if open_count := sum(match.is_open for match in matches):
         answers = {"skip": "Skip the meters without a match"} if len(matches) > 1 else {}
@@ -194,11 +217,16 @@ def _shown(match: Match, zone: str | None) -> dict[str, Any]:
     }
 
 
-def _add_days(daily_kwh: dict[int, float], readings: Readings, zone: str) -> None:
-    """Add the kind of reading that covers most time, with bills spread over their days."""
+def _main_kind(readings: Readings) -> Readings:
+    """Keep the intervals, days or bills of use, whichever cover most time."""
     used = ~np.isnan(readings.import_kwh)
     kinds = (readings.is_interval & used, readings.is_day & used, readings.is_bill & used)
-    chosen = readings.where(max(kinds, key=lambda kind: readings.duration_s[kind].sum()))
+    return readings.where(max(kinds, key=lambda kind: readings.duration_s[kind].sum()))
+
+
+def _add_days(daily_kwh: dict[int, float], readings: Readings, zone: str) -> None:
+    """Bills are spread over their days."""
+    chosen = _main_kind(readings)
     lengths = np.maximum(1, np.round(chosen.duration_s / DAY_S).astype(int))
     middles = chosen.start_s + np.minimum(chosen.duration_s, DAY_S) // 2
     within = np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)

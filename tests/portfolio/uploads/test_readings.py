@@ -125,3 +125,12 @@ def test_a_preview_counts_no_zero_as_use_and_ends_on_the_last_day(send):
     assert listed["preview"]["with_electricity"] == 1
     bills = send("Month,kWh\nJan 2023,10\nFeb 2023,20")
     assert "from 1 January 2023 to 28 February 2023" in bills["preview"]["headline"]
+
+
+def test_readings_far_from_the_entered_total_are_pointed_out(meter, send):
+    def warnings(unit):
+        bills = f"Month,{unit}\nJan 2023,31000\nFeb 2023,28000"
+        return " ".join(send(bills, commit=False, meter=meter.pk)["preview"]["warnings"])
+
+    assert warnings("kWh") == ""
+    assert "Town Hall (365 for 300,000 kWh)" in warnings("Wh")
