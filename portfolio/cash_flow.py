@@ -8,6 +8,8 @@ from engine.checks import Floats
 from engine.finance import Ledger, discount_factors
 from engine.finance.ledger import CATEGORIES
 
+HALF_A_CENT = 0.005  # A smaller difference is rounding.
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class CashFlow:

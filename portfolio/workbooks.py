@@ -1,8 +1,6 @@
 """Excel workbooks in which totals, NPV and LCOE are live formulas over the ledger's lines."""
 
-from collections import defaultdict
 from collections.abc import Sequence
-from copy import copy
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,12 +15,10 @@ from engine.finance.metrics import Metrics, measure
 from portfolio import stated, wording
 from portfolio.models import Result
 from portfolio.models.plans import Plan
-from portfolio.plans.candidates import find_candidates, ledgers
-from portfolio.plans.outcome import PlanOutcome
+from portfolio.plans.candidates import planned_ledgers
 from portfolio.spreadsheets import MONEY, PERCENT, UNIT_PRICE, Book, Sheet
 
 MOST_CASH_FLOWS = 300
-HALF_A_CENT = 0.005
 CASH_FLOW = "Cash flow"
 CASH_FLOW_WIDTHS = (44, 13, 13, 13, 11)
 YEAR_0 = 4  # The column of construction, after a line's name, kind, total and present value.
@@ -120,7 +116,7 @@ def plan_workbook(plan: Plan) -> bytes:
     flows = [
         Flow(result, ledger, each.year)
         for result, each, ledger in zip(
-            results, projects, _planned_ledgers(plan, plan.outcome, results), strict=True
+            results, projects, planned_ledgers(plan, plan.outcome, results), strict=True
         )
     ]
     added = [
@@ -133,28 +129,6 @@ def plan_workbook(plan: Plan) -> bytes:
         "discounted to the plan's first year."
     )
     return _projects(plan.name, note, results, added, flows)
-
-
-def _planned_ledgers(plan: Plan, outcome: PlanOutcome, results: list[Result]) -> list[Ledger]:
-    """A plan keeps only its projects' figures, so their ledgers are worked out again."""
-    if not results:
-        return []
-    dated = copy(plan)
-    dated.first_year = outcome.years[0].calendar_year if outcome.years else None
-    options = defaultdict(list)
-    for each in find_candidates(dated, results, lambda _: None)[0]:
-        options[each.result.pk, each.option.year].append(each)
-    chosen = []
-    for project in outcome.projects:
-        same = options[project.result_id, project.year]
-        match = next((c for c in same if abs(c.option.npv - project.npv) < HALF_A_CENT), None)
-        if match is None:
-            raise InputError(
-                f'This version of Sunrank values "{project.building}" otherwise than the one that '
-                "made the plan. Solve the plan again for a workbook that agrees with it."
-            )
-        chosen.append(match)
-    return [ledger for ledger, _ in ledgers(chosen)]
 
 
 def _projects(

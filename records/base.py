@@ -1,6 +1,7 @@
 """The base of every record that belongs to a portfolio."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from typing import Any
@@ -16,6 +17,10 @@ from records.versions import Versioned, VersionedQuerySet
 def is_given(value: Any) -> bool:
     """Zero and False are values; None and an empty text, list or object are not."""
     return value not in EMPTY_VALUES
+
+
+def first_repeated(keys: Iterable[Any]) -> Any:
+    return next((key for key, count in Counter(keys).items() if count > 1), None)
 
 
 @contextmanager

@@ -11,8 +11,7 @@ from frontend.forms.base import RecordForm, Section, SectionedForm, fields_of
 from frontend.forms.fields import NumberField, NumbersField
 from frontend.forms.projects import ProjectForm
 from frontend.forms.rows import choice_column, percent_column, rows_for
-from portfolio.models import Project
-from portfolio.models.lighting import RollOut
+from portfolio.models import Project, RollOut
 from records.shapes import unparse
 
 CHEMISTRIES = {"lead_acid": "Lead-acid", "lithium": "Lithium"}

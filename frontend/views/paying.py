@@ -25,7 +25,7 @@ from frontend.views.facility import facility_view, show_facility
 from frontend.views.records import Column, Resource
 from portfolio import access, ranking
 from portfolio.models import Result, Status
-from portfolio.paying import afresh, deadlines, prices, programmes, ways
+from portfolio.paying import afresh, deadlines, prices, programme_words, programmes, ways
 from portfolio.paying.programmes import State
 from tariffs.models import FinancingOption, IncentiveProgramme
 
@@ -79,11 +79,11 @@ def programme_list(request: PortfolioRequest) -> HttpResponse:
 def _programme_row(incentive: Incentive, currency: str, *, enabled: bool = True) -> dict[str, Any]:
     return {
         "incentive": incentive,
-        "kind": programmes.KINDS[incentive.kind],
+        "kind": programme_words.KINDS[incentive.kind],
         "state": programmes.state_of(incentive, timezone.localdate(), enabled=enabled),
-        "pays": programmes.what_it_pays(incentive, currency),
-        "who": programmes.who_it_is_for(incentive),
-        "when": programmes.when_it_runs(incentive),
+        "pays": programme_words.what_it_pays(incentive, currency),
+        "who": programme_words.who_it_is_for(incentive),
+        "when": programme_words.when_it_runs(incentive),
     }
 
 

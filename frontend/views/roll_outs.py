@@ -14,7 +14,7 @@ from frontend.views.base import PortfolioRequest, portfolio_view, show
 from frontend.views.records import Resource
 from portfolio import access
 from portfolio.lighting import roll_out
-from portfolio.models.lighting import RollOut
+from portfolio.models import RollOut
 
 ROLL_OUTS = Resource(name="roll-outs", model=RollOut, form=RollOutForm, noun="roll-out")
 

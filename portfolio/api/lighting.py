@@ -26,8 +26,7 @@ from portfolio.api.serializing import (
 )
 from portfolio.lighting import comparison, roll_out, sizing
 from portfolio.lighting.summary import LightingSummary
-from portfolio.models import Portfolio, Project, Result
-from portfolio.models.lighting import RollOut
+from portfolio.models import Portfolio, Project, Result, RollOut
 from records.shapes import unparse
 
 

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 from engine.finance.returns import present_value
 from portfolio import ranking, stated
+from portfolio.cash_flow import HALF_A_CENT
 from portfolio.compare.facilities import check_one_currency
 from portfolio.models import Portfolio, Result, Run, Status
-
-NEGLIGIBLE_MONEY = 0.005
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -120,5 +119,5 @@ def split_npv_change(before: Result, after: Result) -> list[Part]:
     return [
         Part(key=key, label=labels[key], npv_change=amount)
         for key, amount in sorted(amounts.items(), key=lambda item: -abs(item[1]))
-        if abs(amount) >= NEGLIGIBLE_MONEY
+        if abs(amount) >= HALF_A_CENT
     ]

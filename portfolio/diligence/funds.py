@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 
 from engine.diligence.cover import is_debt_service
+from portfolio.cash_flow import HALF_A_CENT
 from portfolio.screening.evaluate import Evaluation
 from portfolio.screening.pv_costs import item_prices
-
-HALF_A_CENT = 0.005
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -19,8 +19,7 @@ from fixtures import lighting as built_in
 from fixtures.emission_factors import default_emission_factor, emission_factors
 from portfolio import wording
 from portfolio.lighting.sizing import present_case
-from portfolio.models import Portfolio
-from portfolio.models.lighting import RollOut
+from portfolio.models import Portfolio, RollOut
 from portfolio.screening.notes import Notes
 from portfolio.trials.trial import Trial
 from records.shapes import parse, unparse

@@ -6,11 +6,11 @@ from portfolio.models.buildings import Building, LoadMethod, Meter
 from portfolio.models.confidence import ConfidenceStudy
 from portfolio.models.history import Change
 from portfolio.models.jobs import UNFINISHED, Job, Status
-from portfolio.models.lighting import RollOut
 from portfolio.models.plans import Plan
 from portfolio.models.portfolios import Portfolio
 from portfolio.models.projects import Project
 from portfolio.models.reports import Report
+from portfolio.models.roll_outs import RollOut
 from portfolio.models.runs import Grade, Result, Run
 from portfolio.models.series import Series
 from portfolio.models.sizing import BestSize

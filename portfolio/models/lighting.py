@@ -1,6 +1,5 @@
-"""What only a stand-alone lighting project has, and a roll-out of such lighting."""
+"""What only a stand-alone lighting project has."""
 
-from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
@@ -8,17 +7,14 @@ from django.core.exceptions import ValidationError
 from django.db import models
 
 from engine.checks import InputError
-from engine.emissions import MAX_KG_PER_KWH
 from engine.lighting.lamps import Dimming, Lamps
 from engine.lighting.parts import BatteryUnit, Controller, Module
-from engine.lighting.roll_out import LAST_YEAR, MOST_GWH, Outlook, Sector
 from fixtures import lighting as built_in
-from records.base import Record, as_validation_error, is_given
+from records.base import as_validation_error, first_repeated, is_given
 from records.fields import CountField, FractionField, QuantityField, VersionedJSONField
 from records.shapes import parse
 
 MOST_PARTS = 40
-MOST_ROLL_OUT_ROWS = 200
 _OPTIONAL: dict[str, Any] = {"null": True, "blank": True}
 _DIMMING = ("lighting_dimmed_fraction", "lighting_dim_from_hour", "lighting_dim_until_hour")
 _TOGETHER = (
@@ -52,10 +48,6 @@ class OldLampKind(models.TextChoices):
     METAL_HALIDE = "metal_halide", "Metal-halide lamps"
     MERCURY = "mercury", "Mercury lamps"
     SODIUM = "sodium", "High-pressure sodium lamps"
-
-
-def _repeated(keys: Iterable[Any]) -> Any:
-    return next((key for key, count in Counter(keys).items() if count > 1), None)
 
 
 class LightingFields(models.Model):
@@ -285,86 +277,9 @@ class LightingFields(models.Model):
         priced = [each.name for each in parts if each.price is not None]
         if len(parts) > MOST_PARTS:
             raise ValidationError({table: f"List at most {MOST_PARTS}."})
-        if name := _repeated(each.name for each in parts):
+        if name := first_repeated(each.name for each in parts):
             raise ValidationError({table: f'"{name}" is listed twice. Rename one.'})
         if not priced:
             raise ValidationError({table: "Enter the price of at least one."})
         if chosen and chosen not in priced:
             raise ValidationError({choice: f"Choose one with a price: {', '.join(priced)}."})
-
-
-class RollOut(Record):
-    """The lighting of a city or a country, today by sector and later by scenario."""
-
-    name = models.CharField("city or country", max_length=200)
-    source = models.TextField(blank=True, max_length=2000, help_text="Where the figures come from.")
-    base_year = CountField("year of the sectors' demand", low=1990, high=LAST_YEAR)
-    sectors = VersionedJSONField(
-        shape=tuple[Sector, ...],
-        help_text="Eligible is the share of a sector's lighting that could stand alone.",
-    )
-    total_gwh = QuantityField(
-        "total demand",
-        low=1e-6,
-        high=MOST_GWH,
-        unit="GWh",
-        help_text="If entered, it is shared out in proportion to the sectors' demands.",
-        **_OPTIONAL,
-    )
-    remaining_low_fraction = FractionField(
-        "use left after retrofits, lower case",
-        default=1,
-        help_text="100% if more efficient lamps save nothing first.",
-    )
-    remaining_high_fraction = FractionField("use left after retrofits, higher case", default=1)
-    outlooks = VersionedJSONField(
-        "scenarios",
-        shape=tuple[Outlook, ...],
-        help_text=f"A row for each scenario and year, up to {LAST_YEAR}.",
-        **_OPTIONAL,
-    )
-    reference_project = models.ForeignKey(
-        "portfolio.Project",
-        models.SET_NULL,
-        related_name="+",
-        limit_choices_to={"kind": "lighting"},
-        verbose_name="typical project",
-        help_text="A lighting project. It gives the year of parity, and what is left empty here.",
-        **_OPTIONAL,
-    )
-    kw_per_mwh = QuantityField(
-        "modules for a MWh a year", low=0.1, high=100, unit="kW", **_OPTIONAL
-    )
-    cost_per_kw = QuantityField(
-        "price per kW", unit="¤/kW", help_text="With the battery, installed.", **_OPTIONAL
-    )
-    price_decline_fraction = FractionField(
-        "fall of prices",
-        default=0,
-        high=0.5,
-        unit="% a year",
-        help_text="Of modules and batteries, after inflation.",
-    )
-    emission_kg_per_kwh = QuantityField(
-        "CO₂ factor",
-        high=MAX_KG_PER_KWH,
-        unit="kg/kWh",
-        help_text="If empty, the average of the portfolio's country.",
-        **_OPTIONAL,
-    )
-
-    class Meta:
-        ordering = ["name", "pk"]
-        verbose_name = "roll-out"
-
-    def __str__(self) -> str:
-        return self.name
-
-    def check_together(self) -> None:
-        for name in ("sectors", "outlooks"):
-            if len(getattr(self, name) or ()) > MOST_ROLL_OUT_ROWS:
-                raise ValidationError({name: f"Enter at most {MOST_ROLL_OUT_ROWS} rows."})
-        if self.remaining_low_fraction > self.remaining_high_fraction:
-            raise ValidationError({"remaining_low_fraction": "This exceeds the higher case."})
-        if twice := _repeated((row["scenario"], row["year"]) for row in self.outlooks or ()):
-            raise ValidationError({"outlooks": f'"{twice[0]}" has two rows for {twice[1]}.'})

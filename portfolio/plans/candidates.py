@@ -1,19 +1,22 @@
 """A run's results as a plan's options: each variant in each year, with or without scarce awards."""
 
 from calendar import monthrange
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from datetime import date
 
+from engine.checks import InputError
 from engine.finance import Appraisal, Ledger, appraise_proposal
 from engine.finance.proposal import Proposal
 from engine.planning import Fund, Option
 from portfolio import documents
+from portfolio.cash_flow import HALF_A_CENT
 from portfolio.documents import BUILDING_TABLES
 from portfolio.models import Result, Run
 from portfolio.models.plans import Plan
+from portfolio.plans.outcome import PlanOutcome
 from portfolio.screening.case import Case, Screening
 from portfolio.screening.evaluate import evaluate
 from portfolio.screening.notes import Notes
@@ -147,3 +150,25 @@ def _with_and_without(whole: Appraisal, scarce: Collection[str]) -> list[Apprais
                 left = tuple(each for each in whole.proposal.incentives if each.key not in fewer)
                 queue.append((fewer, appraise_proposal(replace(whole.proposal, incentives=left))))
     return [appraisal for _, appraisal in queue]
+
+
+def planned_ledgers(plan: Plan, outcome: PlanOutcome, results: list[Result]) -> list[Ledger]:
+    """A plan keeps only its projects' figures, so their ledgers are worked out again."""
+    if not results:
+        return []
+    dated = copy(plan)
+    dated.first_year = outcome.years[0].calendar_year if outcome.years else None
+    options = defaultdict(list)
+    for each in find_candidates(dated, results, lambda _: None)[0]:
+        options[each.result.pk, each.option.year].append(each)
+    chosen = []
+    for project in outcome.projects:
+        same = options[project.result_id, project.year]
+        match = next((c for c in same if abs(c.option.npv - project.npv) < HALF_A_CENT), None)
+        if match is None:
+            raise InputError(
+                f'This version of Sunrank values "{project.building}" otherwise than the one that '
+                "made the plan. Solve the plan again for a workbook that agrees with it."
+            )
+        chosen.append(match)
+    return [ledger for ledger, _ in ledgers(chosen)]

@@ -2,8 +2,7 @@ import pytest
 
 from portfolio import documents
 from portfolio.examples import example_records
-from portfolio.models import Project, Role
-from portfolio.models.lighting import RollOut
+from portfolio.models import Project, Role, RollOut
 from tests.frontend.forms import submit
 
 STREET = {"name": "Park path", "lighting_lamp_count": "10", "lighting_lamp_w": "30"}
