@@ -8,11 +8,8 @@ from frontend.forms.base import Section, SectionedForm
 from frontend.forms.fields import NumberField
 from portfolio import first_steps
 from portfolio.models import Portfolio
+from portfolio.typed_prices import highest_price_per_kwh
 from tariffs.models import Tariff
-
-# In these currencies, a price above the limit was typed in cents or pence.
-_PRICED_BELOW_ONE = ("USD", "EUR", "GBP", "CAD", "AUD", "NZD", "CHF")
-_MOST_PER_KWH = 2
 
 
 class SinglePriceForm(SectionedForm, forms.Form):
@@ -37,7 +34,7 @@ class SinglePriceForm(SectionedForm, forms.Form):
     def clean(self) -> dict[str, Any]:
         currency = self.portfolio.currency if self.portfolio else ""
         for name, price in list(self.cleaned_data.items()):
-            if currency in _PRICED_BELOW_ONE and price and price > _MOST_PER_KWH:
+            if price and price > highest_price_per_kwh(currency):
                 advice = f"Did you mean {price / 100:g}?"
                 self.add_error(name, f"{price:g} {currency} is too much for a kWh. {advice}")
         return self.cleaned_data

@@ -60,6 +60,8 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
         error = TooLarge(f"The body is over the limit of {most_mb:g} MB. Upload it as a file.")
     elif isinstance(error, TooManyFieldsSent | TooManyFilesSent):
         error = TooLarge("The request has more fields or files than the limit. Send fewer.")
+    elif isinstance(error, exceptions.NotAuthenticated):
+        error.detail = exceptions.ErrorDetail("Send the header Authorization: Bearer TOKEN.")
     elif isinstance(error, exceptions.UnsupportedMediaType):
         taken = " or ".join(parser.media_type for parser in context["request"].parsers)
         error = exceptions.UnsupportedMediaType("", f"{error.detail} Send {taken}.")

@@ -11,7 +11,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from engine.checks import InputError
-from portfolio import jobs
+from portfolio import jobs, runs
 from portfolio.api.base import ReadViewSet, routes
 from portfolio.api.filters import IdFilter, by_ids
 from portfolio.api.serializing import ObjectField
@@ -32,14 +32,20 @@ class WorkSerializer(serializers.ModelSerializer):
 
 class RunSerializer(WorkSerializer):
     scenario = serializers.IntegerField(source="scenario_id", allow_null=True)
+    inputs_changed = serializers.SerializerMethodField(
+        help_text="Whether any input of the portfolio has changed since the run began."
+    )
 
     class Meta:
         model = Run
         fields = [
             *("id", "portfolio", "status", "progress", "buildings_done", "buildings_total"),
             *("error", "scenario", "scenario_name", "currency", "engine_version"),
-            *("waiting_reason", "created_at", "finished_at"),
+            *("waiting_reason", "inputs_changed", "created_at", "finished_at"),
         ]
+
+    def get_inputs_changed(self, run: Run) -> bool:
+        return run.portfolio.inputs_changed_at >= run.created_at
 
 
 class ResultSerializer(serializers.ModelSerializer):
@@ -55,9 +61,15 @@ class ResultSerializer(serializers.ModelSerializer):
 
 class ResultDetailSerializer(ResultSerializer):
     detail = ObjectField(allow_null=True, help_text="The ledger, bills and every assumption.")
+    out_of_date = serializers.SerializerMethodField(
+        help_text="Whether an input behind this result has changed since."
+    )
 
     class Meta(ResultSerializer.Meta):
-        fields = [*ResultSerializer.Meta.fields, "detail"]
+        fields = [*ResultSerializer.Meta.fields, "out_of_date", "detail"]
+
+    def get_out_of_date(self, result: Result) -> bool:
+        return bool(runs.out_of_date(result.run, [result]))
 
 
 class JobSerializer(WorkSerializer):
@@ -88,7 +100,7 @@ class RunViewSet(WorkViewSet, mixins.DestroyModelMixin):
     filterset_class = by_ids("portfolio", "scenario")
 
     def get_queryset(self) -> QuerySet[Run]:
-        return super().get_queryset().defer("inputs")
+        return super().get_queryset().select_related("portfolio").defer("inputs")
 
     def perform_destroy(self, instance: Run) -> None:
         self.require(instance.portfolio, Role.ADMIN)

@@ -26,6 +26,7 @@ from portfolio.api.serializing import (
 )
 from portfolio.models import Meter, Portfolio
 from portfolio.trial_bills import Statement, trial_bill
+from portfolio.typed_prices import check_not_in_cents
 from records.shapes import json_schema, parse, unparse
 from tariffs.builtin import export_rule_record, tariff_record
 from tariffs.catalogue import catalogue, export_rules, lookup
@@ -84,6 +85,7 @@ class NewTariffSerializer(TariffSerializer):
 
 def _record(source: str, value: Any, portfolio: Portfolio) -> Tariff:
     if source == "price_per_kwh":
+        check_not_in_cents(value, portfolio.currency)
         return tariff_record(billing.flat_tariff(value))
     if source == "catalogue":
         return new_tariffs.from_catalogue(lookup(value), portfolio)

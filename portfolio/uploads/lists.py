@@ -19,6 +19,7 @@ from portfolio.readers.numbers import parse_numbers
 from portfolio.readers.options import ReadOptions, RowProblem
 from portfolio.readers.phrases import counted, some
 from portfolio.readers.table import squash
+from portfolio.typed_prices import highest_price_per_kwh
 from portfolio.uploads.draft import Answer, Draft, Question
 from portfolio.uploads.readings import plan_readings
 from records.base import is_given
@@ -35,8 +36,6 @@ _PROJECT_FIELDS = ("size_kw", "tilt_deg", "azimuth_deg")
 _MOST_USES_SHOWN = 300
 _MOST_TARIFFS_ASKED = 10
 _CHARTED = 15
-# Above this, a number in these currencies is a tariff's code or a price in cents.
-_HIGHEST_PRICE = dict.fromkeys(("USD", "EUR", "GBP", "CHF", "CAD", "AUD", "NZD"), 2.0)
 
 Edit = tuple[Any, dict[str, Any]]
 
@@ -236,7 +235,7 @@ def _priced(text: str, currency: str) -> Tariff | None:
     """A whole number is more often a tariff's code, so only a decimal is taken for a price."""
     cell = re.sub(r"(?i)\s*(/|per)\s*kwh$", "", text)
     price = float(parse_numbers([cell], ReadOptions(), grouped=False).values[0])
-    if not re.search(r"[.,]\d", cell) or not 0 < price <= _HIGHEST_PRICE.get(currency, 1e5):
+    if not re.search(r"[.,]\d", cell) or not 0 < price <= highest_price_per_kwh(currency):
         return None
     return tariff_record(flat_tariff(price, name=f"{price:.10g} {currency} per kWh"))
 

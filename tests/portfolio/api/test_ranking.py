@@ -95,3 +95,16 @@ def test_rows_and_projects_give_the_stage_that_they_are_filtered_by(api, url, sa
     inputs = api.get(f"/api/v1/results/{best['id']}/inputs/").json()["results"]
     units = {each["key"]: each["unit"] for each in inputs}
     assert (units["capital_cost"], units["soiling_loss_fraction"]) == ("USD", "fraction")
+
+
+def test_a_client_can_tell_that_a_result_is_out_of_date(api, url):
+    rows = api.get(url).json()["results"][:2]
+
+    def marks():
+        results = (api.get(f"/api/v1/results/{row['id']}/").json() for row in rows)
+        run = api.get(f"/api/v1/runs/{rows[0]['run']}/").json()
+        return [run["inputs_changed"], *(result["out_of_date"] for result in results)]
+
+    assert marks() == [False, False, False]
+    api.patch(f"/api/v1/projects/{rows[0]['project_id']}/", {"tilt_deg": 33})
+    assert marks() == [True, True, False]

@@ -26,6 +26,8 @@ def create(api, resource, **body):
 def test_a_client_builds_a_portfolio_from_nothing_and_pulls_its_ranking(api, work):
     city = create(api, "portfolios", name="Tybee")
     create(api, "weather", portfolio=city, name="Coast", monthly_means=MEANS)
+    in_cents = api.post("/api/v1/tariffs/", {"portfolio": city, "price_per_kwh": 15})
+    assert "For 12.5 cents, enter 0.125" in in_cents.json()["price_per_kwh"][0]
     tariff = create(api, "tariffs", portfolio=city, name="Flat", definition=FLAT)
     hall = create(api, "buildings", portfolio=city, name="Hall", use_type="constant")
     create(api, "meters", building=hall, tariff=tariff, annual_kwh=2_000_000)
