@@ -104,7 +104,8 @@ def export(portfolio: Portfolio) -> Document:
     Rows are numbered from 1, so that the same inputs give the same file on any installation.
     """
     document = snapshot(Portfolio.objects.get(pk=portfolio.pk))
-    document["roll_outs"] = [row_of(each) for each in portfolio.rollout_set.order_by("pk")]
+    roll_outs = RollOut.objects.filter(portfolio=portfolio).order_by("pk")
+    document["roll_outs"] = [row_of(each) for each in roll_outs]
     tables: dict[Any, list[Row]] = {Portfolio: [document["portfolio"]]}
     tables |= {model: document[table] for table, model in _EXPORTED_TABLES.items()}
     numbers: dict[Any, dict[int, int]] = {
