@@ -22,7 +22,7 @@ class AppliancesForm(RecordForm):
             "Appliances",
             ("appliances",),
             about="Demand is the share of its rating that an appliance draws when on. Utilisation "
-            "is the share of that which falls in the busiest hour. Empty a row to remove it.",
+            "is the share of that which falls in the busiest hour.",
         ),
         Section(
             "A day in each season",

@@ -25,6 +25,7 @@ class Section:
     fields: tuple[str, ...]
     folded: bool = False
     about: str = ""
+    lead_template: str = ""  # Shown ahead of the fields.
 
 
 def fields_of(sections: tuple[Section, ...]) -> list[str]:

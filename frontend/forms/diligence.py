@@ -218,13 +218,12 @@ class ListForm(ReviewForm):
 
 
 _BASIS = Section("Basis", ("basis", "as_of"))
-_REMOVING = "To remove a row, empty all its cells."
 
 
 class RisksForm(ListForm):
     part, title, rows = "risk_register", "Risk register", "risks"
     sections = (
-        Section("Risks", ("risks",), about=f"The owner is whoever must act on it. {_REMOVING}"),
+        Section("Risks", ("risks",), about="The owner is whoever must act on it."),
         _BASIS,
     )
     risks = RowsField(
@@ -240,7 +239,7 @@ class RisksForm(ListForm):
 
 class ChecklistForm(ListForm):
     part, title, rows = "checklist", "Permits and contracts", "steps"
-    sections = (Section("Checklist", ("steps",), about=_REMOVING), _BASIS)
+    sections = (Section("Checklist", ("steps",)), _BASIS)
     steps = RowsField(
         {
             "name": forms.CharField(

@@ -56,7 +56,10 @@ class NumberField(forms.Field):
         return {"inputmode": "decimal"} if self.low >= 0 else {}  # That keypad has no minus.
 
     def prepare_value(self, value: Any) -> Any:
-        return show_number(value, percent=self.percent) if isinstance(value, int | float) else value
+        if not isinstance(value, int | float):
+            return value
+        text = show_number(value, percent=self.percent)
+        return f"{Decimal(text):,f}" if abs(value) > LATEST_YEAR else text
 
     def to_python(self, value: Any) -> float | None:
         text = str(value or "").strip()

@@ -97,7 +97,12 @@ class PlanForm(RecordForm):
 
     @property
     def sections(self) -> tuple[Section, ...]:  # type: ignore[override]
-        sites = Section("Sites that must be built or are excluded", tuple(SITE_FIELDS), folded=True)
+        sites = Section(
+            "Sites that must be built or are excluded",
+            tuple(SITE_FIELDS),
+            folded=True,
+            lead_template="frontend/_plan_site_search.html",
+        )
         funds = Section(
             "Programme funds that run out",
             self.fund_fields,

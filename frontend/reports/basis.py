@@ -256,7 +256,7 @@ def _grades(found: Survey, width: float) -> Iterator[Flowable]:
         f"Electricity use is known by the month or finer for {known:,} of {found.with_use:,} "
         "facilities. The better it is known, the surer the saving."
     )
-    grades = [pair for pair in Grade.choices if pair[0] != Grade.NO_LOAD or found.grades[pair[0]]]
+    grades = [pair for pair in Grade.choices if pair[0] in "ABCD" or found.grades[pair[0]]]
     rows = [[key, str(label), f"{found.grades[key]:,}"] for key, label in grades]
     yield blocks.table(["Grade", "Use is", "Facilities"], rows, (8, 80, 12), width, numbers=[2])
 

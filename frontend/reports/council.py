@@ -26,6 +26,7 @@ from portfolio.plans.verdicts import plan_verdict
 MOST_RANKED = 100
 FIRST_PROJECTS = 5
 ROOM_FOR_A_SECTION = 200
+NO_BREAK = "\N{NO-BREAK SPACE}"
 
 
 def council_pdf(report: Report, run: Run, report_progress: Progress) -> tuple[bytes, int]:
@@ -152,7 +153,10 @@ def _payback(result: Result) -> list[str]:
         "first_break_even_years": "first break-even",
         "unfinanced_payback_years": "without borrowing",
     }
-    others = (f"{short[name]}: {worded(result, name)}" for name in other_paybacks(result))
+    others = (
+        f"{short[name]}: {worded(result, name).replace(' ', NO_BREAK)}"
+        for name in other_paybacks(result)
+    )
     return [worded(result, "discounted_payback_years"), *others]
 
 

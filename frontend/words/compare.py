@@ -35,7 +35,10 @@ def runs_verdict(moves: list[runs.Move], before: Run, after: Run) -> str:
     )
     if old.paying == new.paying:
         gain = f"goes from {gains[0]} to" if gains[0] != gains[1] else "stays at"
-        paying = f"The gain of the {new.paying:,} paying back {gain} {gains[1]} in today's money."
+        paying = (
+            f"As many pay back as before ({new.paying:,}), and their gain in today's money "
+            f"{gain} {gains[1]}."
+        )
     if not (old.paying or new.paying):
         paying = "None pays back in either run."
     if not moved:

@@ -38,7 +38,7 @@ def dates(tariff: billing.Tariff) -> str:
 def summary(tariff: billing.Tariff, currency: str) -> str:
     used = [tariff.energy_periods[at] for at in periods_used(tariff.energy_schedule)]
     prices = [tier.price_per_kwh for period in used for tier in period.tiers]
-    span = " to ".join(dict.fromkeys(price(end(prices), currency) for end in (min, max)))
+    span = " to ".join(dict.fromkeys(price(round(end(prices), 4), currency) for end in (min, max)))
     fuel = any(tariff.monthly_fuel_per_kwh) or any(period.fuel_per_kwh for period in used)
     extras = {
         "hourly prices": tariff.hourly_prices_per_kwh,
@@ -227,7 +227,7 @@ class Picture:
 
 def pictures(tariff: billing.Tariff, currency: str) -> list[Picture]:
     def span(prices: list[float], per: str) -> str:
-        ends = dict.fromkeys(price(end(prices), currency) for end in (min, max))
+        ends = dict.fromkeys(price(round(end(prices), 4), currency) for end in (min, max))
         return f"{' to '.join(ends)} {per}"
 
     energy = [
