@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 
+MAX_AMOUNT = 1e15  # Room for a power station in a currency with a very small unit.
+
 
 class InputError(ValueError):
     """An input cannot be used. The message names the field, the value and the remedy."""

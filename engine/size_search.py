@@ -34,7 +34,7 @@ class Orientation:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Trial:
+class SizeTrial:
     """What one size and orientation comes to."""
 
     size_kw: float
@@ -62,13 +62,13 @@ class Aim:
         elif self.goal == "self_consumption":
             raise InputError("Enter the share of the generation that is to be used on site.")
 
-    def is_met(self, trial: Trial) -> bool:
+    def is_met(self, trial: SizeTrial) -> bool:
         if self.goal == "self_consumption":
             target = self.self_consumption_target_fraction or 0
             return trial.self_consumption_fraction >= target - 1e-9
         return self.goal == "co2" or trial.discounted_payback_years is not None
 
-    def score(self, trial: Trial) -> Score:
+    def score(self, trial: SizeTrial) -> Score:
         """Greater is better. A trial that misses the aim scores by how near it comes."""
         if self.goal == "npv":
             return (trial.npv,)
@@ -167,8 +167,8 @@ class SearchSpace:
 
 
 def search(
-    evaluate: Callable[[Orientation, float], Trial], space: SearchSpace, aim: Aim
-) -> list[Trial]:
+    evaluate: Callable[[Orientation, float], SizeTrial], space: SearchSpace, aim: Aim
+) -> list[SizeTrial]:
     """Return the trials at the best orientation found, by rising size. The best is among them."""
     trial = cache(evaluate)
 

@@ -41,4 +41,9 @@ def main() -> None:
     elif arguments == ["--version"]:
         sys.stdout.write(f"{version('sunrank')}\n")
     else:
-        execute_from_command_line(["sunrank", *arguments])
+        try:
+            execute_from_command_line(["sunrank", *arguments])
+            sys.stdout.flush()
+        except BrokenPipeError:  # Its reader, such as `head`, has had enough.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            sys.exit(1)

@@ -8,9 +8,9 @@ from typing import Any
 from scipy.optimize import brentq
 
 from engine import billing
-from engine.checks import check_fraction, check_range
+from engine.checks import MAX_AMOUNT, check_fraction, check_range
 from engine.finance import Appraisal, Incentive, Stream, appraise_proposal
-from engine.finance.inputs import MAX_AMOUNT, check_years
+from engine.finance.inputs import check_years
 from engine.finance.metrics import paybacks
 from engine.finance.proposal import Proposal
 from portfolio.cash_flow import cash_flow

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
 
-from engine.billing.export_rule import MAX_AMOUNT, MAX_PRICE, check_limit
-from engine.checks import InputError, check_choice, check_fraction, check_range
+from engine.billing.export_rule import MAX_PRICE, check_limit
+from engine.checks import MAX_AMOUNT, InputError, check_choice, check_fraction, check_range
 
 VoltageLevel = Literal["secondary", "primary", "transmission"]
 RiderBasis = Literal["fraction_of_base", "fraction_of_subtotal", "per_kwh", "per_kw", "per_month"]

@@ -3,13 +3,11 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from engine.checks import InputError, check_choice, check_fraction, check_range
+from engine.checks import MAX_AMOUNT, InputError, check_choice, check_fraction, check_range
 
 ExportKind = Literal["net_billing", "net_metering", "sell_all", "unpaid"]
 
-# Wide enough for any currency, so these limits catch only missing or runaway values.
-MAX_PRICE = 1e6
-MAX_AMOUNT = 1e12
+MAX_PRICE = 1e6  # Wide enough for any currency, so it catches only missing or runaway values.
 
 
 def check_limit(name: str, value: float | None) -> None:

@@ -9,11 +9,10 @@ import numpy as np
 from engine.billing.bill import Bill
 from engine.billing.calculate import load_statements
 from engine.billing.demand import restated
-from engine.billing.export_rule import MAX_AMOUNT
 from engine.billing.pricing import Purchases, price_purchases
 from engine.billing.tariff import Account, Tariff, depends_on_demand
 from engine.calendar import Calendar
-from engine.checks import Floats, InputError, check_range
+from engine.checks import MAX_AMOUNT, Floats, InputError, check_range
 
 GAP_LIMIT_FRACTION = 0.05
 LOWEST_LOAD_FACTOR = 0.05

@@ -17,10 +17,17 @@ from engine.billing.charges import (
     VoltageLevel,
     check_price,
 )
-from engine.billing.export_rule import MAX_AMOUNT, ExportRule
+from engine.billing.export_rule import ExportRule
 from engine.billing.schedule import Holiday, Schedule, public_holidays
 from engine.calendar import TYPICAL_YEAR_HOURS
-from engine.checks import InputError, check_choice, check_fraction, check_range, check_series
+from engine.checks import (
+    MAX_AMOUNT,
+    InputError,
+    check_choice,
+    check_fraction,
+    check_range,
+    check_series,
+)
 from engine.provenance import PriceStanding
 
 TierBasis = Literal["month", "period"]

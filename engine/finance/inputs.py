@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from engine.checks import (
+    MAX_AMOUNT,
     Floats,
     InputError,
     check_choice,
@@ -15,8 +16,6 @@ from engine.checks import (
     check_series,
 )
 from engine.finance.ledger import MAX_YEARS
-
-MAX_AMOUNT = 1e15  # Room for a power station in a currency with a very small unit.
 
 Escalation = Literal["purchase", "export", "inflation", "none"]
 StreamCategory = Literal["saving", "charge", "running"]

@@ -7,11 +7,10 @@ from typing import Literal
 import numpy as np
 from scipy.optimize import brentq
 
-from engine.checks import Floats, check_choice, check_fraction, check_range
+from engine.checks import MAX_AMOUNT, Floats, check_choice, check_fraction, check_range
 from engine.finance.appraisal import Appraisal
 from engine.finance.awards import stack_awards
 from engine.finance.cashflow import build_ledger
-from engine.finance.inputs import MAX_AMOUNT
 from engine.finance.ledger import MAX_YEARS, Ledger
 from engine.finance.metrics import measure
 from engine.finance.returns import discount_factors, present_value

@@ -7,7 +7,7 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 
-from engine.finance.inputs import MAX_AMOUNT
+from engine.checks import MAX_AMOUNT
 from engine.finance.ledger import MAX_YEARS
 from frontend.forms.base import SectionedForm
 from frontend.forms.fields import NumberField

@@ -8,7 +8,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from engine.size_search import Aim, Trial
+from engine.size_search import Aim, SizeTrial
 from portfolio import access
 from portfolio.api.base import ReadViewSet, ScopedViewSet, routes
 from portfolio.api.filters import by_ids
@@ -58,9 +58,9 @@ class SizeStudySerializer(serializers.Serializer):
     verdict = serializers.CharField()
     goal_met = serializers.BooleanField(help_text="False if no size pays or meets the target.")
     size_assumed = serializers.BooleanField(help_text="The size rests on an assumed roof.")
-    best = shaped_field(Trial)()
-    own = shaped_field(Trial)(help_text="The project as it stands.")
-    curve = shaped_field(tuple[Trial, ...])(help_text="The sizes tried, at the best angles.")
+    best = shaped_field(SizeTrial)()
+    own = shaped_field(SizeTrial)(help_text="The project as it stands.")
+    curve = shaped_field(tuple[SizeTrial, ...])(help_text="The sizes tried, at the best angles.")
     notes = serializers.ListField(child=serializers.CharField())
     variant = serializers.IntegerField(allow_null=True, help_text="The project that a POST saved.")
 

@@ -135,7 +135,7 @@ def data_needs(
                 input=name,
                 label=ERRANDS[name][0],
                 action=ERRANDS[name][1],
-                worth_building=expected_gain > 0,
+                clears_hurdle=expected_gain > 0,
                 change_chance_fraction=insight.change_chance_fraction,
                 value=insight.value,
                 npv_p10=low,

@@ -34,8 +34,9 @@ class GroupBands:
 class DataNeed:
     """An assumed input that could change whether a project is built.
 
-    `value` is what knowing it is expected to gain, in present value. `worth_building` is the
-    better choice without it, and `change_chance_fraction` the chance that knowing reverses that.
+    `value` is what knowing it is expected to gain, in present value. `clears_hurdle` says whether
+    the mean NPV exceeds the study's `hurdle` times the price, and `change_chance_fraction` is the
+    chance that knowing reverses that. The last project that a plan can afford may not clear it.
     `npv_p10` and `npv_p90` span the NPV to be expected once it is known.
     """
 
@@ -46,7 +47,7 @@ class DataNeed:
     input: Collectable
     label: str
     action: str
-    worth_building: bool
+    clears_hurdle: bool
     change_chance_fraction: float
     value: float
     npv_p10: float

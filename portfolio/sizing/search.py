@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from django.utils import timezone
 
 from engine.checks import InputError, check_range
-from engine.size_search import Aim, Orientation, Trial, search
+from engine.size_search import Aim, Orientation, SizeTrial, search
 from portfolio import documents
 from portfolio.models import Portfolio, Project
 from portfolio.screening.case import Case, Screening
@@ -31,12 +31,12 @@ class SizeStudy:
 
     aim: Aim
     project: str
-    own: Trial
-    best: Trial
+    own: SizeTrial
+    best: SizeTrial
     goal_met: bool
     any_size_pays: bool
     size_assumed: bool
-    curve: tuple[Trial, ...]
+    curve: tuple[SizeTrial, ...]
     notes: tuple[str, ...]
     variant: Project
 
@@ -90,10 +90,10 @@ def _most_valuable(cases: Sequence[Case]) -> Evaluation:
     return max(evaluations, key=lambda each: each.appraisal.metrics.npv)
 
 
-def _trial(evaluation: Evaluation, size_kw: float, orientation: Orientation) -> Trial:
+def _trial(evaluation: Evaluation, size_kw: float, orientation: Orientation) -> SizeTrial:
     design, metrics = evaluation.design, evaluation.appraisal.metrics
     generated_kwh = float(design.operation.generation_kwh[0])
-    return Trial(
+    return SizeTrial(
         size_kw=size_kw,
         tilt_deg=orientation.tilt_deg,
         azimuth_deg=orientation.azimuth_deg,
@@ -121,7 +121,7 @@ def study_size(
     room = find_room(own, pv_system(case, site, Notes(currency=own.notes.currency)), max_size_kw)
     start = room.space.start
 
-    def try_size(orientation: Orientation, size_kw: float) -> Trial:
+    def try_size(orientation: Orientation, size_kw: float) -> SizeTrial:
         project = resized(case, size_kw, orientation, start)
         return _trial(evaluate(replace(case, project=project), site), size_kw, orientation)
 

@@ -7,8 +7,7 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 
-from engine.billing.export_rule import MAX_AMOUNT
-from engine.checks import InputError
+from engine.checks import MAX_AMOUNT, InputError
 from frontend.forms.base import SectionedForm
 from frontend.forms.fields import NumberField
 from records.base import is_given

@@ -7,8 +7,7 @@ from typing import Any, get_args
 from django import forms
 
 from engine import billing
-from engine.billing.export_rule import MAX_AMOUNT
-from engine.checks import InputError
+from engine.checks import MAX_AMOUNT, InputError
 from engine.provenance import PriceStanding
 from frontend.forms.base import Section
 from frontend.forms.fields import DayField, NumbersField, show_number
