@@ -149,7 +149,6 @@ class WeightedRankingViewSet(RankingViewSet):
 
     @extend_schema(
         operation_id="portfolios_weighted_ranking",
-        filters=True,
         responses={(200, "application/json"): ScoredSerializer(many=True)}
         | file_responses(*downloads.RANKING_FORMATS),
     )

@@ -65,7 +65,6 @@ class RankingViewSet(ScopedViewSet):
 
     @extend_schema(
         operation_id="portfolios_ranking",
-        filters=True,
         responses={(200, "application/json"): RankedSerializer(many=True)}
         | file_responses(*downloads.RANKING_FORMATS),
     )

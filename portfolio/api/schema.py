@@ -53,6 +53,11 @@ class AutoSchema(openapi.AutoSchema):
             return f"{description}\n\n{deleting.in_general(self.view.model)}".strip()
         return description
 
+    def _is_list_view(self, serializer: Any = None) -> bool:
+        """The library does not see a list in a route that can also answer with a file."""
+        is_list = serializer is None and getattr(self.view, "action", None) == "list"
+        return is_list or super()._is_list_view(serializer)
+
     def _checks_version(self) -> bool:
         return getattr(self.view, "action", None) in getattr(self.view, "versioned_actions", ())
 

@@ -18,6 +18,8 @@ from portfolio.screening.place import FAR_WEATHER_KM
 from portfolio.uploads.draft import Draft
 from tariffs.builtin import tariff_record
 
+_USUAL_SOLAR_KWH_PER_KW = (400, 3000)  # From a northern wall to a tracker in the desert.
+
 
 def plan_weather(draft: Draft, file: WeatherFile) -> None:
     weather, portfolio = file.weather, draft.portfolio
@@ -85,6 +87,8 @@ def plan_yield(draft: Draft, file: YieldFile) -> None:
             "The file does not say how large its system is. Enter its size, DC for solar.",
             "size_kw",
         )
+    else:
+        _check_size(draft, file, size_kw)
     project = _project(draft, file)
     if not (project and size_kw):
         return
@@ -114,6 +118,18 @@ def plan_yield(draft: Draft, file: YieldFile) -> None:
     here = project.building.position or draft.portfolio.position
     if here and file.latitude is not None and file.longitude is not None:
         _warn_if_far(draft, here, (file.latitude, file.longitude))
+
+
+def _check_size(draft: Draft, file: YieldFile, size_kw: float) -> None:
+    """The yield is scaled by its size, so a size in the wrong unit would multiply it."""
+    hourly_kw = file.hourly_kw
+    per_kw = (sum(file.totals_kwh or ()) if hourly_kw is None else hourly_kw.sum()) / size_kw
+    low, high = _USUAL_SOLAR_KWH_PER_KW
+    if not low <= per_kw <= high:
+        draft.warnings.append(
+            f"This is {wording.figure(per_kw)} kWh a year for each kW, where solar gives {low} to "
+            f"{high:,}. Check the size and the unit."
+        )
 
 
 def _project(draft: Draft, file: YieldFile) -> Project | None:

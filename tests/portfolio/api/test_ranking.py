@@ -66,7 +66,9 @@ def test_an_earlier_scenario_can_still_be_pulled(api, url, savannah, screen):
 
 def test_the_schema_is_valid_openapi(api, tmp_path):
     call_command("spectacular", "--validate", "--fail-on-warn", "--file", tmp_path / "schema.yaml")
-    assert b"/api/v1/portfolios/{id}/ranking/" in api.get("/api/v1/schema/").content
+    paths = api.get("/api/v1/schema/?format=json").json()["paths"]
+    ranking = paths["/api/v1/portfolios/{id}/ranking/"]["get"]
+    assert {"ordering", "stage", "page", "run"} <= {each["name"] for each in ranking["parameters"]}
 
 
 def test_a_slip_in_a_query_is_refused_rather_than_passed_over(api, url, savannah):

@@ -134,3 +134,13 @@ def test_readings_far_from_the_entered_total_are_pointed_out(meter, send):
 
     assert warnings("kWh") == ""
     assert "Town Hall (365 for 300,000 kWh)" in warnings("Wh")
+
+
+def test_a_yield_that_does_not_fit_its_size_is_pointed_out(meter, send):
+    def warnings(size_kw):
+        text = "year,annual yield (MWh)\n2021,1500"
+        upload = send(text, commit=False, building=meter.building_id, size_kw=size_kw)
+        return " ".join(upload["preview"]["warnings"])
+
+    assert warnings(1000) == ""
+    assert "1,500,000 kWh a year for each kW" in warnings(1)
