@@ -164,7 +164,7 @@ def test_adding_a_battery_by_page_and_api(web, api, api_as, member, savannah, sc
     assert (created["name"], created["battery"]["capacity_kwh"]) == ("B", 60)
 
     remove = f"{base}/projects/{variant.pk}/battery/remove/"
-    assert "Remove the battery?" in web.get(remove).text
+    assert f"Remove the battery of “{variant}”?" in web.get(remove).text
     web.post(remove)
     variant.refresh_from_db()
     assert variant.battery is None
