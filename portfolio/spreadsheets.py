@@ -15,9 +15,14 @@ STYLES: dict[str, dict[str, Any]] = {
     "note": {"font_color": "#52616e"},
     "bold": {"bold": True},
     "heading": {"bold": True, "bg_color": "#e7f1f8", "bottom": 1, "text_wrap": True},
+    "figure": {"align": "right"},
+    "words": {"indent": 1},
+    "prose": {"text_wrap": True, "valign": "top"},
     "total": {"bold": True, "top": 1},
     "input": {"bg_color": "#fdf3dc", "border": 1},
 }
+STYLES["figure heading"] = STYLES["heading"] | STYLES["figure"]
+STYLES["words heading"] = STYLES["heading"] | STYLES["words"]
 
 
 def as_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
@@ -87,8 +92,10 @@ class Sheet:
         else:
             self.page.write_string(row, column, value, look)
 
-    def put_row(self, row: int, values: Iterable[Any], style: str = "plain") -> None:
-        for column, value in enumerate(values):
+    def put_row(
+        self, row: int, values: Iterable[Any], style: str = "plain", start: int = 0
+    ) -> None:
+        for column, value in enumerate(values, start):
             self.put(row, column, value, style)
 
     def formula(

@@ -20,7 +20,7 @@ from portfolio.spreadsheets import MONEY, PERCENT, UNIT_PRICE, Book, Sheet
 
 MOST_CASH_FLOWS = 300
 CASH_FLOW = "Cash flow"
-CASH_FLOW_WIDTHS = (44, 13, 13, 13, 11)
+CASH_FLOW_WIDTHS = (44, 13, 15, 15, 14)
 YEAR_0 = 4  # The column of construction, after a line's name, kind, total and present value.
 HOW = (
     "The first year is construction; later amounts fall at year end, in the money of their year. "
@@ -32,7 +32,7 @@ COLUMNS = (
     ("project", "Project", ""),
     ("rank", "Rank", "0"),
     ("size_kw", "Size, kW", "#,##0.0"),
-    ("annual_kwh", "Energy in year 1, kWh", MONEY),
+    ("annual_kwh", "Generation in year 1, kWh", MONEY),
     ("self_consumption_fraction", "Used on site", "0%"),
     ("capital_cost", "Price, ¤", MONEY),
     ("first_year_saving", "Saving in year 1, ¤", MONEY),
@@ -46,6 +46,7 @@ COLUMNS = (
     ("avoided_co2_t", "Avoided CO₂, t", "#,##0.0"),
     ("grade", "Data grade", ""),
 )
+NAMES = 2  # The columns ahead of the figures.
 SUMMED = ("size_kw", "annual_kwh", "capital_cost", "first_year_saving", "npv", "avoided_co2_t")
 
 
@@ -72,21 +73,21 @@ def facility_workbook(result: Result) -> bytes:
     flows = book.sheet(CASH_FLOW, CASH_FLOW_WIDTHS)
     block = _cash_flow(flows, 0, Flow(result, result.ledger))
     flows.put(block.next_row - 1, 0, HOW, "note")
-    flows.page.freeze_panes(0, 1)
+    _keep_names_in_view(flows)
 
-    figures = book.sheet("Results", (32, 40))
+    figures = book.sheet("Results", (32, 70))
     figures.put(0, 0, _origin(result), "note")
     for row, (field, heading, digits) in enumerate(COLUMNS, start=2):
         figures.put(row, 0, heading.replace("¤", currency), "bold")
-        figures.put(row, 1, _shown(result, field), digits=digits)
+        figures.put(row, 1, _shown(result, field), "figure", digits)
     for row, warning in enumerate(result.warnings, start=len(COLUMNS) + 3):
-        figures.put_row(row, ["Warning", warning])
+        figures.put_row(row, ["Warning", warning], "prose")
 
     inputs = book.sheet("Assumptions", (16, 36, 40, 10, 90))
     inputs.put_row(0, ["Group", "Input", "Value", "Origin", "Note"], "heading")
     listed = sorted(stated.inputs_of(result).values(), key=lambda each: each.group)
     for row, each in enumerate(listed, start=1):
-        inputs.put_row(row, [each.group, each.label, each.value, each.origin, each.note])
+        inputs.put_row(row, [each.group, each.label, each.value, each.origin, each.note], "prose")
     return book.close()
 
 
@@ -139,7 +140,7 @@ def _projects(
     cash_flows: Sequence[Flow],
 ) -> bytes:
     book = Book()
-    table, flows = book.sheet("Projects", (36, 22, 13)), book.sheet(CASH_FLOW, CASH_FLOW_WIDTHS)
+    table, flows = book.sheet("Projects", (44, 24, 14)), book.sheet(CASH_FLOW, CASH_FLOW_WIDTHS)
     table.put(0, 0, title, "title")
     if not results:
         table.put(1, 0, "There are no projects.", "note")
@@ -152,26 +153,31 @@ def _projects(
     table.put(3, 0, note, "note")
     more = [capfirst(name.replace("_", " ")) for name in (added[0] if added else ())]
     headings = [heading.replace("¤", currency) for _, heading, _ in COLUMNS]
-    table.put_row(top - 1, [*headings, f"Live NPV, {currency}", *more, "Warnings"], "heading")
+    table.put_row(top - 1, headings[:NAMES], "heading")
+    figures = [*headings[NAMES:], f"Live NPV, {currency}"]
+    table.put_row(top - 1, figures, "figure heading", NAMES)
+    table.put_row(top - 1, [*more, "Warnings"], "words heading", len(COLUMNS) + 1)
     table.page.set_row(top - 1, 46)
     table.page.freeze_panes(top, 1)
     flows.put(0, 0, HOW, "note")
-    flows.page.freeze_panes(0, 1)
+    _keep_names_in_view(flows)
 
     live, next_row, live_total = len(COLUMNS), 2, 0.0
     for number, result in enumerate(results):
         row = top + number
         for column, (field, _, digits) in enumerate(COLUMNS):
-            table.put(row, column, _shown(result, field), digits=digits)
+            style = "plain" if column < NAMES else "figure"
+            table.put(row, column, _shown(result, field), style, digits)
         extra = added[number].values() if added else ()
         for column, value in enumerate([*extra, result.warnings], start=live + 1):
-            table.put(row, column, value, digits="#,##0.0" if isinstance(value, float) else "")
+            table.put(row, column, value, "words", "#,##0.0" if isinstance(value, float) else "")
         if number < len(cash_flows):
             block = _cash_flow(flows, next_row, cash_flows[number], shared_rate="Projects!$B$3")
             table.formula(row, live, f"='{CASH_FLOW}'!{block.npv_cell}", block.npv)
             next_row, live_total = block.next_row, live_total + block.npv
 
     end = top + len(results)
+    table.page.print_area(0, 0, end, live)  # With the warnings, the print would be too small.
     table.put_row(end, ["Total", *[None] * live], "total")
     sums = {
         column: sum(getattr(result, field) or 0 for result in results)
@@ -184,6 +190,12 @@ def _projects(
         letter = xl_col_to_name(column)
         table.formula(end, column, f"=SUM({letter}{top + 1}:{letter}{end})", total, "total")
     return book.close()
+
+
+def _keep_names_in_view(flows: Sheet) -> None:
+    flows.page.freeze_panes(0, 1)
+    flows.page.repeat_columns(0)
+    flows.page.fit_to_pages(3, 0)  # On one page, thirty years would be too small to read.
 
 
 def _origin(result: Result) -> str:
@@ -247,8 +259,8 @@ def _cash_flow(sheet: Sheet, top: int, flow: Flow, shared_rate: str = "") -> Blo
     sheet.formula(lcoe_row, 1, lcoe, _shown(metrics, "lcoe_per_kwh"), "bold", UNIT_PRICE)
 
     years = range(flow.year, flow.year + len(letters))
-    heading = ["Line, by year", "Counts as", "Total", "Present value", *years]
-    sheet.put_row(year_row, heading, "heading")
+    sheet.put_row(year_row, ["Line, by year", "Counts as"], "heading")
+    sheet.put_row(year_row, ["Total", "Present value", *years], "figure heading", 2)
     discounting = [f"=1/(1+$B${rate_row + 1})^{letter}{year_row + 1}" for letter in letters]
     yearly(factor_row, "Discount factor", discounting, factors, "note", UNIT_PRICE)
     for row, line in enumerate(ledger.lines, start=first):
