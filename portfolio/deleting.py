@@ -1,6 +1,6 @@
 """Deleting a record, and saying beforehand what would go with it."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import Any
 
 from django.db import models, router
@@ -8,6 +8,13 @@ from django.db.models.deletion import Collector, RestrictedError, get_candidate_
 
 from engine.checks import InputError
 from portfolio.models import Building, Project
+
+# Parts of other records, which a user never meets by name.
+_UNNAMED = frozenset({"bands", "job", "series", "uploadcontent"})
+
+
+def _is_named(model: type[models.Model]) -> bool:
+    return model._meta.model_name not in _UNNAMED and not model._meta.auto_created
 
 
 def _own_site(record: models.Model) -> Building | None:
@@ -32,21 +39,28 @@ def _collect(record: models.Model) -> Collector:
 
 
 def _counted(counts: Counter[type[models.Model]]) -> list[str]:
-    return [
-        f"{count:,} {model._meta.verbose_name if count == 1 else model._meta.verbose_name_plural}"
-        for model, count in counts.items()
-        if count
-    ]
+    named = sorted((_noun(model, count), count) for model, count in counts.items() if count)
+    return [f"{count:,} {noun}" for noun, count in named]
+
+
+def _noun(model: type[models.Model], count: int) -> str:
+    one, many = str(model._meta.verbose_name), str(model._meta.verbose_name_plural)
+    if count != 1:
+        return many
+    return f"set of {many}" if one == many else one
 
 
 def also_deleted(record: models.Model) -> list[str]:
     """Return what would go with the record, such as "2 meters"; refuse if it is in use."""
     collector = _collect(record)
-    counts = Counter({model: len(found) for model, found in collector.data.items()})
-    for rows in collector.fast_deletes:
-        counts[rows.model] += rows.count()
+    going: dict[type[models.Model], set[Any]] = defaultdict(set)
+    for model, found in collector.data.items():
+        going[model].update(each.pk for each in found)
+    for rows in collector.fast_deletes:  # A row is listed once for each link that leads to it.
+        going[rows.model].update(rows.values_list("pk", flat=True))
+    counts = Counter({model: len(ids) for model, ids in going.items()})
     counts[type(record)] -= 1
-    return _counted(counts)
+    return _counted(Counter({model: n for model, n in counts.items() if _is_named(model)}))
 
 
 def delete(record: models.Model) -> None:
@@ -63,6 +77,6 @@ def in_general(model: type[models.Model]) -> str:
     going = _dependants(model)
     for each in going:  # The list grows as it is walked.
         going += [further for further in _dependants(each) if further not in going]
-    names = sorted({str(each._meta.verbose_name_plural) for each in going})
+    names = sorted({str(each._meta.verbose_name_plural) for each in going if _is_named(each)})
     also = f" These go with it: its {', '.join(names)}." if names else ""
     return f"Deleting cannot be undone.{also}"

@@ -1,6 +1,7 @@
 """The history, versions, and deleting."""
 
 import json
+import re
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -112,7 +113,7 @@ def test_the_second_of_two_editors_is_told_and_keeps_their_words(
 
 def test_the_second_editor_of_a_battery_is_told_too(web, savannah):
     project = savannah.project_set.first()
-    project.battery = {"power_kw": 10, "capacity_kwh": 20}
+    project.battery = {"power_kw": 10, "capacity_kwh": 20, "depth_of_discharge_fraction": 0.8}
     project.save()
     url = reverse("project-battery", args=[savannah.pk, project.pk])
     opened = FormValues(web.get(url).text).values
@@ -120,6 +121,10 @@ def test_the_second_editor_of_a_battery_is_told_too(web, savannah):
     assert "What you typed is kept" in web.post(url, opened | {"capacity_kwh": "40"}).text
     project.refresh_from_db()
     assert (project.battery["power_kw"], project.battery["capacity_kwh"]) == (15, 20)
+    told = web.get(reverse("history", args=[savannah.pk])).text
+    assert f"</a> of {project.building}" in told
+    assert re.search(r"Battery, power</t.><td>10 kW</td><td>15 kW</td>", told)
+    assert re.search(r"Battery, depth of discharge</t.><td>empty</td><td>80 %</td>", told)
 
 
 def test_a_save_between_a_forms_check_and_its_write_is_caught(web, savannah, monkeypatch):

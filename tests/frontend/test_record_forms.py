@@ -95,6 +95,10 @@ def test_a_refused_field_has_one_error_which_links_to_it(web, savannah, screen):
 
 def test_deleting_says_what_goes_with_it_and_keeps_past_results(web, savannah, screen):
     run, hall = screen(savannah), savannah.building_set.get(name="City Hall")
+    # A meter is reached from the portfolio and again from its building, and counts once.
+    going = web.get(reverse("portfolio-delete", args=[savannah.pk])).context["also"]
+    assert {"12 buildings", "12 meters", "12 projects", "12 results", "1 run"} <= set(going)
+    assert not [each for each in going if "job" in each or "series" in each]
     url = reverse("buildings-delete", args=[savannah.pk, hall.pk])
     assert "<li>1 meter</li>" in web.get(url).text
     web.post(url)
