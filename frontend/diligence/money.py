@@ -47,7 +47,8 @@ def tests_answer(dossier: Dossier) -> str:
         return "No lender's test is set. Enter the thresholds that your lender uses."
     failed = [each for each in tests if not each.passed]
     if not failed:
-        return f"The project passes every test of the lender ({len(tests)} of {len(tests)})."
+        untested = "" if dossier.debts else " Nothing is borrowed, so debt cover is not tested."
+        return f"The project passes every lender test ({len(tests)} of {len(tests)}).{untested}"
     passed = len(tests) - len(failed)
     score = f"The project passes {passed} of {counted(len(tests), 'lender test')}."
     if len(failed) > 2:

@@ -15,7 +15,7 @@ def _over_years(traces: list[Figure], currency: str) -> Figure:
         traces,
         height=340,
         xaxis=style.years_axis(),
-        yaxis=axis(currency, tickformat=",.0f"),
+        yaxis=axis(currency, tickformat=",.0f", rangemode="tozero"),
     )
 
 

@@ -37,11 +37,20 @@ def years_axis(title: str = "Year") -> dict[str, Any]:
     return axis(title, showgrid=False, zeroline=False, unifiedhovertitle={"text": "Year %{x}"})
 
 
+def _row_name(name: str, most: int = 42) -> str:
+    """Shorten a name, but keep the variant in brackets that tells it from its neighbour."""
+    start, bracket, variant = name.rpartition(" (")
+    ending = bracket + variant
+    if not (start and name.endswith(")")) or len(ending) > most // 2:
+        return text(name, most)
+    return text(start, most - len(ending)) + text(ending)
+
+
 def rows_axis(names: Sequence[str], places: Sequence[Any] | None = None) -> dict[str, Any]:
     """Name the rows of lying bars, first on top. On a phone, sunrank.js lifts the names."""
     return axis(
         tickvals=list(places or range(len(names))),
-        ticktext=[text(name, 42) for name in names],
+        ticktext=[_row_name(name) for name in names],
         range=[len(names) - 0.5, -0.5],
         showgrid=False,
         zeroline=False,

@@ -28,6 +28,12 @@ class Section:
     lead_template: str = ""  # Shown ahead of the fields.
 
 
+def _is_set(field: forms.BoundField) -> bool:
+    """An empty tick box is not a value that someone gave."""
+    is_unticked = field.widget_type == "checkbox" and not field.initial
+    return is_given(field.initial) and not is_unticked
+
+
 def fields_of(sections: tuple[Section, ...]) -> list[str]:
     return [name for section in sections for name in section.fields]
 
@@ -115,7 +121,7 @@ class SectionedForm(forms.BaseForm):
         cards = []
         for section in self.sections:
             fields = [self[name] for name in section.fields if name in self.fields]
-            used = any(field.errors or is_given(field.initial) for field in fields)
+            used = any(field.errors or _is_set(field) for field in fields)
             if fields:
                 cards.append({"section": section, "fields": fields, "open": used})
         return cards

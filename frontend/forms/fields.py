@@ -75,7 +75,7 @@ class NumberField(forms.Field):
     def _remedy(self, number: float) -> str:
         """A limit that is there only to stop the absurd is named only to whoever passes it."""
         ends = (end * (100 if self.percent else 1) for end in (self.low, self.high))
-        low, high = (f"{end:{',' * (abs(end) > LATEST_YEAR)}.15g}" for end in ends)
+        low, high = (f"{end:,.0f}" if abs(end) > LATEST_YEAR else f"{end:.15g}" for end in ends)
         if number < self.low and self.high >= ABSURD:
             return f"Enter a number of at least {low}."
         return f"Enter a number from {low} to {high}."

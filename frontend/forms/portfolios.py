@@ -69,6 +69,7 @@ class NewPortfolioForm(RecordForm):
             "time_zone": "The clock that your tariff and your meters keep.",
         }.items():
             self.fields[name].help_text = text
+        self.fields["currency"].error_messages["max_length"] = "Enter a code like USD or EUR."
 
     def _offer(self, name: str, choices: dict[str, Any], holds_current: bool) -> None:
         """Offer a list, keeping a value that was set through the API and is not on it."""

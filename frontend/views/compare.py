@@ -148,6 +148,7 @@ def weigh_page(request: PortfolioRequest) -> HttpResponse:
         filters=filters.form,
         best=scored[0] if scored else None,
         shares=[(weighing.CRITERIA[name].label, share) for name, share in shares.items()],
+        any_at_once=any(each.result.discounted_payback_years == 0 for each in page),
         chart=scored and figures.scores_figure(list(page)),
         page=page,
         rows=[

@@ -18,7 +18,7 @@ from frontend.views.base import (
     portfolio_view,
     show,
 )
-from frontend.words.ranking import facility_verdict
+from frontend.words.ranking import deadline_note, facility_verdict, is_unpaid
 from portfolio import ranking, runs
 from portfolio.cash_flow import cash_flow
 from portfolio.confidence.stored import bands_of
@@ -70,6 +70,7 @@ def show_facility(
         "project": building and building.projects.filter(pk=result.project_id or 0).first(),
         "ranked_count": ranking.ranked(run).count(),
         "stale": bool(runs.out_of_date(run, [result])),
+        "unpaid": not result.error and is_unpaid(result),
         "active_run": request.active_run,
         "scenario_exists": portfolio.scenario_set.filter(pk=run.scenario_id or 0).exists(),
         "facility_tabs": navigation.facility_tabs(request, result, query),
@@ -86,6 +87,7 @@ def overview(request: PortfolioRequest, result: Result) -> HttpResponse:
         "facility.html",
         result,
         verdict=facility_verdict(result),
+        deadline_note=deadline_note(result),
         detail=detail,
         variants=list(variants),
         bands=bands,

@@ -115,6 +115,9 @@ def plan_page(request: PortfolioRequest, pk: int) -> HttpResponse:
             "page": page,
             "rows": _with_results(plan, list(page)),
             "any_at_once": any(each.discounted_payback_years == 0 for each in page),
+            "borrows": plan.run.results.filter(
+                pk__in=[each.result_id for each in outcome.projects], financed=True
+            ).exists(),
             "verdict": verdicts.plan_verdict(plan, outcome),
             "gap": verdicts.gap_verdict(plan, outcome),
             "margin": verdicts.margin_verdict(plan, outcome),

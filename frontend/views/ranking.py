@@ -26,7 +26,7 @@ from frontend.views.base import (
     portfolio_view,
     show,
 )
-from frontend.words.ranking import doubts, ranking_verdict
+from frontend.words.ranking import doubts, is_unpaid, ranking_verdict, unpaid_note
 from portfolio import access, ranking, runs
 from portfolio.confidence.stored import bands_by_result, latest_study
 from portfolio.models import Grade, Result, Run, Status
@@ -109,8 +109,11 @@ def _ranking(request: PortfolioRequest, run: Run) -> dict[str, Any]:
     ordering = (filters.form.cleaned_data.get("ordering") or ["rank"])[0]
     charted = ordering.lstrip("-") if ordering.lstrip("-") in MEASURES else "npv"
     stale = runs.out_of_date(run, results)
-    best = filters.qs.order_by("rank").first()
+    best = filters.qs.defer(None).defer("inputs").order_by("rank").first()  # With its detail.
     unscreened = ranking.unscreened(run)
+    unpaid = filters.qs.filter(
+        grade=Grade.NO_LOAD, first_year_saving=0, discounted_payback_years__isnull=True
+    )
     shapes = load_shapes()
     study = latest_study(run)
     bands = bands_by_result(study, [*results, best] if best else [])
@@ -121,7 +124,8 @@ def _ranking(request: PortfolioRequest, run: Run) -> dict[str, Any]:
     return {
         "verdict": best and ranking_verdict(ranking.totals(filters.qs), best, run.currency),
         "best": best,
-        "doubts": best and soonest is not None and doubts(close_count, bands.get(best.pk)),
+        "doubts": best and soonest is not None and doubts(best, close_count, bands.get(best.pk)),
+        "unpaid_note": unpaid_note(unpaid.count()),
         "any_ranked": bool(best) or everything.exists(),
         "filters": filters.form,
         "ordering": ordering,
@@ -134,13 +138,13 @@ def _ranking(request: PortfolioRequest, run: Run) -> dict[str, Any]:
                 "result": result,
                 "url": link,
                 "bands": bands.get(result.pk),
-                "unpaid": _is_unpaid(result),
+                "unpaid": is_unpaid(result),
                 "stale": result.pk in stale,
                 "use": shapes[result.use_type].label if result.use_type in shapes else "",
             }
             for result, link in zip(results, links, strict=True)
         ],
-        "any_unpaid": any(map(_is_unpaid, results)),
+        "any_unpaid": any(map(is_unpaid, results)),
         "overview": results and overview_figure(results, links, charted, run.currency, bands),
         "study": study,
         "overview_banded": bool(bands) and charted == "npv",
@@ -165,10 +169,6 @@ def _paybacks(rows: QuerySet[Result], soonest_years: float) -> tuple[dict[str, i
     counts = rows.aggregate(**{name: Count("pk", filter=span) for name, span in spans.items()})
     close_count = counts.pop("close") - 1
     return counts, close_count
-
-
-def _is_unpaid(result: Result) -> bool:
-    return result.grade == Grade.NO_LOAD and not result.first_year_saving
 
 
 def _heading(

@@ -64,7 +64,7 @@ def readings_clear(request: PortfolioRequest, pk: int) -> HttpResponse:
         return redirect(back)
     return confirm(
         request,
-        f"Clear the readings of “{meter}”?",
+        f"Clear the readings of “{meter}” of {meter.building}?",
         under="meters",
         then="The meter goes back to the use that was entered for it, if any. "
         "Past runs keep their results.",

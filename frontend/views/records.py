@@ -72,6 +72,8 @@ def record_list(request: PortfolioRequest, resource: Resource) -> HttpResponse:
     if search := search_text(request):
         terms = {f"{name}__icontains": search for name in resource.search}
         records = records.filter(models.Q(**terms, _connector="OR"))
+    if resource.parent:
+        records = records.order_by(f"{resource.parent}__name", "name", "pk")
     page = page_of(request, records.select_related("portfolio", *resource.related))
     pk = request.portfolio.pk
     may_write = request.role in access.write_role(resource.model).and_above()
@@ -177,8 +179,11 @@ def confirm_and_delete(
     if record is request.portfolio:
         context["export_url"] = reverse("portfolio-export", args=[record.pk])
     else:
+        if getattr(record, "readings_digest", ""):
+            consequence += " Its readings go with it."
         consequence += " Past runs keep their results."
-    title = f"Delete the {noun} “{record}”?"
+    building = getattr(record, "building", None)  # Many have a "Main meter" or "Rooftop PV".
+    title = f"Delete the {noun} “{record}”{f' of {building}' if building else ''}?"
     return confirm(
         request, title, then=consequence, verb="Delete", back=then, under=under, **context
     )

@@ -101,6 +101,7 @@ def sizing_page(request: PortfolioRequest) -> HttpResponse:
             return redirect("sizing", portfolio.pk)
     outcome = job.outcome if job else None
     runs = portfolio.run_set.defer("inputs")
+    page = page_of(request, BestSize.objects.filter(portfolio=portfolio).select_related("building"))
     return show(
         request,
         "sizing.html",
@@ -111,7 +112,6 @@ def sizing_page(request: PortfolioRequest) -> HttpResponse:
         aim_query=_aim_query(job.parameters["aim"]) if job else "",
         run=runs.filter(pk=outcome["run"]).first() if outcome else None,
         active_run=runs.filter(status__in=UNFINISHED).first(),
-        page=page_of(
-            request, BestSize.objects.filter(portfolio=portfolio).select_related("building")
-        ),
+        page=page,
+        any_at_once=any(each.discounted_payback_years == 0 for each in page),
     )

@@ -19,6 +19,10 @@ def facilities_verdict(results: list[Result], labels: list[str]) -> str:
         return f"None of these pays back; {name} loses least, {worth} in today's money."
     quickest, its_name = min(paying, key=lambda p: (p[0].discounted_payback_years, -p[0].npv))
     soonest = f"{its_name} pays back soonest ({wording.payback(quickest.discounted_payback_years)})"
+    alike = {wording.payback(result.discounted_payback_years) for result, _ in paying}
+    if len(paying) > 1 and len(alike) == 1 and not any(r.financed for r, _ in paying):
+        some = "All" if len(paying) == len(named) else f"{len(paying)} of these"
+        return f"{some} pay back in {alike.pop()}; {name} gains most, {worth} in today's money."
     if quickest.financed and quickest.unfinanced_payback_years is None:
         soonest = f"{soonest[:-1]}, thanks to its borrowing)"
     who = " and" if quickest is richest else f", but {name}"

@@ -6,8 +6,9 @@ from engine.finance.ledger import REVENUE
 from frontend.words.amounts import rough_money
 from frontend.words.confidence import chance, rank_range
 from portfolio import wording
-from portfolio.models import Result
+from portfolio.models import Grade, Result
 from portfolio.models.confidence import Bands
+from portfolio.paying import deadlines
 from portfolio.ranking import Totals
 
 
@@ -36,9 +37,32 @@ def ranking_verdict(totals: Totals, best: Result, currency: str) -> str:
     )
 
 
-def doubts(close_count: int, bands: Bands | None) -> str:
+def deadline_note(result: Result) -> str:
+    """Name an incentive's deadline, where missing it would turn the gain into a loss."""
+    risk = deadlines.at_risk(result)
+    if not (risk and risk.stops_paying_back):
+        return ""
+    return (
+        f"{result.building} pays back only if it is in service by {wording.day(risk.deadline)}, "
+        "the deadline of an incentive."
+    )
+
+
+def is_unpaid(result: Result) -> bool:
+    """Tell whether a plant sells all its energy at no known price."""
+    return result.grade == Grade.NO_LOAD and not result.first_year_saving
+
+
+def unpaid_note(count: int) -> str:
+    if not count:
+        return ""
+    which = "One has" if count == 1 else f"{count:,} have"
+    return f"{which} no tariff, so no income from sales is counted there."
+
+
+def doubts(best: Result, close_count: int, bands: Bands | None) -> str:
     """Say how narrowly the first choice leads. `close_count` others pay back about as soon."""
-    sentences = []
+    sentences = [deadline_note(best)]
     if close_count:
         others = "One other pays" if close_count == 1 else f"{close_count:,} others pay"
         sentences.append(f"{others} back as soon, to within a tenth of a year.")
@@ -47,7 +71,9 @@ def doubts(close_count: int, bands: Bands | None) -> str:
             f"The first choice's chance of a gain is {chance(bands.gain_chance_fraction)}, and its "
             f"likely rank {rank_range(bands)}."
         )
-    return " ".join(sentences)
+        if (bands.rank_p10 or 1) > 1:
+            sentences.append("Its first place is therefore not firm.")
+    return " ".join(filter(None, sentences))
 
 
 def facility_verdict(result: Result) -> str:

@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.reports.reading import pdf_pages
@@ -26,6 +27,8 @@ def test_rooftop_pv_wind_and_hydro_rank_plan_and_report_as_one(page, demo):
         "running_costs-per_year": "20,000",
     }.items():
         page.locator(f"[name={name}]").fill(value)
+    page.set_viewport_size({"width": 390, "height": 800})  # A table of inputs becomes a list.
+    expect(page.locator(".stacked [name=running_costs-per_year]")).to_have_value("20,000")
     page.get_by_label("Sold under").select_option(label="Contract")
     page.get_by_role("button", name="Save").click()
     expect(page.get_by_text('"Harbour Turbine" is saved')).to_be_visible()
@@ -37,6 +40,12 @@ def test_rooftop_pv_wind_and_hydro_rank_plan_and_report_as_one(page, demo):
         for name in names:
             expect(page.locator(table).get_by_role("link", name=name).first).to_be_visible()
     expect(page.locator("#parts .barlayer .trace").first).to_be_attached()
+    chart = page.locator("#parts")
+    expect(chart.locator(".ytick")).to_have_count(0)  # The names are above the bars.
+    page.set_viewport_size({"width": 1280, "height": 800})
+    expect(chart.locator(".ytick").first).to_be_visible()
+    drawn = chart.locator("svg").first
+    assert drawn.bounding_box()["height"] == pytest.approx(chart.bounding_box()["height"], abs=1)
 
     page.goto(f"/portfolios/{portfolio}/plans/new/")
     page.locator("[name=budget]").fill("20,000,000")

@@ -54,6 +54,7 @@ def test_every_reader_copes_and_keeps_to_the_currency(name, user, web, api, scre
     read(reverse("plan", args=[portfolio.pk, plan]))
     ranking = texts[reverse("ranking", args=[portfolio.pk])]
     assert (">no tariff<" in ranking) == (name == "bosnia-plants")
+    assert ("2 have no tariff" in ranking) == (name == "bosnia-plants")
 
     for result in run.results.all():
         assert not result.error

@@ -261,6 +261,10 @@ def test_incentives_and_the_deadline(api, web, savannah, civic):
         text = web.get(page).text
         assert "$62,989" in text
         assert "31 December 2027" in text
+    # The credit is $62,989, and the project gains far less than that.
+    assert 0 < civic.npv < 50_000
+    for page in (url("ranking", savannah), url("facility", savannah, civic.building_id)):
+        assert "pays back only if it is in service by 31 December 2027" in web.get(page).text
     assert web.get(url("deadline-losses", savannah), {"run": civic.run_id + 1}).status_code == 404
 
 

@@ -1,6 +1,7 @@
 "use strict";
 
 const NARROW_CHART_PX = 560, PHONE_PX = 720, NAME_BESIDE_FIGURE = 32;
+const CHART_SETTINGS = { displayModeBar: false, responsive: true };
 
 // Where a chart is narrow, the name of each lying bar goes above it and leaves it the whole width.
 function liftNames({ data, layout }) {
@@ -39,12 +40,30 @@ function narrow(figure) {
   }
 }
 
+const isNarrow = (chart) => (chart.clientWidth || innerWidth) < NARROW_CHART_PX;
+
+function figureFor(chart) {
+  const figure = JSON.parse(chart.nextElementSibling.textContent);
+  if (chart.classList.toggle("is-narrow", isNarrow(chart))) narrow(figure);
+  // On a resize, Plotly takes its height from the box, which would otherwise have none.
+  chart.style.height = `${figure.layout.height}px`;
+  return figure;
+}
+
+// Turning a phone may call for the other layout. The map has only one, and keeps its view.
+function refitCharts() {
+  for (const chart of document.querySelectorAll(".js-plotly-plot:not(.map *)")) {
+    if (isNarrow(chart) === chart.matches(".is-narrow")) continue;
+    const { data, layout } = figureFor(chart);
+    Plotly.react(chart, data, layout, CHART_SETTINGS);
+  }
+}
+
 // Draws each chart from the JSON beside it. A point whose `customdata` is a path opens that page.
 function drawCharts() {
   for (const chart of document.querySelectorAll(".chart:not(.js-plotly-plot)")) {
-    const figure = JSON.parse(chart.nextElementSibling.textContent);
-    if ((chart.clientWidth || innerWidth) < NARROW_CHART_PX) narrow(figure);
-    Plotly.newPlot(chart, figure.data, figure.layout, { displayModeBar: false, responsive: true })
+    const { data, layout } = figureFor(chart);
+    Plotly.newPlot(chart, data, layout, CHART_SETTINGS)
       .then(() => chart.dispatchEvent(new Event("chart-drawn", { bubbles: true })));
     chart.on("plotly_click", ({ points: [{ customdata }] }) => {
       if (typeof customdata === "string" && customdata.startsWith("/")) location.assign(customdata);
@@ -78,12 +97,18 @@ function stack(table) {
     for (const cell of row.cells) {
       const isLong = !cell.matches(".number") && cell.textContent.trim().length > 36;
       if (cell.colSpan === 1 && labels[column]) cell.dataset.label = labels[column];
-      cell.classList.toggle("whole-row", isLong || !!cell.querySelector("select, details"));
+      cell.classList.toggle("whole-row", isLong || !!cell.querySelector("select, details, textarea"));
       column += cell.colSpan;
     }
   }
   table.classList.add("stacked");
-  table.classList.toggle("long-labels", labels.some((label) => label.length > 30));
+  if (table.matches(".rows")) return;
+  const [subject, ...others] = labels, longest = Math.max(...others.map((label) => label.length));
+  const areShort = [...table.querySelectorAll("td")].every((cell) => cell.textContent.trim().length < 13);
+  // A long first heading says what the whole table is about.
+  if (subject.length > 30) table.createCaption().textContent = subject;
+  table.classList.toggle("long-labels", longest > 28);
+  table.classList.toggle("three-abreast", others.length === 3 && longest <= 22 && areShort);
 }
 
 const isSqueezed = (cell) => !cell.matches(".number") && cell.clientWidth > 0
@@ -92,10 +117,11 @@ const isSqueezed = (cell) => !cell.matches(".number") && cell.clientWidth > 0
 // One that stays too wide, such as a ledger, can be scrolled from the keyboard.
 function fitTables() {
   for (const box of document.querySelectorAll(".scroll")) {
-    const table = box.querySelector(":scope > table:not(.dense, .rows, .periods, .stacked)");
+    const table = box.querySelector(":scope > table:not(.dense, .periods, .stacked)");
     const isTooWide = () => box.scrollWidth > box.clientWidth;
     const canStack = innerWidth <= PHONE_PX && table?.tHead?.rows.length === 1;
-    if (canStack && (isTooWide() || [...table.querySelectorAll("td")].some(isSqueezed))) stack(table);
+    const isCramped = () => !table.matches(".rows") && [...table.querySelectorAll("td")].some(isSqueezed);
+    if (canStack && (isTooWide() || isCramped())) stack(table);
     if (isTooWide()) box.tabIndex = 0;
   }
 }
@@ -103,7 +129,7 @@ function fitTables() {
 for (const event of ["DOMContentLoaded", "htmx:afterSettle"]) {
   for (const step of [keepSigns, fitTables, drawCharts]) document.addEventListener(event, step);
 }
-addEventListener("resize", fitTables);
+for (const step of [fitTables, refitCharts]) addEventListener("resize", step);
 document.addEventListener("toggle", fitTables, true);
 
 // A link to a fold opens it.
@@ -147,6 +173,7 @@ document.addEventListener("DOMContentLoaded", () => {
       row.insertCell().append(button);
     }
   }
+  fitTables();
 });
 
 // A table's only row is emptied instead, as new rows are copied from it.
