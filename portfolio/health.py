@@ -1,7 +1,10 @@
 """`/healthz`, for a load balancer or a monitor."""
 
+from collections.abc import Callable
+
 from django.contrib.auth.decorators import login_not_required
-from django.http import HttpRequest, JsonResponse
+from django.contrib.auth.models import AnonymousUser
+from django.http import HttpRequest, HttpResponseBase, JsonResponse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
@@ -29,3 +32,16 @@ def healthz(request: HttpRequest) -> JsonResponse:
         {"status": status, "database": database, "broker": queue, "workers": workers},
         status=503 if status == "down" else 200,
     )
+
+
+def anonymous_healthz(
+    get_response: Callable[[HttpRequest], HttpResponseBase],
+) -> Callable[[HttpRequest], HttpResponseBase]:
+    """Middleware that ignores a cookie here, as looking up its user would need the database."""
+
+    def middleware(request: HttpRequest) -> HttpResponseBase:
+        if request.path_info == "/healthz":
+            request.user = AnonymousUser()
+        return get_response(request)
+
+    return middleware

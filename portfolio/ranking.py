@@ -1,6 +1,5 @@
 """Sorting, filtering and summing a run's ranking, in the database, for pages and API alike."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,8 +10,8 @@ from django.db.models.functions import Coalesce
 from portfolio.models import Grade, Portfolio, Project, Result, Run, Status
 from portfolio.models.buildings import use_type_choices
 from portfolio.models.diligence import Stage
+from portfolio.models.projects import ProjectKind
 from portfolio.screening.results import RESULT_FIELDS
-from portfolio.spreadsheets import as_csv
 
 SORTABLE = tuple(name for name in RESULT_FIELDS if name not in ("warnings", "assumed"))
 
@@ -66,9 +65,16 @@ class RankingFilter(filters.FilterSet):
     department = filters.CharFilter(label="Department")
     grade = filters.ChoiceFilter(choices=Grade.choices, label="Data grade")
     stage = filters.ChoiceFilter(choices=Stage.choices, method="_at_stage", label="Stage")
-    pays_back = filters.BooleanFilter(method="_pays_back", label="Pays back")
+    kind = filters.ChoiceFilter(choices=ProjectKind.choices, label="Kind of project")
+    # A BooleanFilter would take any other word for no filter at all.
+    pays_back = filters.TypedChoiceFilter(
+        choices=[(word, word) for word in ("true", "false", "True", "False")],
+        coerce=lambda word: word.lower() == "true",
+        method="_pays_back",
+        label="Pays back",
+    )
     max_payback_years = filters.NumberFilter(
-        "discounted_payback_years", "lte", label="Pays back within"
+        "discounted_payback_years", "lte", min_value=0, max_value=1000, label="Pays back within"
     )
     ordering = Ordering(fields=SORTABLE)
 
@@ -100,7 +106,3 @@ def totals(rows: QuerySet[Result]) -> Totals:
         **{f"sum_{name}": Sum(name, filter=paying, default=0.0) for name in names},
     )
     return Totals(**{name.removeprefix("sum_"): value for name, value in sums.items()})
-
-
-def ranking_csv(results: Iterable[Result]) -> str:
-    return as_csv(RESULT_FIELDS, ([getattr(r, name) for name in RESULT_FIELDS] for r in results))

@@ -124,7 +124,7 @@ def _result_warnings(metrics: Metrics) -> Iterator[str]:
         start = f"breaks even after {first:.1f} years" if first else "starts ahead"
         end = "ends at a loss" if lasting is None else f"recovers only after {lasting:.1f} years"
         yield f"The project {start}, but falls behind later and {end}."
-    if metrics.borrows and lasting is not None and metrics.unfinanced_payback_years is None:
+    if metrics.financed and lasting is not None and metrics.unfinanced_payback_years is None:
         yield "The project pays back only because of its financing. Paid in cash, it never does."
     if metrics.irr is not None and metrics.irr > 1:
         yield "The owner puts in very little money, so the rates of return say little. Use the NPV."

@@ -26,7 +26,7 @@ class Metrics:
     simple_payback_years: float | None
     discounted_payback_years: float | None
     first_break_even_years: float | None
-    borrows: bool
+    financed: bool
     unfinanced_payback_years: float | None
     unfinanced_npv: float
     lcoe_per_kwh: float | None
@@ -42,8 +42,8 @@ def measure(ledger: Ledger, discount_rate_fraction: float) -> Metrics:
     factors = discount_factors(discount_rate_fraction, ledger.years)
     net = ledger.total()
     discounted = net * factors
-    borrows = any(line.category == "borrowing" for line in ledger.lines)
-    unfinanced = ledger.total(CATEGORIES - {"borrowing"}) * factors if borrows else discounted
+    financed = any(line.category == "borrowing" for line in ledger.lines)
+    unfinanced = ledger.total(CATEGORIES - {"borrowing"}) * factors if financed else discounted
     npv, unfinanced_npv = float(discounted.sum()), float(unfinanced.sum())
     revenue = float(ledger.total(REVENUE) @ factors)
     energy_kwh = float(ledger.energy_kwh @ factors)
@@ -57,8 +57,8 @@ def measure(ledger: Ledger, discount_rate_fraction: float) -> Metrics:
         simple_payback_years=paybacks(ledger.total(escalated=False))[1],
         discounted_payback_years=lasting,
         first_break_even_years=first,
-        borrows=borrows,
-        unfinanced_payback_years=paybacks(unfinanced)[1] if borrows else lasting,
+        financed=financed,
+        unfinanced_payback_years=paybacks(unfinanced)[1] if financed else lasting,
         unfinanced_npv=unfinanced_npv,
         lcoe_per_kwh=(revenue - npv) / energy_kwh if energy_kwh else None,
         unfinanced_lcoe_per_kwh=(revenue - unfinanced_npv) / energy_kwh if energy_kwh else None,

@@ -20,15 +20,16 @@ class RunForm(forms.Form):
 
 
 def narrow_filters(filters: RankingFilter) -> RankingFilter:
-    """Offer only the types of use and the departments that the ranking holds."""
+    """Offer only the types of use, departments, grades and kinds that the ranking holds."""
     fields, rows = filters.form.fields, filters.queryset.order_by()
-    kinds = list(rows.values_list("use_type", "department", "grade").distinct())
-    present, departments, grades = ({kind[at] for kind in kinds} - {""} for at in range(3))
+    held = list(rows.values_list("use_type", "department", "grade", "kind").distinct())
+    present, departments, grades, kinds = ({row[at] for row in held} - {""} for at in range(4))
     uses = [(key, label) for key, label in fields["use_type"].choices if key in present]
     for name, choices in {
         "use_type": uses,
         "department": [(each, each) for each in sorted(departments)],
         "grade": [(each, each) for each in sorted(grades)],
+        "kind": [(key, label) for key, label in fields["kind"].choices if key in kinds],
     }.items():
         offered = len(choices) > 1
         fields[name].widget = (

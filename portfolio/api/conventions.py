@@ -5,7 +5,6 @@ from collections.abc import Callable
 from typing import Any
 
 from django.conf import settings
-from django.contrib.auth.models import AnonymousUser
 from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
 from django.http import HttpRequest, HttpResponseBase, JsonResponse
 from django.urls import is_valid_path
@@ -77,8 +76,6 @@ class UnknownRouteMiddleware:
         self.get_response = get_response
 
     def __call__(self, request: HttpRequest) -> HttpResponseBase:
-        if request.path_info == "/healthz":
-            request.user = AnonymousUser()  # Looking up a cookie's user would need the database.
         response = self.get_response(request)
         unknown = response.status_code == 404 and request.resolver_match is None
         if unknown and request.path_info.startswith("/api/"):

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import django_filters as filters
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import path
@@ -20,7 +19,6 @@ from portfolio.api.serializing import IdField
 from portfolio.api.visibility import visible
 from portfolio.models import Portfolio, Result, Run
 from portfolio.models.diligence import Stage
-from portfolio.models.projects import ProjectKind
 
 
 class RunChoiceSerializer(serializers.Serializer):
@@ -43,24 +41,10 @@ class RankedSerializer(ResultSerializer):
         fields = [*ResultSerializer.Meta.fields, "stage"]
 
 
-class RankingFilter(ranking.RankingFilter):
-    kind = filters.ChoiceFilter(choices=ProjectKind.choices, label="Kind of project")
-    max_payback_years = filters.NumberFilter(
-        "discounted_payback_years", "lte", min_value=0, max_value=1000, label="Pays back within"
-    )
-    # A BooleanFilter would take any other word for no filter at all.
-    pays_back = filters.TypedChoiceFilter(
-        choices=[(word, word) for word in ("true", "false", "True", "False")],
-        coerce=lambda word: word.lower() == "true",
-        method="_pays_back",
-        label="Pays back",
-    )
-
-
 class RankingViewSet(ScopedViewSet):
     model = Result
     serializer_class: Any = RankedSerializer
-    filterset_class = RankingFilter
+    filterset_class = ranking.RankingFilter
     renderer_classes = file_renderers(*downloads.RANKING_FORMATS)
 
     @extend_schema(

@@ -23,7 +23,7 @@ def common_warnings(ranked: list[Result]) -> list[str]:
 
 def ranking_table(ranked: list[Result], currency: str, purchase: Purchase | None) -> str:
     paying = sum(result.discounted_payback_years is not None for result in ranked)
-    header = ("Rank", "Facility", "kW", "Cost", "Payback", "NPV", "LCOE/kWh", "t CO2")
+    header = ("Rank", "Facility", "kW", "Price", "Payback", "NPV", "LCOE/kWh", "t CO2")
     rows: list[Any] = [header]
     for result in ranked:
         figures: Any = result

@@ -16,6 +16,7 @@ from portfolio.screening.notes import Notes
 from portfolio.screening.plants import design_plant, design_solar
 from portfolio.screening.running import with_running_costs
 from portfolio.screening.site import Design, Site, find_site
+from portfolio.screening.slips import likely_slips
 from records.shapes import unparse
 
 
@@ -54,6 +55,7 @@ def evaluate(case: Case, site: Site | None = None) -> Evaluation:
     kind = KINDS[case.project.kind]
     site = site or kind.site(case, notes)
     design = kind.design(case, site, notes)
+    notes.warnings[:0] = likely_slips(case, design)
     battery = None
     if case.project.battery:
         unnoted = Notes(currency=notes.currency)

@@ -101,7 +101,7 @@ def _figures(evaluation: Evaluation) -> dict[str, Any]:
         "annual_kwh": generated_kwh,
         "self_consumption_fraction": used_kwh / generated_kwh if has_share else None,
         "capital_cost": design.costs.capital_cost,
-        "financed": metrics.borrows,
+        "financed": metrics.financed,
         "grade": evaluation.site.use.grade.value,
         "warnings": notes.warnings,
         "assumed": [each.key for each in notes.assumptions if each.origin == "assumed"],

@@ -99,6 +99,5 @@ def _figures(metrics: Mapping[str, Any], ledger: Ledger, rate: float, **design: 
         **{each.name: metrics[each.name] for each in fields(Figures) if each.name in metrics},
         annual_kwh=float(ledger.energy_kwh[1]),
         discount_rate_fraction=rate,
-        financed=metrics["borrows"],
         cumulative_discounted=tuple(cash_flow(ledger, rate).cumulative_discounted.tolist()),
     )

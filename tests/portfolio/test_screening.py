@@ -1,14 +1,18 @@
 """Each input of a record reaches the engine, and is marked with where it came from."""
 
+import re
 from datetime import date
 
 import pytest
 
+from engine import billing
 from portfolio.examples import example_records
 from portfolio.models import Meter, Project
 from portfolio.screening.case import Screening
 from portfolio.screening.evaluate import evaluate
 from portfolio.screening.results import screen_case
+from tariffs.builtin import tariff_record
+from tariffs.models import ExportRule
 
 
 @pytest.fixture
@@ -89,3 +93,32 @@ def test_a_building_with_no_project_is_sized_on_its_largest_meter():
     assert result.size_kw == pytest.approx(1000 * 0.49 * 0.7 * 0.19, abs=0.05)
     assert sum(result.detail["energy"]["monthly_load_kwh"]) == pytest.approx(900_000)
     assert {"size_kw", "meter", "cost_per_kw"} <= set(result.assumed)
+
+
+def warnings_on(case, *, currency="USD", price=0.12, export_price=0.03, cost_per_kw=1800):
+    case.portfolio.currency, meter = currency, case.meters[0]
+    meter.tariff, meter.export_rule = tariff_record(billing.flat_tariff(price)), ExportRule()
+    meter.export_rule.define(billing.ExportRule(kind="net_billing", price_per_kwh=export_price))
+    meter.self_consumption_fraction, meter.load_method = 0.8, "stated_share"
+    case.project.export_rule = case.project.capital_cost = None
+    case.project.cost_per_kw = cost_per_kw
+    return " ".join(screen_case(case).warnings)
+
+
+@pytest.mark.parametrize(
+    ("slip", "words"),
+    [
+        ({"price": 12}, "Each generated kWh saves $9.60"),  # Of each, 80% is used at 12.
+        ({"export_price": 3.5}, "Each kWh sold earns $3.50"),
+        ({"cost_per_kw": 1.8}, "$1.80/kW, far below"),
+        ({"cost_per_kw": 180_000}, "$180,000/kW, far above"),
+        ({"currency": "CZK", "price": 450, "cost_per_kw": 40_000}, "more than its whole price"),
+    ],
+)
+def test_a_price_in_the_wrong_unit_is_warned_of(case, slip, words):
+    assert words in warnings_on(case, **slip)
+
+
+@pytest.mark.parametrize("real", [{}, {"currency": "CZK", "price": 4.5, "cost_per_kw": 40_000}])
+def test_real_prices_pass_for_what_they_are(case, real):
+    assert not re.search("real (price|one)", warnings_on(case, **real))

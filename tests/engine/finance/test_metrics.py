@@ -84,7 +84,7 @@ def test_full_financing_leaves_exactly_nothing_in_year_zero():
 def test_unfinanced_figures_are_those_of_paying_cash():
     cash = appraised().metrics
     metrics = appraised(financing=Financing(bond_fraction=1, bond_years=10)).metrics
-    assert (metrics.borrows, metrics.discounted_payback_years) == (True, 0)
+    assert (metrics.financed, metrics.discounted_payback_years) == (True, 0)
     assert metrics.unfinanced_payback_years == pytest.approx(cash.discounted_payback_years)
     assert metrics.unfinanced_lcoe_per_kwh == pytest.approx(cash.lcoe_per_kwh)
 
