@@ -10,12 +10,14 @@ unexport PYTHONDONTWRITEBYTECODE
 setup: .venv/installed
 
 # pip would compile on one core, the libraries' own tests included. A file that fails is harmless.
+# One screening then compiles the engine's loops, so that the first real one is not kept waiting.
 .venv/installed: pyproject.toml requirements.lock
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --no-deps --no-compile --requirement requirements.lock
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
 	$(BIN)/python -m compileall -qq -j 0 -x '/tests/' .venv/lib/python*/site-packages \
 		engine fixtures frontend portfolio records tariffs || true
+	$(BIN)/sunrank screen --example savannah >/dev/null 2>&1 || true
 	touch $@
 
 run: setup

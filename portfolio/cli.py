@@ -3,8 +3,10 @@
 import gc
 import os
 import sys
+from importlib import import_module
 from importlib.metadata import version
 
+from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
 
 OVERVIEW = """\
@@ -41,9 +43,18 @@ def main() -> None:
     elif arguments == ["--version"]:
         sys.stdout.write(f"{version('sunrank')}\n")
     else:
-        try:
-            execute_from_command_line(["sunrank", *arguments])
-            sys.stdout.flush()
-        except BrokenPipeError:  # Its reader, such as `head`, has had enough.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            sys.exit(1)
+        _run(arguments)
+
+
+def _run(arguments: list[str]) -> None:
+    try:
+        import_module(os.environ["DJANGO_SETTINGS_MODULE"])
+    except ImproperlyConfigured as error:
+        sys.stderr.write(f"{error}\n")
+        sys.exit(2)
+    try:
+        execute_from_command_line(["sunrank", *arguments])
+        sys.stdout.flush()
+    except BrokenPipeError:  # Its reader, such as `head`, has had enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)

@@ -44,6 +44,31 @@ def _count(name: str, default: int, least: int = 1) -> int:
     return int(text)
 
 
+def _seconds(name: str, default: int) -> float:
+    text = os.environ.get(name, "").strip() or str(default)
+    if not (re.fullmatch(r"[0-9]+(\.[0-9]+)?", text) and float(text)):
+        raise ImproperlyConfigured(f'{name} must be a number of seconds above 0, not "{text}".')
+    return float(text)
+
+
+def _log_level(name: str) -> str:
+    levels = ("DEBUG", "INFO", "WARNING", "ERROR", "CRITICAL")
+    text = os.environ.get(name, "").strip() or "WARNING"
+    if text.upper() not in levels:
+        raise ImproperlyConfigured(f'{name} must be one of {", ".join(levels)}, not "{text}".')
+    return text.upper()
+
+
+def _database(url: str) -> Any:
+    try:
+        return dj_database_url.parse(url, conn_max_age=60, conn_health_checks=True)
+    except ValueError:  # The address is not repeated, as it may hold a password.
+        raise ImproperlyConfigured(
+            "DATABASE_URL must be of the form postgresql://USER:PASSWORD@HOST/NAME, with any "
+            "special character in the password percent-encoded."
+        ) from None
+
+
 def _tile_origins(url: str) -> list[str]:
     if not url:
         return []
@@ -59,6 +84,8 @@ def _tile_origins(url: str) -> list[str]:
 DATA_DIR = Path(os.environ.get("SUNRANK_DATA_DIR") or _default_data_dir()).resolve()
 DATABASE_URL = os.environ.get("DATABASE_URL", "")
 REDIS_URL = os.environ.get("REDIS_URL", "")
+if REDIS_URL and not REDIS_URL.startswith(("redis://", "rediss://", "redis+socket://")):
+    raise ImproperlyConfigured("REDIS_URL must be of the form redis://HOST:6379/0.")
 
 SECRET_KEY = os.environ.get("SUNRANK_SECRET_KEY", "")
 DEBUG = False
@@ -146,7 +173,7 @@ FORM_RENDERER = "django.forms.renderers.TemplatesSetting"
 
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 DATABASES: dict[str, Any] = {
-    "default": dj_database_url.parse(DATABASE_URL, conn_max_age=60, conn_health_checks=True)
+    "default": _database(DATABASE_URL)
     if DATABASE_URL
     else {
         "ENGINE": "django.db.backends.sqlite3",
@@ -175,7 +202,7 @@ CELERY_TASK_IGNORE_RESULT = True  # A job's state is its database row.
 CELERY_TASK_PUBLISH_RETRY = False
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 # A job that has shown no sign of life for this long is given to another worker.
-JOB_SILENCE_SECONDS = float(os.environ.get("SUNRANK_JOB_SILENCE_SECONDS", "60"))
+JOB_SILENCE_SECONDS = _seconds("SUNRANK_JOB_SILENCE_SECONDS", 60)
 
 LOGIN_URL = "sign-in"
 LOGIN_REDIRECT_URL = "home"
@@ -270,6 +297,6 @@ LOGGING = {
         }
     },
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["console"], "level": os.environ.get("SUNRANK_LOG_LEVEL", "WARNING")},
+    "root": {"handlers": ["console"], "level": _log_level("SUNRANK_LOG_LEVEL")},
     "loggers": {"django.request": {"level": "ERROR"}},
 }

@@ -70,7 +70,7 @@ class Screening:
                     project=project,
                 )
 
-    @cached_property
+    @property
     def incentives(self) -> tuple[Incentive, ...]:
         return tuple(programme.parsed for programme in self.programmes)
 

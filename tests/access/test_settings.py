@@ -36,9 +36,17 @@ def test_loopback_stays_plain_and_a_bad_value_is_named(settings_under):
     assert plain["SECURE_PROXY_SSL_HEADER"] is None
     assert plain["API_REQUESTS_PER_MINUTE"] > 10 * 60 + 13_550 / 100
     assert not settings_under(SUNRANK_ALLOWED_HOSTS="intranet", SUNRANK_HTTPS="0")["HTTPS"]
-    for name in ("SUNRANK_HTTPS", "SUNRANK_SIGN_IN_ATTEMPTS", "SUNRANK_OIDC_ISSUER"):
+    assert settings_under(SUNRANK_LOG_LEVEL="info")["LOGGING"]["root"]["level"] == "INFO"
+    ours = ("HTTPS", "SIGN_IN_ATTEMPTS", "OIDC_ISSUER", "JOB_SILENCE_SECONDS", "LOG_LEVEL")
+    for name in ("DATABASE_URL", "REDIS_URL", *(f"SUNRANK_{each}" for each in ours)):
         with pytest.raises(ImproperlyConfigured, match=name):
             settings_under(**{name: "maybe"})
+
+
+def test_a_command_refuses_a_bad_setting_in_one_line(tmp_path):
+    env = environment(tmp_path, SUNRANK_HTTPS="maybe")
+    done = subprocess.run([SUNRANK, "serve"], env=env, capture_output=True, text=True, check=False)
+    assert (done.returncode, done.stderr) == (2, 'SUNRANK_HTTPS must be 1 or 0, not "maybe".\n')
 
 
 def test_pages_allow_no_script_but_our_own_files(client, db):

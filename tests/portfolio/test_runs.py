@@ -1,11 +1,13 @@
 from datetime import timedelta
 
+import numpy as np
 import pytest
+from django.db import connection
 from django.utils import timezone
 
 from engine.checks import InputError
 from portfolio import jobs, ranking, runs
-from portfolio.models import Building, Job, Project, Status
+from portfolio.models import Building, Job, Project, Result, Status
 from portfolio.screening.results import screen_case
 
 
@@ -117,3 +119,13 @@ def test_an_empty_portfolio_cannot_be_run(savannah):
     savannah.building_set.all().delete()
     with pytest.raises(InputError, match="has no buildings"):
         runs.queue_run(savannah)
+
+
+def test_packed_data_keeps_its_digits_and_text_and_refuses_nan():
+    field = Result._meta.get_field("detail")
+    data = {"name": "NaN Straße", "values": [0.1 + 0.2, 1e-320, 1e22, -0.0, 3, np.float64(1.5)]}
+    for stored in (data, data | {"name": "Straße"}, data | {"name": "\ud800"}):
+        packed = field.get_db_prep_value(stored, connection)
+        assert field.from_db_value(bytes(packed), None, connection) == stored
+    with pytest.raises(ValueError, match="not JSON compliant"):
+        field.get_db_prep_value({"npv": float("nan")}, connection)
