@@ -46,6 +46,8 @@ class SizeTrial:
     npv: float
     discounted_payback_years: float | None
     avoided_co2_t: float
+    financed: bool = False
+    unfinanced_payback_years: float | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

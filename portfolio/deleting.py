@@ -8,6 +8,7 @@ from django.db.models.deletion import Collector, RestrictedError, get_candidate_
 
 from engine.checks import InputError
 from portfolio.models import Building, Project
+from tariffs.models import FinancingOption
 
 # Parts of other records, which a user never meets by name.
 _UNNAMED = frozenset({"bands", "job", "series", "uploadcontent"})
@@ -45,6 +46,8 @@ def _counted(counts: Counter[type[models.Model]]) -> list[str]:
 
 def _noun(model: type[models.Model], count: int) -> str:
     one, many = str(model._meta.verbose_name), str(model._meta.verbose_name_plural)
+    if model is FinancingOption:
+        one, many = "way of paying", "ways of paying"
     if count != 1:
         return many
     return f"set of {many}" if one == many else one

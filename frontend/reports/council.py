@@ -13,7 +13,7 @@ from frontend.reports.blocks import Flowable, text
 from frontend.reports.charts import chart
 from frontend.reports.document import Document, section
 from frontend.reports.sheet import run_document, sheet
-from frontend.words.ranking import ranking_verdict
+from frontend.words.ranking import deadline_note, ranking_verdict
 from frontend.words.results import LABELS, MEANINGS, other_paybacks, worded
 from portfolio import ranking, runs, wording
 from portfolio.compare import facilities
@@ -74,6 +74,8 @@ def _summary(
         count = ("Projects", f"{totals.projects:,}", f"Chosen from {len(ranked):,} facilities.")
     else:
         yield text(ranking_verdict(totals, ranked[0], run.currency), "answer")
+        if note := deadline_note(ranked[0]):
+            yield text(note, "note")
         count = ("Pay back", f"{totals.paying:,}", f"Of {len(ranked):,} facilities screened.")
     if overview.chosen:
         size = f"For {wording.figure(totals.size_kw)} kW, before incentives."

@@ -98,7 +98,7 @@ def dossier(trial: Trial, reviewed: Project, today: date) -> Dossier:
         size_kw=size_kw,
         capital_cost=appraisal.proposal.costs.capital_cost,
         first_year_running_cost=-float(appraisal.ledger.total({"running"})[1]),
-        position=case.position,
+        position=case.building.position,
         export_rule=screened.site.supply.export_rule,
         way_of_paying=describe_financing(appraisal.proposal.financing, case.portfolio.currency),
         months_before_service=months_before_service(appraisal),

@@ -103,6 +103,8 @@ def _trial(evaluation: Evaluation, size_kw: float, orientation: Orientation) -> 
         npv=metrics.npv,
         discounted_payback_years=metrics.discounted_payback_years,
         avoided_co2_t=metrics.avoided_co2_t,
+        financed=metrics.financed,
+        unfinanced_payback_years=metrics.unfinanced_payback_years,
     )
 
 

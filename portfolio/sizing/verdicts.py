@@ -28,6 +28,14 @@ def size_verdict(study: SizeStudy, currency: str) -> str:
     if best.discounted_payback_years is None:
         others = "" if study.any_size_pays else " No other size does either."
         return f"{lead}, but it never pays back: its net present value is {npv}.{others}"
-    years = best.discounted_payback_years
-    payback = f"in {wording.payback(years)}" if years else "at once"
-    return f"{lead}: it pays back {payback}, with a net present value of {npv}."
+    verdict = f"{lead}: it pays back {_when(best.discounted_payback_years)}"
+    verdict += f", with a net present value of {npv}."
+    if not best.financed:
+        return verdict
+    if best.unfinanced_payback_years is None:
+        return f"{verdict} That is thanks to its borrowing: paid in cash, it would never pay back."
+    return f"{verdict} Paid in cash, it pays back {_when(best.unfinanced_payback_years)}."
+
+
+def _when(years: float) -> str:
+    return f"in {wording.payback(years)}" if years else "at once"

@@ -4,7 +4,7 @@ import pytest
 
 from portfolio import documents, runs
 from portfolio.examples import example_records
-from portfolio.models import Project, Role
+from portfolio.models import Portfolio, Project, Role
 from tests.frontend.forms import submit
 from tests.reports.reading import pdf_pages
 
@@ -37,6 +37,14 @@ def test_page_pdf_and_api_tell_the_same_in_euros(web, api, plant):
     assert [test["passed"] for test in data["tests"]] == [True, True, True, False, True]
     assert data["cases"][0]["npv"] == pytest.approx(plant.npv)
     assert api.get(f"/api/v1/results/{plant.pk}/diligence/pdf/").content.startswith(b"%PDF")
+
+
+def test_a_site_without_coordinates_is_not_placed_at_the_city_s(web, plant, screen):
+    assert "43.2900°" in web.get(tab(plant)).text
+    portfolio = plant.run.portfolio
+    portfolio.building_set.update(latitude=None, longitude=None)
+    Portfolio.objects.filter(pk=portfolio.pk).update(latitude=43.29, longitude=21.54)
+    assert "43.2900°" not in web.get(tab(screen(portfolio).results.get())).text
 
 
 def test_forms_keep_what_is_untouched_and_apply_what_is_changed(web, plant):

@@ -14,10 +14,13 @@ from fixtures.incentives import incentive_programmes
 from frontend.forms.base import fields_of
 from frontend.forms.financing import FinancingForm
 from frontend.forms.incentives import IncentiveForm
+from frontend.reports.council import council_pdf
 from portfolio import wording
 from portfolio.models import Portfolio, Scenario
+from portfolio.models.reports import Report
 from portfolio.paying.programmes import state_of
 from tests.frontend.forms import submit
+from tests.reports.reading import pdf_pages
 
 BUILT_IN = {each.key: each for each in incentive_programmes()}
 ELECTIVE_PAY = BUILT_IN["us-48e-elective-pay"]
@@ -265,6 +268,8 @@ def test_incentives_and_the_deadline(api, web, savannah, civic):
     assert 0 < civic.npv < 50_000
     for page in (url("ranking", savannah), url("facility", savannah, civic.building_id)):
         assert "pays back only if it is in service by 31 December 2027" in web.get(page).text
+    report = Report.objects.create(portfolio=savannah, run=civic.run, title="Solar")
+    assert "pays back only if" in pdf_pages(council_pdf(report, civic.run, lambda _: None)[0])[0]
     assert web.get(url("deadline-losses", savannah), {"run": civic.run_id + 1}).status_code == 404
 
 
