@@ -112,7 +112,7 @@ def simulate_pv(system: PvSystem, weather: Weather) -> PvYield:
         )
     return PvYield(
         ac_kw=light.whole_year(power_kw),
-        monthly_in_plane_kwh_m2=typical_monthly_sum(light.whole_year(array_kw[0])) / system.size_kw,
+        monthly_in_plane_kwh_m2=light.monthly_sum(array_kw[0]) / system.size_kw,
         nominal_kwh=totals["nominal"],
         losses=tuple(
             LossStep(

@@ -1,7 +1,7 @@
 """Where the sun stands, worked out once for each site."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 import pandas as pd
@@ -86,6 +86,16 @@ class Daylight:
     dome_w_m2: Floats
     horizon_w_m2: Floats
     air_temperature_c: Floats
+
+    @cached_property
+    def _month_starts(self) -> tuple[Integers, Integers]:
+        return np.unique(TYPICAL_MONTH[self.hours], return_index=True)
+
+    def monthly_sum(self, values: Floats) -> Floats:
+        """Add up a value for each hour of light by month. A polar night's month has none."""
+        (months, starts), sums = self._month_starts, np.zeros(12)
+        sums[months] = np.add.reduceat(values, starts)
+        return sums
 
     def whole_year(self, values: Floats) -> Floats:
         """Return 8,760 hours holding `values` by day and zero by night."""

@@ -3,9 +3,9 @@
 import gc
 import os
 import sys
-from importlib import import_module
 from importlib.metadata import version
 
+import django
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
 
@@ -34,7 +34,6 @@ Django's own commands work too: sunrank help --commands
 
 
 def main() -> None:
-    gc.set_threshold(50_000)  # By default, importing alone sets off hundreds of collections.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Our arrays are too small to share out.
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portfolio.settings")
     arguments = sys.argv[1:]
@@ -47,14 +46,28 @@ def main() -> None:
 
 
 def _run(arguments: list[str]) -> None:
-    try:
-        import_module(os.environ["DJANGO_SETTINGS_MODULE"])
-    except ImproperlyConfigured as error:
-        sys.stderr.write(f"{error}\n")
-        sys.exit(2)
+    _set_up()
     try:
         execute_from_command_line(["sunrank", *arguments])
         sys.stdout.flush()
     except BrokenPipeError:  # Its reader, such as `head`, has had enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)
+    if (
+        arguments[0] == "screen"
+    ):  # It holds nothing open, and tidying up is a twentieth of its time.
+        sys.stderr.flush()
+        os._exit(0)
+
+
+def _set_up() -> None:
+    """Load the application. None of that is garbage, so no collection ever looks at it."""
+    gc.disable()
+    try:
+        django.setup()
+    except ImproperlyConfigured as error:
+        sys.stderr.write(f"{error}\n")
+        sys.exit(2)
+    gc.freeze()
+    gc.set_threshold(50_000)
+    gc.enable()

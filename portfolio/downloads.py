@@ -9,9 +9,9 @@ from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
 from portfolio import workbooks
+from portfolio.csv_text import as_csv
 from portfolio.models import Result
 from portfolio.screening.results import RESULT_FIELDS
-from portfolio.spreadsheets import as_csv
 
 MEDIA_TYPES = {
     "csv": "text/csv",

@@ -3,7 +3,7 @@
 from calendar import monthrange
 from datetime import date
 
-from portfolio.spreadsheets import as_csv
+from portfolio.csv_text import as_csv
 
 _LIST_COLUMNS = (
     *("name", "use_type", "annual_kwh", "latitude", "longitude", "floor_area_m2", "roof_area_m2"),

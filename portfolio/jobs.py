@@ -25,17 +25,6 @@ from portfolio.models.jobs import silence_cutoff
 
 logger = logging.getLogger(__name__)
 
-# What each kind of job calls: `handler(job, report_progress)`, returning the outcome as JSON data.
-# A handler may be run again after a crash, so what it stores must be safe to store twice.
-HANDLERS = {
-    "screen_batch": "portfolio.runs.execute_batch",
-    "read_upload": "portfolio.uploads.jobs.read",
-    "commit_upload": "portfolio.uploads.jobs.commit",
-    "download_weather": "portfolio.weather_downloads.execute",
-    "size_buildings": "portfolio.sizing.jobs.execute",
-    "solve_plan": "portfolio.plans.jobs.execute",
-    "draw_confidence": "portfolio.confidence.jobs.execute",
-}
 MOST_ATTEMPTS = 3
 CONNECTION_ERRORS = (OperationalError, InterfaceError)
 
@@ -111,7 +100,7 @@ def _attempt(job: Job) -> None:
 
     try:
         with _heartbeat(attempt):
-            outcome = import_string(HANDLERS[job.kind])(job, report_progress)
+            outcome = import_string(settings.JOB_HANDLERS[job.kind])(job, report_progress)
         _end(job, attempt, status=Status.FINISHED, outcome=outcome, progress_fraction=1)
     except (JobWithdrawnError, *CONNECTION_ERRORS):
         raise

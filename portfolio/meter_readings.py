@@ -12,13 +12,13 @@ from engine.checks import InputError
 from engine.reading_flags import reading_flags
 from engine.readings import DAY_S, HeatMap, Readings, heat_map, wall_seconds
 from portfolio import documents
+from portfolio.csv_text import as_csv
 from portfolio.models import Meter, Series
 from portfolio.places import time_zone_at
 from portfolio.screening.case import Case, Screening
 from portfolio.screening.notes import Notes
 from portfolio.screening.place import find_place
 from portfolio.screening.use import Use, meter_use
-from portfolio.spreadsheets import as_csv
 
 KINDS = {"intervals": "is_interval", "days": "is_day", "bills": "is_bill"}  # The finest first.
 MOST_HEAT_MAP_DAYS = 3653

@@ -201,6 +201,18 @@ CELERY_TASK_DEFAULT_QUEUE = os.environ.get("SUNRANK_QUEUE", "sunrank")
 CELERY_TASK_IGNORE_RESULT = True  # A job's state is its database row.
 CELERY_TASK_PUBLISH_RETRY = False
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+# What each kind of job calls: `handler(job, report_progress)`, returning the outcome as JSON data.
+# A handler may be run again after a crash, so what it stores must be safe to store twice.
+JOB_HANDLERS = {
+    "screen_batch": "portfolio.runs.execute_batch",
+    "read_upload": "portfolio.uploads.jobs.read",
+    "commit_upload": "portfolio.uploads.jobs.commit",
+    "download_weather": "portfolio.weather_downloads.execute",
+    "size_buildings": "portfolio.sizing.jobs.execute",
+    "solve_plan": "portfolio.plans.jobs.execute",
+    "draw_confidence": "portfolio.confidence.jobs.execute",
+    "make_report": "frontend.reports.jobs.execute",
+}
 # A job that has shown no sign of life for this long is given to another worker.
 JOB_SILENCE_SECONDS = _seconds("SUNRANK_JOB_SILENCE_SECONDS", 60)
 

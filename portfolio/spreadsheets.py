@@ -1,13 +1,13 @@
-"""Tables for a spreadsheet, in which users' text stays text."""
+"""Excel workbooks, in which users' text stays text."""
 
-import csv
 import io
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 import xlsxwriter
 
-FORMULA_STARTS = ("=", "+", "-", "@")
+from portfolio.csv_text import joined
+
 MONEY, UNIT_PRICE, PERCENT = "#,##0", "0.0000", "0.00%"
 STYLES: dict[str, dict[str, Any]] = {
     "plain": {},
@@ -23,25 +23,6 @@ STYLES: dict[str, dict[str, Any]] = {
 }
 STYLES["figure heading"] = STYLES["heading"] | STYLES["figure"]
 STYLES["words heading"] = STYLES["heading"] | STYLES["words"]
-
-
-def as_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
-    file = io.StringIO()
-    writer = csv.writer(file)
-    writer.writerow(header)
-    writer.writerows([_cell(value) for value in row] for row in rows)
-    return file.getvalue()
-
-
-def _joined(value: Any) -> Any:
-    return " | ".join(value) if isinstance(value, list) else value
-
-
-def _cell(value: Any) -> Any:
-    value = _joined(value)
-    if isinstance(value, str) and value.lstrip().startswith(FORMULA_STARTS):
-        return "'" + value
-    return value
 
 
 class Book:
@@ -82,7 +63,7 @@ class Sheet:
     def put(
         self, row: int, column: int, value: Any, style: str = "plain", digits: str = ""
     ) -> None:
-        value, look = _joined(value), self.book.format(style, digits or "General")
+        value, look = joined(value), self.book.format(style, digits or "General")
         if value is None or value == "":
             self.page.write_blank(row, column, None, look)
         elif not isinstance(value, str):

@@ -3,16 +3,14 @@
 import json
 import re
 import zlib
-from contextlib import suppress
 from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import models
-from pydantic_core import PydanticSerializationError, to_json
 
 from engine.checks import InputError
 from records.formats import check_format
-from records.shapes import parse, unparse
+from records.shapes import as_json, parse, unparse
 
 JSON_FORMAT = 1
 MOST_ID = 10**15  # Far above any id or row, and exact in JavaScript.
@@ -107,15 +105,6 @@ class VersionedJSONField(models.JSONField):
             raise ValidationError(str(error)) from None
 
 
-def _encoded(data: Any) -> bytes:
-    """`to_json` is several times as fast as `json`, but lets NaN through and no half character."""
-    with suppress(PydanticSerializationError):
-        text = to_json(data)
-        if b"NaN" not in text and b"Infinity" not in text:
-            return text
-    return json.dumps(data, allow_nan=False).encode()
-
-
 class PackedJSONField(models.Field):
     """Bulky JSON data that is written once and read whole: versioned, then compressed."""
 
@@ -125,7 +114,7 @@ class PackedJSONField(models.Field):
     def get_db_prep_value(self, value: Any, connection: Any, prepared: bool = False) -> Any:
         if value is None:
             return None
-        text = _encoded({"format": JSON_FORMAT, "data": value})
+        text = as_json({"format": JSON_FORMAT, "data": value})
         return connection.Database.Binary(zlib.compress(text, 1))
 
     def from_db_value(self, value: Any, expression: Any, connection: Any) -> Any:

@@ -2,11 +2,12 @@
 
 import json
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from typing import Any, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
-from pydantic_core import ErrorDetails
+from pydantic_core import ErrorDetails, PydanticSerializationError, to_json
 
 from engine.checks import InputError
 
@@ -29,6 +30,15 @@ def parse(shape: type[T], data: Any) -> T:
 def unparse(value: Any, shape: Any = None) -> Any:
     """Return a dataclass, or a value of the given shape, as JSON data."""
     return adapter(shape or type(value)).dump_python(value, mode="json")
+
+
+def as_json(data: Any, indent: int | None = None) -> bytes:
+    """`json.dumps` without NaN, by a writer several times as fast wherever that gives the same."""
+    with suppress(PydanticSerializationError):  # It refuses half a character.
+        text = to_json(data, indent=indent, ensure_ascii=True)
+        if b"NaN" not in text and b"Infinity" not in text:
+            return text
+    return json.dumps(data, indent=indent, allow_nan=False).encode()
 
 
 def _describe(detail: ErrorDetails) -> str:

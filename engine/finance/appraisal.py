@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 from engine.finance.awards import IncentiveOutcome, Stack, outcomes, paid_outcomes, stack_awards
-from engine.finance.cashflow import build_ledger
+from engine.finance.cashflow import build_ledger, stream_total
 from engine.finance.financing import Financing
 from engine.finance.incentives import Candidate, Incentive
 from engine.finance.inputs import Costs, Economics, Operation, Stream
@@ -112,10 +112,14 @@ def appraise_proposal(proposal: Proposal) -> Appraisal:
 
 def npv_with_streams(appraisal: Appraisal, streams: tuple[Stream, ...]) -> float:
     """The NPV were the same energy to bring other money, which moves no programme's award."""
-    proposal = appraisal.proposal
-    changed = replace(proposal, operation=replace(proposal.operation, streams=streams))
-    ledger = build_ledger(changed, appraisal.stack)
-    return present_value(ledger.total(), proposal.economics.discount_rate_fraction)
+    proposal, stack = appraisal.proposal, appraisal.stack
+    rate = proposal.economics.discount_rate_fraction
+    if proposal.tax or any(award.incentive.replaces_savings for award in stack.awards):
+        changed = replace(proposal, operation=replace(proposal.operation, streams=streams))
+        return present_value(build_ledger(changed, stack).total(), rate)
+    # No other line follows from the streams, so their own change is the whole of it.
+    change = stream_total(proposal, streams) - stream_total(proposal, proposal.operation.streams)
+    return appraisal.metrics.npv + present_value(change, rate)
 
 
 def _result_warnings(metrics: Metrics) -> Iterator[str]:

@@ -6,7 +6,7 @@ from engine.checks import Floats
 from engine.finance.awards import Award, Stack, paid_years, stack_awards
 from engine.finance.financing import debt_service
 from engine.finance.incentives import CAPITAL_KINDS
-from engine.finance.inputs import PricePath
+from engine.finance.inputs import PricePath, Stream
 from engine.finance.ledger import BILLS, REVENUE, Category, Ledger, Line
 from engine.finance.proposal import Proposal
 from engine.finance.tax import IncomeTax
@@ -27,6 +27,13 @@ def build_ledger(proposal: Proposal, stack: Stack) -> Ledger:
         energy_kwh=book.in_service(proposal.operation.generation_kwh),
         avoided_co2_t=book.in_service(proposal.operation.avoided_co2_t),
     )
+
+
+def stream_total(proposal: Proposal, streams: tuple[Stream, ...]) -> Floats:
+    """What these streams would add to each year of the proposal's ledger, before any tax."""
+    book = _Book(proposal)
+    _add_streams(book, proposal, streams)
+    return sum((line.values for line in book.lines), start=np.zeros(book.years + 1))
 
 
 class _Book:
@@ -125,7 +132,11 @@ def _add_purchase(book: _Book, proposal: Proposal) -> None:
 def _add_operation(book: _Book, proposal: Proposal) -> None:
     if fees := proposal.operation.upfront_fees:
         book.add("upfront_fees", "Up-front fees", "investment", book.over(0, -fees))
-    for stream in proposal.operation.streams:
+    _add_streams(book, proposal, proposal.operation.streams)
+
+
+def _add_streams(book: _Book, proposal: Proposal, streams: tuple[Stream, ...]) -> None:
+    for stream in streams:
         values = book.in_service(stream.values)
         if stream.category == "running":
             values[: proposal.contract_years + 1] = 0.0

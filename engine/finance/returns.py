@@ -68,13 +68,28 @@ def _positive_roots(coefficients: Floats) -> list[float]:
     positive root, nearly always makes the bound exact. When a scan finds that many, none is
     missing. Only otherwise are the slow eigenvalues needed.
     """
-    found = _scan_for_roots(np.ascontiguousarray(coefficients, dtype=np.float64), _GRID).tolist()
-    smoothed = np.convolve(coefficients, _BINOMIAL)
-    positive = smoothed[smoothed != 0] > 0
-    if len(found) == np.count_nonzero(positive[1:] != positive[:-1]):
+    coefficients = np.ascontiguousarray(coefficients, dtype=np.float64)
+    found = _scan_for_roots(coefficients, _GRID).tolist()
+    if len(found) == _sign_changes_of_product(coefficients, _BINOMIAL):
         return found
     roots = np.roots(coefficients[::-1])
     return [float(root.real) for root in roots if root.imag == 0 and root.real > 0]
+
+
+@njit(cache=True)
+def _sign_changes_of_product(one: Floats, other: Floats) -> int:
+    """Count them in the coefficients of the product of two polynomials."""
+    product = np.zeros(len(one) + len(other) - 1)
+    for power in range(len(one)):
+        shifted = product[power:]
+        for step in range(len(other)):
+            shifted[step] += one[power] * other[step]
+    changes, last = 0, 0.0
+    for value in product:
+        if value:
+            changes += last != 0 and (last > 0) != (value > 0)
+            last = value
+    return changes
 
 
 @njit(cache=True)

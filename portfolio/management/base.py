@@ -1,6 +1,5 @@
 """What the commands share: exit status 2 for refused input, reading files, and `--json`."""
 
-import json
 from argparse import ArgumentParser, ArgumentTypeError
 from dataclasses import fields
 from pathlib import Path
@@ -12,6 +11,7 @@ from engine.calendar import check_time_zone
 from engine.checks import InputError
 from portfolio.readers.limits import check_size
 from portfolio.readers.options import FileKind, ReadOptions
+from records.shapes import as_json
 
 
 class Command(BaseCommand):
@@ -28,7 +28,7 @@ class Command(BaseCommand):
             raise CommandError(str(error), returncode=2) from None
 
     def write_json(self, data: Any) -> None:
-        self.stdout.write(json.dumps(data, indent=2, allow_nan=False))
+        self.stdout.write(as_json(data, indent=2).decode())
 
     def write_warnings(self, warnings: Any) -> None:
         for warning in warnings:

@@ -1,5 +1,6 @@
 """Screening a long list on several cores, where there are no workers to share it."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -33,9 +34,11 @@ def screen_cases(cases: Sequence[Case], most_processes: int) -> list[Result]:
     pool = ProcessPoolExecutor(processes, multiprocessing.get_context("fork"), _follow_parent)
     try:
         first = _screen(0)  # Loads the compiled code and the sun's path once for all.
+        gc.freeze()  # A collection in a fork would copy every page that it looks at.
         return [first, *pool.map(_screen, range(1, len(cases)), chunksize=CASES_A_TASK)]
     finally:
         pool.shutdown(cancel_futures=True)
+        gc.unfreeze()
         _cases = ()
 
 

@@ -100,8 +100,10 @@ def test_a_record_made_quickly_is_like_any_other():
     assert unsaved(Result).warnings is not unsaved(Result).warnings
 
 
-def test_pricing_another_account_equals_evaluating_on_it():
+@pytest.mark.parametrize("tax_fraction", [None, 0.3])
+def test_pricing_another_account_equals_evaluating_on_it(tax_fraction):
     for case in cases(example_records("savannah"))[:4]:
+        case.project.income_tax_fraction = tax_fraction
         case.project.running_costs = [{"label": "Cleaning", "per_year": 300}]
         evaluation = evaluate(case)
         site = evaluation.site

@@ -1,4 +1,3 @@
-import gc
 from argparse import ArgumentParser
 from dataclasses import dataclass, field
 from datetime import date
@@ -10,6 +9,7 @@ from django.core.exceptions import ValidationError
 from engine.checks import InputError, check_range
 from engine.planning import Limits
 from portfolio import documents
+from portfolio.csv_text import as_csv
 from portfolio.examples import example_records
 from portfolio.founding import starting_records
 from portfolio.management import base, list_records
@@ -28,7 +28,6 @@ from portfolio.readers.options import ReadOptions, RowProblem
 from portfolio.readers.weather import read_weather_file
 from portfolio.screening.case import Screening
 from portfolio.screening.results import RESULT_FIELDS, rank
-from portfolio.spreadsheets import as_csv
 from tariffs.models import ExportRule
 
 # Flags that set a field of the scenario or the portfolio.
@@ -77,7 +76,6 @@ class Command(base.Command):
         base.add_read_arguments(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        gc.freeze()  # Spares each collection, and the exit, a walk through all that was imported.
         check_range("--processes", options["processes"], 1, 4096)
         limits = None if options["budget"] is None else Limits(budget=options["budget"])
         source = find_source(options)

@@ -1,0 +1,27 @@
+"""Tables as CSV, in which users' text cannot become a formula."""
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def as_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    file = io.StringIO()
+    writer = csv.writer(file)
+    writer.writerow(header)
+    writer.writerows([_cell(value) for value in row] for row in rows)
+    return file.getvalue()
+
+
+def joined(value: Any) -> Any:
+    return " | ".join(value) if isinstance(value, list) else value
+
+
+def _cell(value: Any) -> Any:
+    value = joined(value)
+    if isinstance(value, str) and value.lstrip().startswith(FORMULA_STARTS):
+        return "'" + value
+    return value
