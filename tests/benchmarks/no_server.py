@@ -8,7 +8,7 @@ import tempfile
 import time
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import cache
+from functools import cache, partial
 
 from engine.size_search import Orientation
 from engine.uncertainty.draws import Spreads, draw
@@ -18,7 +18,7 @@ from tests.benchmarks.loops import Engine, Sam
 from tests.benchmarks.report import against, agree, show, wall
 from tests.installation import SUNRANK, environment
 
-SAM_SAMPLE = 20
+SAM_SAMPLE, ROUNDS = 20, 3
 SIZES, DRAWS = 20, 1000
 # The engine is held to the tolerances of the validation tests. A listed building has Sunrank's
 # default mounting, losses and first year's ageing, which PVWatts is not told of.
@@ -34,7 +34,6 @@ print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
 
 @dataclass(frozen=True)
 class SamSample:
-    seconds_each: float
     npv: list
     output_kw: list
 
@@ -44,15 +43,37 @@ def timed(function, *arguments):
     return function(*arguments), time.process_time() - start
 
 
+_sam = cache(Sam)
+
+
 @cache
 def sam_sample(tariff):
-    sam, sample = Sam(tariff), city.facilities(SAM_SAMPLE)
-    sam.npv(sample[0])
-    answers = [(*timed(sam.npv, facility), sam.last_output_kw()) for facility in sample]
-    npv, seconds, output_kw = zip(*answers, strict=True)
-    each = sum(seconds) / SAM_SAMPLE
-    show(f"PySAM, {tariff}", f"{each * 1000:.0f} ms CPU a building, from a sample of {SAM_SAMPLE}")
-    return SamSample(each, npv, output_kw)
+    sam, sample = _sam(tariff), city.facilities(SAM_SAMPLE)
+    return SamSample(*zip(*[(sam.npv(each), sam.last_output_kw()) for each in sample], strict=True))
+
+
+def sam_seconds(tariff):
+    """PySAM's time for a building just now. A shared machine's speed drifts within a minute."""
+    sam, sample = _sam(tariff), city.facilities(SAM_SAMPLE)
+    return timed(lambda: [sam.npv(facility) for facility in sample])[1] / SAM_SAMPLE
+
+
+def beside_sam(tariff, work, rounds=ROUNDS):
+    """Time PySAM before and after each round of `work`, which returns its seconds first.
+
+    Return PySAM's seconds a building and what `work` returned, in the round of median ratio.
+    """
+    before, done = sam_seconds(tariff), []
+    for _ in range(rounds):
+        outcome, after = work(), sam_seconds(tariff)
+        done.append(((before + after) / 2, outcome))
+        before = after
+    return sorted(done, key=lambda each: each[0] / each[1][0])[rounds // 2]
+
+
+def times_sam(sam_each, buildings, seconds, target=None):
+    unit, times = f"times PySAM at {sam_each * 1000:.0f} ms", sam_each * buildings / seconds
+    return against(times, target, unit) if target else f"{times:.1f} {unit}"
 
 
 def yields_agree(tariff, annual_kwh, most_fraction=LISTED_YIELD_GAP_FRACTION):
@@ -72,11 +93,13 @@ def engine(tariff, buildings):
         for facility, output_kw, npv in zip(facilities, sam.output_kw, sam.npv, strict=False)
     ]
     annual_kwh = [ours.output_kw(facility).sum() for facility in facilities[:SAM_SAMPLE]]
-    each = timed(lambda: [ours.npv(facility) for facility in facilities])[1] / buildings
+    sam_each, (seconds,) = beside_sam(
+        tariff, lambda: timed(lambda: [ours.npv(facility) for facility in facilities])[1:]
+    )
     show(
         f"Engine, {tariff}, {buildings:,}",
-        f"{each * 1000:.2f} ms CPU a building",
-        against(sam.seconds_each / each, 150, "times PySAM"),
+        f"{seconds / buildings * 1000:.2f} ms CPU a building",
+        times_sam(sam_each, buildings, seconds, 150),
         f"{own_peak()} with PySAM",
         yields_agree(tariff, annual_kwh, YIELD_GAP_FRACTION),
         agree("NPVs on equal output", max(gaps), NPV_GAP_FRACTION),
@@ -84,7 +107,7 @@ def engine(tariff, buildings):
 
 
 def _screen(tariff, buildings, folder, *flags):
-    """Return the results in the list's order, the CPU seconds, the peak in MB and the wall time."""
+    """Return the wall time, the CPU seconds, the peak in MB and the results in the list's order."""
     arguments = city.screen_arguments(city.write_list(buildings, folder), tariff)
     env = environment(folder)
     env.pop("PYTHONDONTWRITEBYTECODE", None)  # An installation has its bytecode.
@@ -95,7 +118,7 @@ def _screen(tariff, buildings, folder, *flags):
     answer, cpu, peak_kb = printed.rsplit(maxsplit=2)
     by_name = {row["building"]: row for row in json.loads(answer)["results"]}
     results = [by_name[each.name] for each in city.facilities(buildings)]
-    return results, float(cpu), int(peak_kb) / 1024, seconds
+    return seconds, float(cpu), int(peak_kb) / 1024, results
 
 
 @cache
@@ -105,27 +128,30 @@ def _start_up():
         show("Command, 1 building", f"{_screen('hours-use', 1, folder)[1]:.1f} s CPU")
 
 
-@cache
-def command(tariff, buildings):
-    """Return the wall seconds and the peak in MB. The command uses every core unless told."""
-    sam = sam_sample(tariff)
+def _command(tariff, buildings, *flags, rounds=ROUNDS):
+    """Return the wall seconds and the peak in MB."""
     _start_up()
-    for label, flags in (("--processes 1", ["--processes", "1"]), ("every core", [])):
-        with tempfile.TemporaryDirectory() as folder:
-            results, cpu, peak_mb, seconds = _screen(tariff, buildings, folder, *flags)
-        times = sam.seconds_each * buildings / seconds
-        show(
-            f"Command, {label}, {tariff}, {buildings:,}",
-            f"{wall(seconds)}, {cpu:.1f} s CPU",
-            f"{times:.1f} times PySAM" if flags else against(times, 40, "times PySAM"),
-            f"peak {peak_mb:.0f} MB",
-            yields_agree(tariff, [row["annual_kwh"] for row in results]),
-        )
+    with tempfile.TemporaryDirectory() as folder:
+        work = partial(_screen, tariff, buildings, folder, *flags)
+        sam_each, (seconds, cpu, peak_mb, results) = beside_sam(tariff, work, rounds)
+    show(
+        f"Command, {' '.join(flags) or 'every core'}, {tariff}, {buildings:,}",
+        f"{wall(seconds)}, {cpu:.1f} s CPU",
+        times_sam(sam_each, buildings, seconds, None if flags else 40),
+        f"peak {peak_mb:.0f} MB",
+        yields_agree(tariff, [row["annual_kwh"] for row in results]),
+    )
     return seconds, peak_mb
 
 
+def command(tariff, buildings):
+    _command(tariff, buildings)
+    _command(tariff, buildings, "--processes", "1")
+
+
 def scale(tariff, buildings):
-    (small, _), (large, peak_mb) = command(tariff, buildings), command(tariff, 10 * buildings)
+    small, _ = _command(tariff, buildings, rounds=1)
+    large, peak_mb = _command(tariff, 10 * buildings, rounds=1)
     show(
         f"Scale, {tariff}, {10 * buildings:,}",
         against(large / small, 11, f"times the time of {buildings:,}", at_most=True),
@@ -154,20 +180,24 @@ def studies(tariff, buildings):
         cumulative = Response(trial, draws).cumulative(draws)
         return band(cumulative), lasting_paybacks(cumulative)
 
-    sam = sam_sample(tariff)
     with tempfile.TemporaryDirectory() as folder:
         records = city.records(city.write_list(buildings, folder), tariff)
     cases = list(Screening(records, records.portfolio.default_scenario.pk, date.today()).cases())
     bands(cases[0])
-    best, sizing = timed(lambda: [best_size(case) for case in cases])
-    drawing = timed(lambda: [bands(case) for case in best])[1]
+
+    def both():
+        best, sizing = timed(lambda: [best_size(case) for case in cases])
+        drawing = timed(lambda: [bands(case) for case in best])[1]
+        return sizing + drawing, sizing, drawing
+
+    sam_each, (_, sizing, drawing) = beside_sam(tariff, both, rounds=1)
     show(
         f"Sizes and draws, {tariff}, {buildings:,}",
         f"{sizing / buildings * 1000:.0f} + {drawing / buildings * 1000:.0f} ms CPU a building",
         against(
-            100 * (sizing + drawing) / buildings / sam.seconds_each,
+            100 * (sizing + drawing) / buildings / sam_each,
             100,
-            "% of PySAM's pass",
+            f"% of PySAM's pass at {sam_each * 1000:.0f} ms",
             at_most=True,
         ),
         f"{own_peak()} with PySAM",

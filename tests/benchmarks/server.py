@@ -6,6 +6,7 @@ import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from itertools import count
 from pathlib import Path
 
@@ -13,7 +14,7 @@ import numpy as np
 import requests
 
 from tests.benchmarks import city
-from tests.benchmarks.no_server import DRAWS, SAM_SAMPLE, sam_sample, yields_agree
+from tests.benchmarks.no_server import DRAWS, SAM_SAMPLE, beside_sam, times_sam, yields_agree
 from tests.benchmarks.report import against, show, wall
 from tests.installation import Api, Process, children, environment, run_python, wait_until
 from tests.services import Postgres, Redis
@@ -98,6 +99,17 @@ class Installation:
             time.sleep(0.1)
         return time.monotonic() - start, self._workers_cpu() - cpu
 
+    def timed_fresh_run(self):
+        self.change_all()
+        return self.timed_run()
+
+    def timed_job(self, route, body, watched):
+        start, reply = time.monotonic(), self.api.post(route, json=body)
+        reply.raise_for_status()
+        while self.is_running(f"{watched}/{reply.json()['id']}/"):
+            time.sleep(0.5)
+        return (time.monotonic() - start,)
+
     def _family(self, processes):
         pids = [each.process.pid for each in processes]
         return [Path(f"/proc/{pid}") for parent in pids for pid in (parent, *children(parent))]
@@ -123,19 +135,17 @@ def installed(tariff, buildings):
 
 
 def server(tariff, buildings):
-    sam = sam_sample(tariff)
     with installed(tariff, buildings) as site:
         site.add_workers(2)
         first, _ = site.timed_run()
-        site.change_all()
-        seconds, cpu = site.timed_run()
+        sam_each, (seconds, cpu) = beside_sam(tariff, site.timed_fresh_run)
         ranking = site.api.get(f"portfolios/{site.id}/ranking/").json()
         assert ranking["count"] == buildings
         kwh = {row["building"]: row["annual_kwh"] for row in site.results(1000)}
         show(
             f"Server, two workers, {tariff}, {buildings:,}",
             f"{wall(seconds)} ({first:.1f} s on new workers), {cpu:.1f} s of workers' CPU",
-            against(sam.seconds_each * buildings / seconds, 25, "times PySAM"),
+            times_sam(sam_each, buildings, seconds, 25),
             f"peak {site.peak_mb():.0f} MB",
             yields_agree(tariff, [kwh[each.name] for each in city.facilities(SAM_SAMPLE)]),
         )
@@ -148,7 +158,6 @@ def server(tariff, buildings):
 
 def jobs(tariff, buildings):
     """A confidence study and the sizing of all buildings, whole. Each runs on one worker."""
-    sam = sam_sample(tariff)
     with installed(tariff, buildings) as site:
         site.add_workers(1)
         site.timed_run()
@@ -157,12 +166,9 @@ def jobs(tariff, buildings):
             (f"{DRAWS:,} draws", "confidence-studies/", study, "confidence-studies"),
             ("Best sizes", f"portfolios/{site.id}/sizing/", {}, "jobs"),
         ):
-            start, reply = time.monotonic(), site.api.post(route, json=body)
-            reply.raise_for_status()
-            while site.is_running(f"{watched}/{reply.json()['id']}/"):
-                time.sleep(0.5)
-            seconds = time.monotonic() - start
-            share = f"{100 * seconds / buildings / sam.seconds_each:.0f} % of PySAM's pass"
+            work = partial(site.timed_job, route, body, watched)
+            sam_each, (seconds,) = beside_sam(tariff, work, rounds=1)
+            share = f"{100 * seconds / buildings / sam_each:.0f} % of PySAM's pass"
             show(f"{name} as a job, {tariff}, {buildings:,}", wall(seconds), share)
 
 
@@ -173,8 +179,7 @@ def state(tariff, buildings):
         one, _ = site.timed_run()
         show(f"Server, one worker, {tariff}, {10 * buildings:,}", wall(one))
         site.add_workers(1)
-        site.change_all()
-        two, cpu = site.timed_run()
+        two, cpu = site.timed_fresh_run()
         show(
             "  two workers",
             f"{wall(two)}, {cpu:.1f} s of workers' CPU",
