@@ -1,6 +1,6 @@
 """Starting a run, screening its batches, and ranking it when the last one ends."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from typing import Any
 
@@ -82,16 +82,24 @@ def execute_batch(job: Job, report_progress: jobs.Progress) -> None:
         results.append(result)
         if len(results) % CASES_BETWEEN_REPORTS == 0:
             report_progress(0)  # The run counts a batch's buildings once all are stored.
-    building_ids = [row["id"] for row in job.parameters["buildings"]]
-    with transaction.atomic():
-        if not jobs.lock_unfinished_run(run.pk):
-            return
-        report_progress(1)
-        if not run.results.filter(building_id=building_ids[0]).exists():
-            Result.objects.bulk_create(results)
-            done = F("buildings_done") + len(building_ids)
-            Run.objects.filter(pk=run.pk).update(buildings_done=done)
-        _finish_if_complete(Run.objects.defer("inputs").get(pk=run.pk))
+    _store(run, results, report_progress)
+
+
+@transaction.atomic
+def _store(run: Run, results: list[Result], report_progress: jobs.Progress) -> None:
+    """Insert before taking the run's lock, so that workers do not wait for each other's rows."""
+    Result.objects.bulk_create(results)
+    per_building = Counter(result.building_id for result in results)
+    first = results[0].building_id
+    if not jobs.lock_unfinished_run(run.pk):
+        transaction.set_rollback(True)
+        return
+    report_progress(1)
+    if run.results.filter(building_id=first).count() > per_building[first]:
+        transaction.set_rollback(True)  # An earlier attempt has stored this batch.
+        return
+    Run.objects.filter(pk=run.pk).update(buildings_done=F("buildings_done") + len(per_building))
+    _finish_if_complete(Run.objects.defer("inputs").get(pk=run.pk))
 
 
 def _finish_if_complete(run: Run) -> None:

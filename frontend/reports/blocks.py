@@ -119,7 +119,9 @@ def table(
         [cells(headings, True), *body],
         colWidths=_widths(rows, shares, width, numbers),
         repeatRows=1,
-        rowSplitRange=(3, -3) if len(rows) > 6 else None,  # No row or two alone on a page.
+        # No row alone at a page's foot. Holding the last rows back as well would leave room
+        # there for a second piece, with its headings repeated in mid-page.
+        rowSplitRange=(3, len(rows)) if len(rows) > 6 else None,
         spaceBefore=3,
         spaceAfter=4,
         style=[

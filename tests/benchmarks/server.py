@@ -176,8 +176,9 @@ def state(tariff, buildings):
     """One worker against two, and then the requests, on ten times the buildings."""
     with installed(tariff, 10 * buildings) as site:
         site.add_workers(1)
-        one, _ = site.timed_run()
-        show(f"Server, one worker, {tariff}, {10 * buildings:,}", wall(one))
+        one, cpu = site.timed_run()
+        name = f"Server, one worker, {tariff}, {10 * buildings:,}"
+        show(name, f"{wall(one)}, {cpu:.1f} s of the worker's CPU")
         site.add_workers(1)
         two, cpu = site.timed_fresh_run()
         show(

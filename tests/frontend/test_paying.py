@@ -240,6 +240,7 @@ def test_the_ways_of_paying_side_by_side(api, web, savannah, civic):
     assert (bond["own_outlay"], leased["own_outlay"], leased["incentives"]) == (0, 0, 0)
     page = web.get(url("facility-paying", savannah, civic.building_id)).text
     assert wording.money(leased["metrics"]["npv"], "USD") in page
+    assert max(cell.count("without borrowing:") for cell in page.split("<td")) == 1
 
 
 def test_a_way_changed_since_the_run_is_shown_as_it_was(api, savannah, today, screen):
