@@ -211,7 +211,8 @@ def test_a_viewer_reads_and_an_outsider_finds_nothing(city, run, solve, member, 
 
 
 def test_a_plan_is_made_edited_moved_and_deleted_in_the_pages(city, web, screen, work):
-    assert "Run the screening" in web.get(reverse("plan-new", args=[city.pk]), follow=True).text
+    empty = web.get(reverse("plan-new", args=[city.pk]), follow=True)
+    assert "Nothing has been screened yet" in empty.text
     hall, civic = ids(city, "City Hall", "Civic Center")
     city.building_set.filter(pk__in=[hall, civic]).update(name="<script>x</script>")
     run, new = screen(city), reverse("plan-new", args=[city.pk])

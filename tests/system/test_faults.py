@@ -203,13 +203,13 @@ def test_a_batch_that_never_gets_through_fails_its_run_with_a_reason(site):
     assert site.town.ranked_run() == ranked
 
 
-def test_cancelling_while_a_batch_is_being_stored_stops_the_rest(site):
+def test_cancelling_while_a_batch_is_being_stored_discards_it_and_stops_the_rest(site):
     town, ranked = site.town, site.town.ranked_run()
-    with ThreadPoolExecutor() as pool, site.mid_run() as run:
-        cancelling = pool.submit(town.api.post, f"{run}cancel/")
-        site.waiting_on("wait_event_type = 'Lock' AND query LIKE 'UPDATE \"portfolio_run\"%'")
-    assert cancelling.result().json()["status"] == "cancelled"
+    with site.mid_run() as run:
+        assert town.api.post(f"{run}cancel/").json()["status"] == "cancelled"
     assert town.ranked_run() == ranked
     site.assert_undisturbed(town.start_run())
-    assert (town.state(run)["status"], town.state(run)["buildings_done"]) == ("cancelled", 200)
+    assert (town.state(run)["status"], town.state(run)["buildings_done"]) == ("cancelled", 100)
+    stored = "SELECT count(DISTINCT building_id) FROM portfolio_result WHERE run_id = "
+    assert site.sql(stored + str(town.state(run)["id"])) == [(100,)]
     assert not (site.folder / "data").exists()
