@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from engine.calendar import TYPICAL_YEAR_HOURS
-from engine.checks import Floats, InputError, check_range, check_series
+from engine.checks import Floats, InputError, check_range, checked_extremes
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -40,8 +40,7 @@ class Weather:
             ("Air temperature in °C", self.air_temperature_c, -90, 65),
             ("Wind speed in m/s", self.wind_speed_m_s, 0, 100),
         ):
-            check_series(name, values, TYPICAL_YEAR_HOURS)
-            for extreme in (values.min(), values.max()):
+            for extreme in checked_extremes(name, values, TYPICAL_YEAR_HOURS):
                 check_range(name, extreme, low, high, "Check the unit and missing-value codes.")
         if not self.ghi_w_m2.any():
             raise InputError("The weather holds no sunshine. Check its irradiance columns.")

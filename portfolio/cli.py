@@ -53,9 +53,8 @@ def _run(arguments: list[str]) -> None:
     except BrokenPipeError:  # Its reader, such as `head`, has had enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)
-    if (
-        arguments[0] == "screen"
-    ):  # It holds nothing open, and tidying up is a twentieth of its time.
+    # A screening holds nothing open, and tidying up would be a twentieth of its time.
+    if arguments[0] == "screen":
         sys.stderr.flush()
         os._exit(0)
 

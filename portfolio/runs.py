@@ -122,11 +122,11 @@ def unfinished_run(portfolio: Portfolio) -> Run | None:
 
 def case_of(result: Result) -> Case:
     """Rebuild the case behind a result, with its inputs as they were."""
-    return next(_screening(result.run, result.run.inputs | result.inputs).cases())
+    return next(cases_of(result.run, [result]))[1]
 
 
 def cases_of(run: Run, results: Collection[Result]) -> Iterator[tuple[Result, Case]]:
-    """`case_of` for many results of one run, opening what they share only once."""
+    """Rebuild the cases behind results of one run, opening what they share only once."""
     own = {
         table: [row for result in results for row in result.inputs[table]]
         for table in BUILDING_TABLES

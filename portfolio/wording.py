@@ -52,6 +52,13 @@ def payback(years: float | None) -> str:
     return f"{years:.1f} years" if years else "at once"
 
 
+def paid_in_cash(pays_back: str | None) -> str:
+    """What a financed project would do without borrowing, such as "pays back in 9.0 years"."""
+    if pays_back is None:
+        return "That is thanks to its borrowing: paid in cash, it would never pay back."
+    return f"Paid in cash, it {pays_back}."
+
+
 def day(value: date) -> str:
     return f"{value.day} {value:%B %Y}"
 

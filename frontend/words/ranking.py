@@ -94,6 +94,5 @@ def facility_verdict(result: Result) -> str:
     )
     if not result.financed:
         return verdict
-    if result.unfinanced_payback_years is None:
-        return f"{verdict} That is thanks to its borrowing: paid in cash, it would never pay back."
-    return f"{verdict} Paid in cash, it {_pays_back(result.unfinanced_payback_years)}."
+    in_cash = result.unfinanced_payback_years
+    return f"{verdict} {wording.paid_in_cash(None if in_cash is None else _pays_back(in_cash))}"

@@ -32,9 +32,9 @@ def size_verdict(study: SizeStudy, currency: str) -> str:
     verdict += f", with a net present value of {npv}."
     if not best.financed:
         return verdict
-    if best.unfinanced_payback_years is None:
-        return f"{verdict} That is thanks to its borrowing: paid in cash, it would never pay back."
-    return f"{verdict} Paid in cash, it pays back {_when(best.unfinanced_payback_years)}."
+    years = best.unfinanced_payback_years
+    in_cash = None if years is None else f"pays back {_when(years)}"
+    return f"{verdict} {wording.paid_in_cash(in_cash)}"
 
 
 def _when(years: float) -> str:
