@@ -1,4 +1,4 @@
-"""Write a small data set in this release's formats, and its OpenAPI schema.
+"""Write a small data set in this release's formats, its OpenAPI schema and its contract.
 
 Run from the project's root before a release: python -m tools.freeze_formats [FOLDER]
 
@@ -6,6 +6,7 @@ The folder, by default tests/compatibility/RELEASE, is committed and never chang
 tests beside it hold every later release to opening the data and to honouring the schema.
 """
 
+import json
 import os
 import secrets
 import sys
@@ -34,13 +35,19 @@ def main() -> None:
             SUNRANK_SECRET_KEY=secrets.token_urlsafe(50),
         )
         django.setup()
-        from tools.sample_installation import frozen_files  # It imports models.
+        from tools.contract import contract  # These import models.
+        from tools.sample_installation import frozen_files
 
-        files = frozen_files()
+        files, offered = frozen_files(), contract()
     folder.mkdir(parents=True)
     for name, content in files.items():
         (folder / name).write_bytes(content)
         print(f"{folder / name}: {len(content):,} bytes")
+    contracts = folder.parent / "contracts"
+    contracts.mkdir(exist_ok=True)
+    (contracts / f"{folder.name}.json").write_text(
+        json.dumps(offered, separators=(",", ":")) + "\n"
+    )
 
 
 if __name__ == "__main__":
