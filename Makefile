@@ -16,7 +16,7 @@ setup: .venv/installed
 	$(BIN)/python -m pip install --quiet --no-deps --no-compile --requirement requirements.lock
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
 	$(BIN)/python -m compileall -qq -j 0 -x '/tests/' .venv/lib/python*/site-packages \
-		engine fixtures frontend portfolio records tariffs || true
+		engine frontend portfolio records tariffs || true
 	$(BIN)/sunrank screen --example savannah >/dev/null 2>&1 || true
 	touch $@
 

@@ -43,8 +43,8 @@ from frontend.views import (
     weather,
 )
 from frontend.views.map import map_page
-from portfolio.downloads import RANKING_FORMATS
-from portfolio.health import healthz
+from portfolio.exports.responses import RANKING_FORMATS
+from portfolio.ops.health import healthz
 
 Routes = list[URLPattern | URLResolver]
 AS_FILE = rf"\.(?P<extension>{'|'.join(RANKING_FORMATS)})$"

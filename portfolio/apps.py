@@ -5,4 +5,4 @@ class PortfolioConfig(AppConfig):
     name = "portfolio"
 
     def ready(self) -> None:
-        from portfolio import receivers  # noqa: F401 - importing connects them.
+        from portfolio import signals  # noqa: F401 - importing connects them.

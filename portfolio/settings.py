@@ -137,7 +137,7 @@ INSTALLED_APPS = [
     "frontend",
 ]
 MIDDLEWARE = [
-    "portfolio.logs.RequestIdMiddleware",
+    "portfolio.ops.logs.RequestIdMiddleware",
     "django.middleware.security.SecurityMiddleware",
     "csp.middleware.CSPMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
@@ -145,12 +145,12 @@ MIDDLEWARE = [
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
-    "portfolio.health.anonymous_healthz",
+    "portfolio.ops.health.anonymous_healthz",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
-    "portfolio.history.actors.ActorMiddleware",
+    "portfolio.audit.context.ActorMiddleware",
     "portfolio.api.conventions.UnknownRouteMiddleware",
 ]
 ROOT_URLCONF = "frontend.urls"
@@ -204,13 +204,13 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 # What each kind of job calls: `handler(job, report_progress)`, returning the outcome as JSON data.
 # A handler may be run again after a crash, so what it stores must be safe to store twice.
 JOB_HANDLERS = {
-    "screen_batch": "portfolio.runs.execute_batch",
-    "read_upload": "portfolio.uploads.jobs.read",
-    "commit_upload": "portfolio.uploads.jobs.commit",
-    "download_weather": "portfolio.weather_downloads.execute",
-    "size_buildings": "portfolio.sizing.jobs.execute",
-    "solve_plan": "portfolio.plans.jobs.execute",
-    "draw_confidence": "portfolio.confidence.jobs.execute",
+    "screen_batch": "portfolio.screening.runs.execute_batch",
+    "read_upload": "portfolio.imports.uploads.jobs.read",
+    "commit_upload": "portfolio.imports.uploads.jobs.commit",
+    "download_weather": "portfolio.imports.weather_downloads.execute",
+    "size_buildings": "portfolio.analysis.sizing.jobs.execute",
+    "solve_plan": "portfolio.analysis.plans.jobs.execute",
+    "draw_confidence": "portfolio.analysis.uncertainty.jobs.execute",
     "make_report": "frontend.reports.jobs.execute",
 }
 # A job that has shown no sign of life for this long is given to another worker.
@@ -304,7 +304,7 @@ LOGGING = {
     "disable_existing_loggers": False,
     "formatters": {
         "plain": {
-            "class": "portfolio.logs.Formatter",
+            "class": "portfolio.ops.logs.Formatter",
             "format": "%(asctime)s %(levelname)s %(name)s %(message)s",
         }
     },

@@ -1,8 +1,8 @@
 """Unsaved records for what ships with Sunrank. A portfolio gets copies, which it may edit."""
 
 from engine import billing
-from fixtures.incentives import incentive_programmes
 from tariffs.catalogue import CatalogueEntry
+from tariffs.catalogue.incentives import incentive_programmes
 from tariffs.models import ExportRule, IncentiveProgramme, Tariff
 
 

@@ -8,10 +8,11 @@ import time_machine
 from django.contrib.auth.models import User
 from rest_framework.test import APIClient
 
-from portfolio import documents, jobs
-from portfolio.examples import example_records
+from portfolio.data import snapshot
+from portfolio.data.examples import example_records
+from portfolio.jobs import queue
 from portfolio.models import ApiToken, Job, Membership, Status
-from portfolio.runs import queue_run
+from portfolio.screening.runs import queue_run
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 TODAY = datetime(2026, 12, 21, 12, tzinfo=UTC)
@@ -83,7 +84,7 @@ def savannah_pickle():
 @pytest.fixture
 def savannah(user, savannah_pickle):
     """The example, stored, with `user` as its admin."""
-    return documents.store(pickle.loads(savannah_pickle), admin=user)
+    return snapshot.store(pickle.loads(savannah_pickle), admin=user)
 
 
 @pytest.fixture
@@ -92,7 +93,7 @@ def work(db):
 
     def execute_all():
         while job := Job.objects.filter(status=Status.QUEUED).order_by("pk").first():
-            jobs.execute(job.pk)
+            queue.execute(job.pk)
 
     return execute_all
 

@@ -148,9 +148,9 @@ class Demo(Process):
         """Return the id of a new, screened copy of an example, for a test to change."""
         portfolio_id = int(
             self.python(
-                "from portfolio import documents, examples; "
+                "from portfolio.data import examples, snapshot; "
                 f"records = examples.example_records({name!r}); "
-                "print(documents.store(records, admin=User.objects.get(username='demo')).pk)"
+                "print(snapshot.store(records, admin=User.objects.get(username='demo')).pk)"
             )
         )
         assert self.api.screen(portfolio_id)["status"] == "finished"

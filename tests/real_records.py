@@ -1,6 +1,6 @@
 """Stored records made of the real sample files, without going through an upload."""
 
-from portfolio.founding import create_portfolio
+from portfolio.data.create import create_portfolio
 from portfolio.models import Portfolio, Series, WeatherYear
 from portfolio.models.weather import weather_to_arrays
 from portfolio.readers.meters import read_meters

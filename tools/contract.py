@@ -78,7 +78,7 @@ def _arguments(function: Any) -> dict[str, dict[str, Any]]:
 
 def _flags(command: str) -> dict[str, dict[str, Any]]:
     parser = load_command_class("portfolio", command).create_parser("sunrank", command)
-    found = {}
+    found: dict[str, dict[str, Any]] = {}
     for action in parser._actions:
         facts: dict[str, Any] = {"takes_value": action.nargs != 0}
         if action.choices:

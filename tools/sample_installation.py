@@ -12,14 +12,16 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 from rest_framework.test import APIClient
 
-from portfolio import documents, jobs, processes
-from portfolio.examples import example_names, example_records
-from portfolio.keeping.backup import write_backup
+from portfolio.data import snapshot
+from portfolio.data.examples import example_names, example_records
+from portfolio.jobs import queue
 from portfolio.models import ApiToken, Job, Portfolio, Result, Role, SignInLink, Status
 from portfolio.models.access import Identity, Invitation, ResetLink, Tally
 from portfolio.models.jobs import Worker
 from portfolio.models.reports import Report
 from portfolio.models.uploads import UploadContent
+from portfolio.ops import processes
+from portfolio.ops.backup import write_backup
 from portfolio.screening.results import RESULT_FIELDS
 
 USER_NAME = "sample"
@@ -42,7 +44,7 @@ class Visitor:
         send = getattr(self.client, method)
         reply = self._checked(send(f"/api/v1/{path}", body, format=kind, secure=True))
         while Job.objects.filter(status=Status.QUEUED).exists():
-            jobs.execute_next()
+            queue.execute_next()
         if failed := Job.objects.filter(status=Status.FAILED).first():
             raise RuntimeError(f"{failed} failed: {failed.error}")
         return reply.json() if reply.content else None
@@ -64,7 +66,7 @@ def frozen_files() -> dict[str, bytes]:
     for portfolio in portfolios[1:]:
         visitor.send("post", f"portfolios/{portfolio.pk}/runs/")
     files = {
-        f"{portfolio.example_key}.sunrank.json": _as_json(documents.export(portfolio))
+        f"{portfolio.example_key}.sunrank.json": _as_json(snapshot.export(portfolio))
         for portfolio in portfolios
     }
     files["openapi.json"] = _as_json(json.loads(visitor.get("/api/v1/schema/?format=json").content))
@@ -78,7 +80,7 @@ def frozen_files() -> dict[str, bytes]:
 
 
 def _small_example(name: str, visitor: Visitor) -> Portfolio:
-    portfolio = documents.store(example_records(name), admin=visitor.user)
+    portfolio = snapshot.store(example_records(name), admin=visitor.user)
     for building in portfolio.building_set.order_by("pk")[KEPT_BUILDINGS:]:
         building.delete()
     return portfolio

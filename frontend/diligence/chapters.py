@@ -7,9 +7,9 @@ from typing import get_args
 from engine.diligence.registers import Checklist, Rating, RiskRegister, Step, StepStatus
 from frontend.diligence import money, technical
 from frontend.diligence.parts import Badge, Chapter, Table, counted, ratio, share
-from frontend.words.amounts import MISSING
-from portfolio import wording
-from portfolio.diligence.dossier import Dossier
+from portfolio.analysis.diligence.dossier import Dossier
+from portfolio.common import formatting
+from portfolio.common.formatting import MISSING
 from portfolio.models.projects import ProjectKind
 
 RATINGS = {key: key.replace("_", " ").capitalize() for key in get_args(Rating)}
@@ -51,20 +51,20 @@ def key_figures(dossier: Dossier) -> list[tuple[str, str, str]]:
     figures = [
         (
             "Funds needed",
-            wording.money(dossier.funds.total, dossier.currency),
+            formatting.money(dossier.funds.total, dossier.currency),
             f"The owner's share: {share(dossier.funds.equity_fraction)}.",
         ),
         (
             "Equity payback",
-            wording.payback(base.equity_payback_years),
-            f"Worst case: {wording.payback(worst.equity_payback_years)}.",
+            formatting.payback(base.equity_payback_years),
+            f"Worst case: {formatting.payback(worst.equity_payback_years)}.",
         ),
         ("Return on equity", share(base.irr, "none"), f"Worst case: {share(worst.irr, 'none')}."),
     ]
     if dossier.debts:
         last = "Lowest debt cover (DSCR)", ratio(base.lowest_dscr), ratio(worst.lowest_dscr)
     else:
-        values = (wording.money(case.npv, dossier.currency) for case in (base, worst))
+        values = (formatting.money(case.npv, dossier.currency) for case in (base, worst))
         last = "Net present value", next(values), next(values)
     figures.append((last[0], last[1], f"Worst case: {last[2]}."))
     return [(label, value.replace("\xa0", " "), meaning) for label, value, meaning in figures]
@@ -80,14 +80,14 @@ def fact_sheet(dossier: Dossier) -> dict[str, Facts]:
     plant = [("Kind", ProjectKind(dossier.kind).label), ("Stage", dossier.stage.capitalize())]
     plant += given("owner_type")
     if dossier.position:
-        plant.append(("Place", ", ".join(f"{wording.number(v, 4)}°" for v in dossier.position)))
-    plant += given("size_kw") or [("Size", f"{wording.figure(dossier.size_kw)} kW")]
+        plant.append(("Place", ", ".join(f"{formatting.number(v, 4)}°" for v in dossier.position)))
+    plant += given("size_kw") or [("Size", f"{formatting.figure(dossier.size_kw)} kW")]
     plant += given("module_type", "mounting", "tilt_deg", "azimuth_deg", "weather")
-    plant.append(("Energy in year 1", f"{wording.number(dossier.cases[0].annual_kwh)} kWh"))
+    plant.append(("Energy in year 1", f"{formatting.number(dossier.cases[0].annual_kwh)} kWh"))
     plant += given("degradation_fraction", "construction_start", "in_service")
-    terms = [("Price", wording.money(dossier.capital_cost, dossier.currency))]
+    terms = [("Price", formatting.money(dossier.capital_cost, dossier.currency))]
     terms += [*given("tariff", "export_rule"), *_contract(dossier)]
-    running = wording.money(dossier.first_year_running_cost, dossier.currency)
+    running = formatting.money(dossier.first_year_running_cost, dossier.currency)
     terms.append(("Running costs in year 1", running))
     terms.append(("Way of paying", dossier.way_of_paying))
     terms += given(
@@ -105,16 +105,18 @@ def _contract(dossier: Dossier) -> Iterator[tuple[str, str]]:
             counted(rule.term_years, "year") + change * bool(rule.escalation_fraction),
         )
     if rule.yearly_cap_kwh is not None:
-        yield "Paid on at most", f"{wording.number(rule.yearly_cap_kwh)} kWh a year"
+        yield "Paid on at most", f"{formatting.number(rule.yearly_cap_kwh)} kWh a year"
     if rule.market_price_per_kwh is not None:
         yield (
             "Price otherwise",
-            f"{wording.money(rule.market_price_per_kwh, dossier.currency, 3)}/kWh",
+            f"{formatting.money(rule.market_price_per_kwh, dossier.currency, 3)}/kWh",
         )
 
 
 def _basis(listed: RiskRegister | Checklist) -> str:
-    return f"{listed.basis} {f'As of {wording.day(listed.as_of)}.' if listed.as_of else ''}".strip()
+    return (
+        f"{listed.basis} {f'As of {formatting.day(listed.as_of)}.' if listed.as_of else ''}".strip()
+    )
 
 
 def _risks_chapter(register: RiskRegister | None) -> Chapter:

@@ -16,9 +16,9 @@ from frontend.diligence.parts import (
     verdict,
 )
 from frontend.figures.diligence import cases_figure, cover_figure
-from portfolio import wording
-from portfolio.diligence.dossier import Dossier
-from portfolio.diligence.funds import Sum
+from portfolio.analysis.diligence.dossier import Dossier
+from portfolio.analysis.diligence.funds import Sum
+from portfolio.common import formatting
 
 SHIFT_LABELS = {
     "yield_fraction": "Yield",
@@ -33,12 +33,12 @@ _CASES = ("Base", "Best", "Worst")
 def _test_figures(test: LenderTest) -> tuple[str, str]:
     """The value and the threshold, with enough digits to tell them apart."""
     scale, unit = {"years": (1, " years"), "ratio": (1, ""), "fraction": (100, "%")}[test.unit]
-    threshold = f"{test.must_be} {wording.figure(test.threshold * scale)}{unit}"
+    threshold = f"{test.must_be} {formatting.figure(test.threshold * scale)}{unit}"
     if test.value is None:
         return "never" if test.unit == "years" else "none", threshold
     value, limit, usual = test.value * scale, test.threshold * scale, 1 + (test.unit == "ratio")
     digits = next((n for n in range(usual, 5) if round(value, n) != round(limit, n)), usual)
-    return wording.number(value, digits) + unit, threshold
+    return formatting.number(value, digits) + unit, threshold
 
 
 def tests_answer(dossier: Dossier) -> str:
@@ -92,10 +92,10 @@ def tests_chapter(dossier: Dossier) -> Chapter:
 
 
 def cases_chapter(dossier: Dossier) -> Chapter:
-    cases, money = dossier.cases, partial(wording.money, currency=dossier.currency)
+    cases, money = dossier.cases, partial(formatting.money, currency=dossier.currency)
     figures: dict[str, Callable[[LenderCase], str]] = {
-        "Energy in year 1": lambda case: f"{wording.number(case.annual_kwh)} kWh",
-        "Equity payback": lambda case: wording.payback(case.equity_payback_years),
+        "Energy in year 1": lambda case: f"{formatting.number(case.annual_kwh)} kWh",
+        "Equity payback": lambda case: formatting.payback(case.equity_payback_years),
         "Return on equity (IRR)": lambda case: share(case.irr, "none"),
         "Net present value": lambda case: money(case.npv),
     }
@@ -109,7 +109,7 @@ def cases_chapter(dossier: Dossier) -> Chapter:
     ]
     rows += [(label, *map(word, cases)) for label, word in figures.items()]
     columns = [v for case in cases for v in (case.cash_to_equity, case.cumulative_cash_to_equity)]
-    base, best, worst = (wording.payback(case.equity_payback_years) for case in cases)
+    base, best, worst = (formatting.payback(case.equity_payback_years) for case in cases)
     years = len(cases[0].cash_to_equity) - 1
     return Chapter(
         key="cases",
@@ -128,7 +128,7 @@ def cases_chapter(dossier: Dossier) -> Chapter:
                 title=f"The owner's cash flow in each case ({dossier.currency})",
                 headings=("Year", *(f"{c}{end}" for c in _CASES for end in ("", ", to date"))),
                 rows=[
-                    (str(year), *map(wording.number, row))
+                    (str(year), *map(formatting.number, row))
                     for year, row in enumerate(zip(*columns, strict=True))
                 ],
                 numbers=range(1, 7),
@@ -142,7 +142,7 @@ def cases_chapter(dossier: Dossier) -> Chapter:
 
 
 def funds_chapter(dossier: Dossier) -> Chapter:
-    funds, money = dossier.funds, partial(wording.money, currency=dossier.currency)
+    funds, money = dossier.funds, partial(formatting.money, currency=dossier.currency)
     title = "Budget and sources of funds"
     if not funds.total:
         return Chapter(key="funds", title=title, answer="The owner pays nothing before service.")
@@ -178,7 +178,7 @@ def debt_chapters(dossier: Dossier) -> Iterator[Chapter]:
 
 
 def _debt_chapter(debt: Borrowing, currency: str) -> Chapter:
-    cents, months = partial(wording.money, currency=currency, digits=2), debt.instalments
+    cents, months = partial(formatting.money, currency=currency, digits=2), debt.instalments
     words = [f"{cents(debt.amount)} is drawn at the start of {month(months[0].month)}."]
     words += [
         f"A grant of {cents(each.grant)} repays part of it in {month(each.month)}."
@@ -202,13 +202,13 @@ def _debt_chapter(debt: Borrowing, currency: str) -> Chapter:
     rows = [
         (
             f"{each.number}: {month(each.month)}",
-            *(wording.number(v, 2) if (v := getattr(each, name)) else "–" for name in used),
-            wording.number(each.balance, 2),
+            *(formatting.number(v, 2) if (v := getattr(each, name)) else "–" for name in used),
+            formatting.number(each.balance, 2),
         )
         for each in months
         if debt.payments_per_year == 12 or any(getattr(each, name) for name in used)
     ]
-    sums = (wording.number(sum(getattr(each, name) for each in months), 2) for name in used)
+    sums = (formatting.number(sum(getattr(each, name) for each in months), 2) for name in used)
     return Chapter(
         key=debt.kind,
         title=f"The {debt.kind}",
@@ -239,7 +239,7 @@ def _cover_chapter(dossier: Dossier) -> Chapter:
     rows = [
         (
             f"{year.year}: from {month(year.starts)}",
-            *map(wording.number, (year.cash_available, year.interest, year.principal)),
+            *map(formatting.number, (year.cash_available, year.interest, year.principal)),
             *(ratio(case.cover[index].dscr) for case in dossier.cases),
         )
         for index, year in enumerate(base.cover)

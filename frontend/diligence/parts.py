@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import date
 
 from frontend.figures.style import Figure
-from frontend.words.amounts import MISSING
-from portfolio import wording
+from portfolio.common import formatting
+from portfolio.common.formatting import MISSING
 
 
 @dataclass(frozen=True)
@@ -63,15 +63,15 @@ def or_missing(value: float | None, word: Callable[[float], str], missing: str =
 
 def ratio(value: float | None) -> str:
     """A cover that falls just short must not read as 1.00."""
-    return or_missing(value, lambda known: wording.number(known, 3 if 0.995 <= known < 1 else 2))
+    return or_missing(value, lambda known: formatting.number(known, 3 if 0.995 <= known < 1 else 2))
 
 
 def share(value: float | None, missing: str = MISSING) -> str:
-    return or_missing(value, lambda known: wording.percent(known, 1), missing)
+    return or_missing(value, lambda known: formatting.percent(known, 1), missing)
 
 
 def signed(fraction: float) -> str:
-    return "+" * (fraction > 0) + wording.percent(fraction, 1)
+    return "+" * (fraction > 0) + formatting.percent(fraction, 1)
 
 
 def month(day: date) -> str:

@@ -6,10 +6,10 @@ from engine.diligence.strings import COLD_MARGIN_K, InputCheck
 from frontend.diligence.parts import Chapter, Table, or_missing, ratio, share, signed, verdict
 from frontend.figures.diligence import irradiation_figure, waterfall_figure
 from frontend.figures.style import MONTHS
-from portfolio import wording
-from portfolio.diligence.dossier import Dossier
-from portfolio.diligence.energy import Estimate, Solar
-from portfolio.wording import number
+from portfolio.analysis.diligence.dossier import Dossier
+from portfolio.analysis.diligence.energy import Estimate, Solar
+from portfolio.common import formatting
+from portfolio.common.formatting import number
 
 
 def solar_chapters(solar: Solar) -> Iterator[Chapter]:
@@ -73,7 +73,7 @@ def studies_chapter(dossier: Dossier) -> Chapter:
             edit=("studies", "Enter a study"),
         )
     figures: dict[str, Callable[[Estimate], str]] = {
-        "Size, kW": lambda each: wording.figure(each.size_kw),
+        "Size, kW": lambda each: formatting.figure(each.size_kw),
         "Yield in year 1, kWh": lambda each: number(each.annual_kwh),
         "Yield, kWh for each kW": lambda each: number(each.kwh_per_kw),
         "In-plane irradiation, kWh/m²": lambda each: or_missing(each.in_plane_kwh_m2, number),
@@ -151,7 +151,7 @@ def _input_table(check: InputCheck) -> Table:
                 each.label,
                 verdict(each.passed),
                 f"{number(each.value, 1)} {each.unit}",
-                f"{each.must_be} {wording.figure(each.limit)} {each.unit}",
+                f"{each.must_be} {formatting.figure(each.limit)} {each.unit}",
             )
             for each in check.limits
         ],

@@ -4,7 +4,7 @@ from typing import Any
 
 from frontend.figures import style
 from frontend.figures.style import Figure, axis, bars, figure, line
-from portfolio.batteries import Week
+from portfolio.analysis.batteries import Week
 
 
 def _days() -> dict[str, Any]:

@@ -5,9 +5,9 @@ from typing import Any
 
 from frontend.figures import style
 from frontend.figures.style import MOST_BARS, Figure, axis, figure
-from portfolio.cash_flow import cash_flow
-from portfolio.compare.runs import Move
-from portfolio.compare.weighing import CRITERIA, Scored
+from portfolio.analysis.cash_flow import cash_flow
+from portfolio.analysis.compare.runs import Move
+from portfolio.analysis.compare.weighted_ranking import CRITERIA, Scored
 from portfolio.models import Result
 
 CRITERION_COLOURS = dict(zip(CRITERIA, (*style.SERIES_COLOURS, style.GREY, style.INK), strict=True))

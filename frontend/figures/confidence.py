@@ -3,11 +3,11 @@
 from frontend.figures import style
 from frontend.figures.facility import band_trace
 from frontend.figures.style import Figure, axis, figure, line
-from portfolio import wording
-from portfolio.confidence.tornado import Swing
+from portfolio.analysis.sensitivity.comparison import WhatIf
+from portfolio.analysis.sensitivity.sweep import Sweep
+from portfolio.analysis.uncertainty.tornado import Swing
+from portfolio.common import formatting
 from portfolio.models.confidence import Bands
-from portfolio.trials.sweep import Sweep
-from portfolio.trials.what_if import WhatIf
 
 
 def _over_years(traces: list[Figure], currency: str) -> Figure:
@@ -49,7 +49,7 @@ def tornado_figure(swings: tuple[Swing, ...], npv: float, currency: str) -> Figu
             **{"type": "bar", "orientation": "h", "name": name, "base": npv},
             "y": list(range(len(swings))),
             "x": [value - npv for _, value in ends],
-            "hovertext": [f"{words}: {wording.money(value, currency)}" for words, value in ends],
+            "hovertext": [f"{words}: {formatting.money(value, currency)}" for words, value in ends],
             **{"hoverinfo": "text", "marker": {"color": colour}},
         }
 

@@ -4,9 +4,9 @@ from itertools import accumulate
 
 from frontend.figures import style
 from frontend.figures.style import MONTHS, Figure, axis, bars, figure, line
-from portfolio import wording
-from portfolio.diligence.dossier import Dossier
-from portfolio.diligence.energy import Solar
+from portfolio.analysis.diligence.dossier import Dossier
+from portfolio.analysis.diligence.energy import Solar
+from portfolio.common import formatting
 
 _LOOKS = {
     "base": (style.BLUE, "solid"),
@@ -29,16 +29,16 @@ def irradiation_figure(solar: Solar) -> Figure:
 def waterfall_figure(solar: Solar) -> Figure:
     levels = list(accumulate((-each.kwh for each in solar.losses), initial=solar.nominal_kwh))
     rows = [
-        ("At the rating", 0.0, solar.nominal_kwh, style.GREY, wording.number(solar.nominal_kwh)),
+        ("At the rating", 0.0, solar.nominal_kwh, style.GREY, formatting.number(solar.nominal_kwh)),
         *(
             (
                 *(each.label, min(levels[index : index + 2]), abs(each.kwh)),
                 style.VERMILLION if each.kwh > 0 else style.GREEN,
-                "+" * (each.kwh < 0) + wording.percent(-each.fraction, 1),
+                "+" * (each.kwh < 0) + formatting.percent(-each.fraction, 1),
             )
             for index, each in enumerate(solar.losses)
         ),
-        ("Yield in year 1", 0.0, solar.annual_kwh, style.BLUE, wording.number(solar.annual_kwh)),
+        ("Yield in year 1", 0.0, solar.annual_kwh, style.BLUE, formatting.number(solar.annual_kwh)),
     ]
     labels, bases, lengths, colours, texts = (list(each) for each in zip(*rows, strict=True))
     places = range(len(rows))

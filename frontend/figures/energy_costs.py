@@ -6,7 +6,7 @@ from typing import Any
 from engine.finance.lcoe import PARTS
 from frontend.figures import style
 from frontend.figures.style import Figure, axis, figure
-from portfolio.compare.energy_costs import EnergyCost
+from portfolio.analysis.compare.energy_costs import EnergyCost
 
 KWH_PER_MWH = 1000
 _COLOURS = (*style.SERIES_COLOURS, style.GREY, "#7d6bb5", "#f0e442", "#c9d2da")

@@ -5,8 +5,8 @@ from typing import Any
 
 from frontend.figures import style
 from frontend.figures.style import MONTHS, Figure, axis, bars, figure, line
-from portfolio import wording
-from portfolio.cash_flow import cash_flow
+from portfolio.analysis.cash_flow import cash_flow
+from portfolio.common import formatting
 from portfolio.models import Result
 from portfolio.models.confidence import Bands
 
@@ -54,7 +54,7 @@ def cash_flow_figure(result: Result, bands: Bands | None = None) -> Figure:
         xaxis=style.years_axis(),
         yaxis=axis(result.run.currency, tickformat=",.0f"),
         annotations=[
-            _mark(f"{name}: {wording.payback(year)}", year, rise, late=year > len(years) / 2)
+            _mark(f"{name}: {formatting.payback(year)}", year, rise, late=year > len(years) / 2)
             for name, year, rise in marks
             if year is not None
         ],

@@ -6,9 +6,9 @@ from typing import Any
 
 from frontend.figures import style
 from frontend.figures.style import Figure
-from portfolio.lighting.roll_out import RollOutOutcome
-from portfolio.lighting.sizing import Choice, CostOfReliability
-from portfolio.lighting.summary import LightingSummary
+from portfolio.analysis.lighting.roll_out import RollOutOutcome
+from portfolio.analysis.lighting.sizing import Choice, CostOfReliability
+from portfolio.screening.technologies.lighting.summary import LightingSummary
 
 # Any year of 365 days serves, as the axis shows none.
 _DAYS = [(date(2001, 1, 1) + timedelta(day)).isoformat() for day in range(365)]

@@ -12,7 +12,7 @@ from typing import Any
 
 from frontend.figures import style
 from frontend.figures.style import Figure, figure
-from portfolio import wording
+from portfolio.common import formatting
 
 RANK_COLOURS = ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725")  # Viridis, dark to light.
 DARK_BANDS = 3
@@ -103,8 +103,8 @@ def _marks(pins: Sequence[Pin], band: int, size: int, currency: str) -> dict[str
         "hoverinfo": "text",
         "hovertext": [
             f"<b>{pin.rank:,}. {style.text(pin.building, 40)}</b><br>"
-            f"Discounted payback: {wording.payback(pin.discounted_payback_years)}<br>"
-            f"Net present value: {wording.money(pin.npv, currency)}"
+            f"Discounted payback: {formatting.payback(pin.discounted_payback_years)}<br>"
+            f"Net present value: {formatting.money(pin.npv, currency)}"
             for pin in pins
         ],
     }

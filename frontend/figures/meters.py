@@ -5,7 +5,7 @@ import numpy as np
 from engine.appliances import SEASONS, SeasonDays
 from engine.readings import HeatMap
 from frontend.figures import style
-from portfolio.meter_readings import ChosenYear, rounded_kw
+from portfolio.analysis.meter_readings import ChosenYear, rounded_kw
 
 
 def heat_map_figure(grid: HeatMap) -> style.Figure:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from engine.checks import Floats
 from frontend.figures import style
 from frontend.figures.style import MOST_BARS, Figure, axis, bars, figure, line
-from portfolio.paying.deadlines import AtRisk
-from portfolio.paying.ways import Way
+from portfolio.analysis.financing.deadlines import AtRisk
+from portfolio.analysis.financing.options import Way
 
 
 def ways_figure(ways: Sequence[Way], currency: str) -> Figure:

@@ -6,8 +6,8 @@ from typing import Any
 
 from frontend.figures import style
 from frontend.figures.style import Figure, axis, bars, figure, line
-from portfolio.plans.outcome import PlanOutcome
-from portfolio.sizing.search import SizeStudy
+from portfolio.analysis.sizing.search import SizeStudy
+from portfolio.models.plan_outcome import PlanOutcome
 
 WHOLE = ",.0f"
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from frontend.figures import style
 from frontend.figures.style import MOST_BARS, Figure, axis, figure
-from portfolio import wording
+from portfolio.common import formatting
 from portfolio.models import Result
 from portfolio.models.confidence import Bands
 
@@ -18,10 +18,10 @@ class Measure:
 
 
 MEASURES = {
-    "npv": Measure("Net present value", wording.money),
-    "discounted_payback_years": Measure("Discounted payback", lambda v, _: wording.payback(v)),
-    "lcoe_per_kwh": Measure("Cost of a kWh (LCOE)", lambda v, c: wording.money(v, c, 3)),
-    "avoided_co2_t": Measure("Avoided CO₂", lambda v, _: f"{wording.figure(v, 2)} t"),
+    "npv": Measure("Net present value", formatting.money),
+    "discounted_payback_years": Measure("Discounted payback", lambda v, _: formatting.payback(v)),
+    "lcoe_per_kwh": Measure("Cost of a kWh (LCOE)", lambda v, c: formatting.money(v, c, 3)),
+    "avoided_co2_t": Measure("Avoided CO₂", lambda v, _: f"{formatting.figure(v, 2)} t"),
 }
 
 
@@ -133,7 +133,8 @@ def _whiskers(ranges: Sequence[Bands], currency: str) -> dict[str, Any]:
             **{"color": style.INK, "thickness": 1.3, "width": 4},
         },
         "hovertext": [
-            f"{wording.money(each.npv_p10, currency)} to {wording.money(each.npv_p90, currency)}"
+            f"{formatting.money(each.npv_p10, currency)} to "
+            f"{formatting.money(each.npv_p90, currency)}"
             for each in ranges
         ],
         "hoverinfo": "text",

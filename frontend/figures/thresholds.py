@@ -1,7 +1,7 @@
 """The chart of a project's way to its target."""
 
 from frontend.figures import style
-from portfolio.thresholds import Thresholds
+from portfolio.analysis.sensitivity.thresholds import Thresholds
 
 
 def target_figure(found: Thresholds, currency: str) -> style.Figure:

@@ -8,7 +8,7 @@ from django.contrib.auth import password_validation
 from django.contrib.auth.models import User
 from django.http import HttpRequest
 
-from portfolio import accounts, throttling
+from portfolio.accounts import passwords, throttling
 from portfolio.models import Role
 
 PASSWORD_HELP = "At least 8 characters, and not a common one. Several words make a good one."
@@ -55,7 +55,7 @@ class AccountForm(forms.Form):
 
     def clean_current(self) -> None:
         assert isinstance(self.user, User)
-        if not accounts.knows_password(self.request, self.user, self.cleaned_data["current"]):
+        if not passwords.knows_password(self.request, self.user, self.cleaned_data["current"]):
             raise forms.ValidationError("That is not your current password.")
 
 

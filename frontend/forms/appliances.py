@@ -5,11 +5,11 @@ from typing import Any
 from django import forms
 
 from engine.appliances import SEASONS, SeasonDays
-from fixtures.appliances import starting_list
 from frontend.forms.base import RecordForm, Section
 from frontend.forms.fields import NumberField, NumbersField
 from frontend.forms.rows import RowsField, percent_column
 from portfolio.models import Meter
+from portfolio.reference.appliances import starting_list
 from records.base import as_validation_error
 from records.shapes import unparse
 

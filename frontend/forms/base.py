@@ -9,8 +9,8 @@ from django.utils.html import format_html
 from django.utils.text import capfirst
 
 from frontend.forms.fields import DayField, NumberField, NumbersField, YesNoField
-from portfolio import wording
-from portfolio.history.telling import changes_since
+from portfolio.audit.display import changes_since
+from portfolio.common import formatting
 from portfolio.models import Portfolio
 from records.base import is_given
 from records.fields import CountField, FractionField, QuantityField, VersionedJSONField
@@ -80,7 +80,7 @@ class SectionedForm(forms.BaseForm):
         """Fit a field to the portfolio: its currency, and only its own records to choose from."""
         self.fields[name] = field
         if isinstance(field, NumberField) and self.portfolio:
-            field.unit = field.unit.replace("¤", wording.symbol(self.portfolio.currency))
+            field.unit = field.unit.replace("¤", formatting.symbol(self.portfolio.currency))
         if isinstance(field, forms.ModelChoiceField) and field.queryset is not None:
             field.queryset = field.queryset.filter(portfolio=self.portfolio)
             field.empty_label = field.empty_label and "–"

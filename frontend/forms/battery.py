@@ -11,7 +11,7 @@ from django import forms
 from engine.checks import InputError
 from frontend.forms.base import Section, SectionedForm
 from frontend.forms.fields import NumberField, show_number
-from portfolio import batteries
+from portfolio.analysis import batteries
 from portfolio.models import Project
 from portfolio.models.battery import STRATEGY_NAMES, USUAL_STORAGE, Battery
 from records.fields import MOST_MONEY

@@ -7,9 +7,9 @@ from django import forms
 
 from frontend.forms.base import RecordForm, Section, SectionedForm, fields_of
 from frontend.forms.fields import NumberField, show_number
-from portfolio import wording
+from portfolio.analysis.sensitivity.inputs import Input
+from portfolio.common import formatting
 from portfolio.models.confidence import ConfidenceStudy
-from portfolio.trials.inputs import Input
 from tariffs.models import FinancingOption
 
 STUDY_SECTIONS = (
@@ -54,7 +54,7 @@ def _value_field(varied: Input, currency: str, **settings: Any) -> NumberField:
     return NumberField(
         low=varied.low,
         high=varied.high,
-        unit=varied.unit.replace("¤", wording.symbol(currency)),
+        unit=varied.unit.replace("¤", formatting.symbol(currency)),
         percent=varied.unit.startswith("%"),
         whole=varied.whole,
         required=False,
@@ -99,7 +99,7 @@ class WhatIfForm(SectionedForm, forms.Form):
             )
             shown = show_number(round(varied.value, 4), percent=True)
             field.widget.attrs["placeholder"] = (
-                shown if field.percent else wording.figure(varied.value)
+                shown if field.percent else formatting.figure(varied.value)
             )
             self.fields[key] = field
         financing: Any = self.fields["financing"]

@@ -7,16 +7,16 @@ from django.core.exceptions import ValidationError
 
 from engine.diligence.lender import MOST_DSCR, SHIFT_LIMITS, LenderTerms
 from engine.diligence.registers import MOST_NAME, MOST_TEXT
-from fixtures.diligence import DiligenceTemplate, diligence_templates
 from frontend.diligence.chapters import RATINGS, STATUSES
 from frontend.diligence.money import SHIFT_LABELS
 from frontend.forms.base import Section, SectionedForm
 from frontend.forms.definitions import percent, tick
 from frontend.forms.fields import DayField, NumberField
 from frontend.forms.rows import RowsField, choice_column
-from portfolio.diligence.review import ListName
+from portfolio.analysis.diligence.review import ListName
 from portfolio.models import Project
 from portfolio.models.diligence import Stage
+from portfolio.reference.diligence import DiligenceTemplate, diligence_templates
 from records.base import is_given
 from records.shapes import unparse
 

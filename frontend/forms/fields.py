@@ -8,7 +8,7 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 
-from portfolio.wording import MINUS
+from portfolio.common.formatting import MINUS
 
 ABSURD = 1e6
 LATEST_YEAR = 9999  # A year takes no comma.

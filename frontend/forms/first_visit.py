@@ -6,9 +6,9 @@ from django import forms
 
 from frontend.forms.base import Section, SectionedForm
 from frontend.forms.fields import NumberField
-from portfolio import first_steps
+from portfolio.analysis import first_steps
 from portfolio.models import Portfolio
-from portfolio.typed_prices import highest_price_per_kwh
+from portfolio.screening.sanity_checks import highest_price_per_kwh
 from tariffs.models import Tariff
 
 

@@ -19,9 +19,9 @@ from frontend.forms.definitions import (
 )
 from frontend.forms.fields import DayField, NumbersField
 from frontend.forms.rows import RowsField
+from portfolio.analysis.financing.programme_text import KINDS, PAID_ON, TECHNOLOGIES
+from portfolio.analysis.financing.programmes import free_key
 from portfolio.models import OwnerType
-from portfolio.paying.programme_words import KINDS, PAID_ON, TECHNOLOGIES
-from portfolio.paying.programmes import free_key
 from tariffs.models import IncentiveProgramme
 
 _SETS = ("owner_types", "technologies", "basis_net_of", "peak_months")

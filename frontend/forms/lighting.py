@@ -5,13 +5,13 @@ from typing import Any
 
 from django import forms
 
-from fixtures import lighting as built_in
 from frontend.forms import scenarios
 from frontend.forms.base import RecordForm, Section, SectionedForm, fields_of
 from frontend.forms.fields import NumberField, NumbersField
 from frontend.forms.projects import ProjectForm
 from frontend.forms.rows import choice_column, percent_column, rows_for
 from portfolio.models import Project, RollOut
+from portfolio.reference import lighting as built_in
 from records.shapes import unparse
 
 CHEMISTRIES = {"lead_acid": "Lead-acid", "lithium": "Lithium"}

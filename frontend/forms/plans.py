@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 
 from frontend.forms.base import RecordForm, Section
 from frontend.forms.fields import NumberField
-from portfolio import wording
+from portfolio.common import formatting
 from portfolio.models import Run, Status
 from portfolio.models.plans import Plan
 
@@ -45,7 +45,7 @@ class SiteNames:
 
 
 def _run_label(run: Run) -> str:
-    return f"{run.scenario_name}, {wording.day(run.created_at.date())} (run {run.pk})"
+    return f"{run.scenario_name}, {formatting.day(run.created_at.date())} (run {run.pk})"
 
 
 class PlanForm(RecordForm):

@@ -6,7 +6,7 @@ from django import forms
 
 from portfolio.models import Portfolio, Scenario
 from portfolio.models.diligence import Stage
-from portfolio.ranking import RankingFilter
+from portfolio.screening.ranking import RankingFilter
 
 
 class RunForm(forms.Form):

@@ -3,7 +3,7 @@
 from typing import Any
 
 from frontend.forms.base import RecordForm
-from portfolio import wording
+from portfolio.common import formatting
 from portfolio.models import Status
 from portfolio.models.reports import Report
 
@@ -21,5 +21,5 @@ class ReportForm(RecordForm):
         plan.empty_label = "No plan: the ranking alone"
         run.queryset = run.queryset.filter(status=Status.FINISHED).defer("inputs")
         run.empty_label, run.help_text = "The plan's, or else the latest", ""
-        run.label_from_instance = lambda each: f"{each}, {wording.day(each.created_at.date())}"
+        run.label_from_instance = lambda each: f"{each}, {formatting.day(each.created_at.date())}"
         self.initial["plan"] = plan.queryset.first()

@@ -5,20 +5,20 @@ from typing import Any
 from django import forms
 
 from engine.finance import claims_offered
-from fixtures.emission_factors import (
+from frontend.forms.base import RecordForm, Section, fields_of
+from frontend.forms.fields import NumberField
+from frontend.forms.rows import RowsField, percent_column, rows_for
+from portfolio.common.geo import country_of
+from portfolio.data.scenarios import RATES_ANSWERS, site_time_zone
+from portfolio.models import OwnerAssumptions, Portfolio, Project, Scenario
+from portfolio.models.assumptions import emission_factor_choices
+from portfolio.readers.marginal_rates import KG_PER_KWH
+from portfolio.readers.options import AmbiguousFileError
+from portfolio.reference.emission_factors import (
     default_emission_factor,
     emission_factor_groups,
     emission_factors,
 )
-from frontend.forms.base import RecordForm, Section, fields_of
-from frontend.forms.fields import NumberField
-from frontend.forms.rows import RowsField, percent_column, rows_for
-from portfolio.models import OwnerAssumptions, Portfolio, Project, Scenario
-from portfolio.models.assumptions import emission_factor_choices
-from portfolio.places import country_of
-from portfolio.readers.marginal_rates import KG_PER_KWH
-from portfolio.readers.options import AmbiguousFileError
-from portfolio.scenarios import RATES_ANSWERS, site_time_zone
 
 DATES = ("construction_start", "in_service")
 RATES = (

@@ -6,7 +6,7 @@ from django import forms
 
 from engine.finance import Target
 from frontend.forms.fields import parse_number
-from portfolio import wording
+from portfolio.common import formatting
 from records.base import as_validation_error
 
 _RETURNS = ("irr", "mirr")
@@ -23,7 +23,7 @@ class TargetForm(forms.Form):
         field.choices = [
             ("discounted_payback_years", "Discounted payback, in years"),
             ("simple_payback_years", "Simple payback, in years"),
-            ("npv", f"Net present value, in {wording.symbol(currency)}"),
+            ("npv", f"Net present value, in {formatting.symbol(currency)}"),
             ("irr", "Yearly return (IRR), in %"),
             ("mirr", "Yearly return (MIRR), in %"),
         ]

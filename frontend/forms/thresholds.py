@@ -4,7 +4,7 @@ from django import forms
 
 from frontend.forms.base import SectionedForm
 from frontend.forms.fields import NumberField
-from portfolio.thresholds import Question
+from portfolio.analysis.sensitivity.thresholds import Question
 
 
 class ThresholdsForm(SectionedForm, forms.Form):

@@ -9,12 +9,12 @@ from django.http import QueryDict
 
 from engine.checks import InputError
 from frontend.forms.fields import parse_number
+from portfolio.imports.uploads.outline import OPTION_LABELS
 from portfolio.models import Building, Portfolio
 from portfolio.models.uploads import Upload, UploadKind
 from portfolio.readers.buildings.columns import COLUMN_NAMES
 from portfolio.readers.meters.columns import ROLES
 from portfolio.readers.summary import SETTING_WORDS
-from portfolio.uploads.outline import OPTION_LABELS
 
 Patch = dict[str, Any]
 NO_COLUMN = "(no column)"

@@ -8,10 +8,10 @@ from engine.calendar import TYPICAL_MONTH_DAYS
 from engine.synthetic_weather import MonthlyClimate
 from frontend.forms.base import RecordForm, Section, SectionedForm, form_field
 from frontend.forms.fields import NumberField, NumbersField
+from portfolio.imports.weather_downloads import SHARED_WITHIN_KM, available_services
 from portfolio.models import Portfolio, WeatherYear
 from portfolio.readers.weather.assemble import ASSUMED_WIND_M_S
-from portfolio.weather_coverage import middle
-from portfolio.weather_downloads import SHARED_WITHIN_KM, available_services
+from portfolio.screening.weather_coverage import middle
 from records.base import as_validation_error
 from records.shapes import unparse
 

@@ -10,9 +10,10 @@ from engine.provenance import Assumption
 from frontend.reports import blocks
 from frontend.reports.blocks import Flowable, text
 from frontend.reports.document import section
-from portfolio import ranking, wording
+from portfolio.common import formatting
 from portfolio.models import Grade, Result, Run
 from portfolio.models.plants import PLANT_KINDS
+from portfolio.screening import ranking
 
 MOST_WARNINGS, MOST_UNSCREENED = 20, 15
 # Warnings that differ only in these are of one kind. The digits of a name, as in "PLM-9", count.
@@ -165,7 +166,7 @@ def caveats(run: Run, found: Survey) -> Iterator[str]:
     if found.chosen_warned:
         yield f"There are warnings on {found.chosen_warned:,} of them; see “Data quality”."
     if found.chosen_deadlines:
-        first = wording.day(date.fromisoformat(min(found.chosen_deadlines)))
+        first = formatting.day(date.fromisoformat(min(found.chosen_deadlines)))
         yield (
             f"Incentives with a deadline are counted for {found.chosen_deadlines.total():,} of "
             f"them, as screened. The earliest deadline is {first}."
@@ -187,7 +188,7 @@ def assumptions_section(found: Survey, width: float) -> Iterator[Flowable]:
         yield text("No programme applies to these projects.")
         return
     rows = [
-        [name, f"{count:,}", wording.day(date.fromisoformat(due)) if due else "–", doubt or "–"]
+        [name, f"{count:,}", formatting.day(date.fromisoformat(due)) if due else "–", doubt or "–"]
         for (name, due, doubt), count in found.incentives.most_common()
     ]
     headings = ["Programme", "Projects", "In service by", "To confirm"]

@@ -19,7 +19,7 @@ from reportlab.pdfbase.pdfmetrics import stringWidth
 from frontend.figures import style
 from frontend.figures.style import Figure
 from frontend.reports import blocks
-from portfolio import wording
+from portfolio.common import formatting
 
 SIZE = 7.5
 DASHES = {"dot": [1, 2], "dash": [4, 2], "dashdot": [4, 2, 1, 2], "longdash": [7, 2]}
@@ -145,7 +145,7 @@ def _axis(settings: dict[str, Any], values: list[float], most: int, *, rounded: 
     else:
         digits = max(0, -math.floor(math.log10(step)))
         counts = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
-        ticks = [(n * step, wording.number(n * step, digits)) for n in counts]
+        ticks = [(n * step, formatting.number(n * step, digits)) for n in counts]
         if "," not in settings.get("tickformat", ""):  # Such as calendar years.
             ticks = [(value, label.replace(",", "")) for value, label in ticks]
     title = _plain(settings.get("title", {}).get("text", ""))

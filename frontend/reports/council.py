@@ -15,13 +15,14 @@ from frontend.reports.document import Document, section
 from frontend.reports.sheet import run_document, sheet
 from frontend.words.ranking import deadline_note, ranking_verdict
 from frontend.words.results import LABELS, MEANINGS, other_paybacks, worded
-from portfolio import ranking, runs, wording
-from portfolio.compare import facilities
-from portfolio.confidence.stored import latest_study
-from portfolio.jobs import Progress
+from portfolio.analysis.compare import facilities
+from portfolio.analysis.plans.verdicts import plan_verdict
+from portfolio.analysis.uncertainty.stored import latest_study
+from portfolio.common import formatting
+from portfolio.jobs.queue import Progress
 from portfolio.models import Grade, Result, Run
 from portfolio.models.reports import MOST_SHEETS, Report, Sheets
-from portfolio.plans.verdicts import plan_verdict
+from portfolio.screening import ranking, runs
 
 MOST_RANKED = 100
 FIRST_PROJECTS = 5
@@ -64,7 +65,7 @@ def _summary(
     report: Report, run: Run, ranked: list[Result], overview: basis.Survey, width: float
 ) -> Iterator[Flowable]:
     yield text(report.title, "title")
-    day = wording.day(report.created_at.date())
+    day = formatting.day(report.created_at.date())
     yield text(f"{run.portfolio.name} · {day} · scenario “{run.scenario_name}”", "note")
     yield section("Summary")
     totals: Any = ranking.totals(ranking.ranked(run))
@@ -78,12 +79,12 @@ def _summary(
             yield text(note, "note")
         count = ("Pay back", f"{totals.paying:,}", f"Of {len(ranked):,} facilities screened.")
     if overview.chosen:
-        size = f"For {wording.figure(totals.size_kw)} kW, before incentives."
+        size = f"For {formatting.figure(totals.size_kw)} kW, before incentives."
         figures = [
             count,
-            ("Price", wording.money(totals.capital_cost, run.currency), size),
-            (LABELS["npv"], wording.money(totals.npv, run.currency), MEANINGS["npv"]),
-            ("Avoided CO₂", f"{wording.figure(totals.avoided_co2_t, 2)} t", "Over their lives."),
+            ("Price", formatting.money(totals.capital_cost, run.currency), size),
+            (LABELS["npv"], formatting.money(totals.npv, run.currency), MEANINGS["npv"]),
+            ("Avoided CO₂", f"{formatting.figure(totals.avoided_co2_t, 2)} t", "Over their lives."),
         ]
         yield blocks.key_figures(figures, width)
     if report.plan and report.plan.outcome and report.plan.outcome.projects:
@@ -110,7 +111,7 @@ def _changed(run: Run, ranked: Sequence[Result]) -> str:
         return ""
     return (
         f"Out of date: the inputs of {len(stale):,} of the {len(ranked):,} facilities have changed "
-        f"since this screening of {wording.day(run.created_at.date())}."
+        f"since this screening of {formatting.day(run.created_at.date())}."
     )
 
 

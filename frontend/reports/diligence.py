@@ -13,9 +13,9 @@ from frontend.reports.blocks import Flowable, text
 from frontend.reports.charts import chart
 from frontend.reports.document import section
 from frontend.reports.sheet import GUTTER, run_document
-from portfolio import wording
-from portfolio.diligence.dossier import Dossier, dossier_of
-from portfolio.downloads import attachment
+from portfolio.analysis.diligence.dossier import Dossier, dossier_of
+from portfolio.common import formatting
+from portfolio.exports.responses import attachment
 from portfolio.models import Result
 
 CHART_HEIGHT, HEADING_ROOM = 175, 120
@@ -28,7 +28,7 @@ def diligence_file(result: Result) -> HttpResponse:
     document = run_document(result.run, f"Due diligence: {result.building}")
     width, (tests, *others) = document.width, chapters(dossier)
     facts = [blocks.facts(*each, width / 2 - GUTTER) for each in fact_sheet(dossier).items()]
-    dated = f"{dossier.project} · {result.run.portfolio.name} · {wording.day(dossier.as_of)}"
+    dated = f"{dossier.project} · {result.run.portfolio.name} · {formatting.day(dossier.as_of)}"
     story = [
         text("Due diligence report", "heading"),
         text(dossier.building, "title", 120),
@@ -114,7 +114,7 @@ def _ledger(result: Result) -> Table:
         title=f"The base case's cash flow by year of service ({result.run.currency})",
         headings=("Year", *used),
         rows=[
-            (str(year), *map(wording.number, row))
+            (str(year), *map(formatting.number, row))
             for year, row in enumerate(zip(*used.values(), strict=True))
         ],
         shares=[0.6] + [1] * len(used),

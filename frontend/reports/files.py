@@ -4,8 +4,8 @@ from django.http import HttpResponse
 
 from engine.checks import InputError
 from frontend.reports.sheet import sheet_pdf
-from portfolio import workbooks
-from portfolio.downloads import attachment
+from portfolio.exports import workbooks
+from portfolio.exports.responses import attachment
 from portfolio.models import Result, Role
 from portfolio.models.plans import Plan
 from portfolio.models.reports import Report

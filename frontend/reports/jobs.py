@@ -6,9 +6,10 @@ from django.db import transaction
 
 from engine.checks import InputError
 from frontend.reports.council import council_pdf
-from portfolio import jobs, ranking
+from portfolio.jobs import queue
 from portfolio.models import Job
 from portfolio.models.reports import Report
+from portfolio.screening import ranking
 
 
 @transaction.atomic
@@ -23,14 +24,14 @@ def queue_report(report: Report, *, requested_by: Any = None) -> Report:
             "No facility could be screened in this run, so there is nothing to report."
         )
     parameters = {"has_plan": plan is not None}
-    report.job = jobs.queue_job(
+    report.job = queue.queue_job(
         report.portfolio, "make_report", parameters, requested_by=requested_by
     )
     report.save()
     return report
 
 
-def execute(job: Job, report_progress: jobs.Progress) -> dict[str, int] | None:
+def execute(job: Job, report_progress: queue.Progress) -> dict[str, int] | None:
     waiting = Report.objects.filter(job=job)
     if (report := waiting.first()) is None:
         return None

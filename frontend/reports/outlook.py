@@ -11,13 +11,13 @@ from frontend.reports.blocks import Flowable, text
 from frontend.reports.charts import chart
 from frontend.reports.document import section
 from frontend.words.confidence import chance, chances, rank_range
-from portfolio import wording
-from portfolio.confidence.stored import bands_by_result
+from portfolio.analysis.plans import verdicts
+from portfolio.analysis.uncertainty.stored import bands_by_result
+from portfolio.common import formatting
 from portfolio.models import Result
 from portfolio.models.confidence import ConfidenceStudy
+from portfolio.models.plan_outcome import PlannedProject, PlanOutcome, PlanTotals
 from portfolio.models.plans import Plan, PlanGoal
-from portfolio.plans import verdicts
-from portfolio.plans.outcome import PlannedProject, PlanOutcome, PlanTotals
 
 MOST_PROJECTS, MOST_BANDS, MOST_NEEDS = 300, 25, 5
 
@@ -29,7 +29,7 @@ def plan_chart(outcome: PlanOutcome, currency: str, width: float) -> Iterator[Fl
 
 
 def plan_section(plan: Plan, width: float) -> Iterator[Flowable]:
-    outcome, money = plan.outcome, partial(wording.money, currency=plan.run.currency)
+    outcome, money = plan.outcome, partial(formatting.money, currency=plan.run.currency)
     assert outcome is not None
     yield section("Plan")
     yield text(f"“{plan.name}” takes at most one project a building. {' '.join(_terms(plan))}")
@@ -87,12 +87,14 @@ def _terms(plan: Plan) -> Iterator[str]:
     goal = plan.get_goal_display()
     yield f"Its goal is {goal[0].lower()}{goal[1:]}."
     if (budget := plan.limits.total_budget) is not None:
-        amount = wording.money(budget, plan.run.currency)
+        amount = formatting.money(budget, plan.run.currency)
         yield f"The budget of {amount} limits the price before grants, credits and borrowing."
     if plan.co2_target_t:
-        yield f"It must avoid {wording.figure(plan.co2_target_t)} tonnes of CO₂."
+        yield f"It must avoid {formatting.figure(plan.co2_target_t)} tonnes of CO₂."
     if plan.max_payback_years is not None:
-        yield f"Each project must pay back within {wording.figure(plan.max_payback_years)} years."
+        yield (
+            f"Each project must pay back within {formatting.figure(plan.max_payback_years)} years."
+        )
     for sites, words in ((plan.must_build, "required"), (plan.excluded, "excluded")):
         if sites:
             yield f"Sites {words} beforehand: {len(sites):,}."
@@ -101,11 +103,11 @@ def _terms(plan: Plan) -> Iterator[str]:
 def _projects(outcome: PlanOutcome, currency: str, width: float) -> Iterator[Flowable]:
     def amounts(each: PlannedProject | PlanTotals) -> list[str]:
         return [
-            "–" if each.size_kw is None else f"{wording.figure(each.size_kw)} kW",
-            wording.money(each.capital_cost, currency),
-            wording.payback(each.discounted_payback_years),
-            wording.money(each.npv, currency),
-            f"{wording.figure(each.avoided_co2_t, 2)} t",
+            "–" if each.size_kw is None else f"{formatting.figure(each.size_kw)} kW",
+            formatting.money(each.capital_cost, currency),
+            formatting.payback(each.discounted_payback_years),
+            formatting.money(each.npv, currency),
+            f"{formatting.figure(each.avoided_co2_t, 2)} t",
         ]
 
     shown = outcome.projects[:MOST_PROJECTS]
@@ -140,7 +142,7 @@ def _projects(outcome: PlanOutcome, currency: str, width: float) -> Iterator[Flo
 def confidence_verdict(study: ConfidenceStudy | None, plan: Plan | None) -> str:
     if study is None or study.outcome is None:
         return "No confidence study has been drawn, so each figure is one estimate with no range."
-    outcome, money = study.outcome, partial(wording.money, currency=study.run.currency)
+    outcome, money = study.outcome, partial(formatting.money, currency=study.run.currency)
     group, whose = outcome.paying, "the ranked projects that pay back"
     if outcome.planned and plan and _covers(study, plan):
         group, whose = outcome.planned, "the plan's projects, each as screened,"
@@ -162,7 +164,7 @@ def _covers(study: ConfidenceStudy, plan: Plan) -> bool:
 def confidence_section(
     study: ConfidenceStudy, ranked: Sequence[Result], plan: Plan | None, width: float
 ) -> Iterator[Flowable]:
-    outcome, money = study.outcome, partial(wording.money, currency=study.run.currency)
+    outcome, money = study.outcome, partial(formatting.money, currency=study.run.currency)
     assert outcome is not None
     yield section("Confidence")
     yield text(

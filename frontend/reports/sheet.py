@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from fixtures.load_shapes import load_shapes
 from frontend.figures.facility import cash_flow_figure
 from frontend.reports import blocks
 from frontend.reports.blocks import Flowable, text
@@ -11,10 +10,12 @@ from frontend.reports.document import Document, bookmarked
 from frontend.words.confidence import chance
 from frontend.words.ranking import facility_verdict
 from frontend.words.results import LABELS, MEANINGS, other_paybacks, worded
-from portfolio import stated, wording
-from portfolio.confidence.stored import bands_of
+from portfolio.analysis.compare.inputs import inputs_of, real_discount_rate, utility_of
+from portfolio.analysis.uncertainty.stored import bands_of
+from portfolio.common import formatting
 from portfolio.models import Grade, Result, Run
 from portfolio.models.confidence import Bands
+from portfolio.reference.load_shapes import load_shapes
 
 MOST_WARNINGS, MOST_INCENTIVES = 6, 5
 MOST_LETTERS = 300
@@ -26,7 +27,7 @@ Pairs = list[tuple[str, str]]
 def run_document(run: Run, title: str) -> Document:
     """A document whose every page says which run its figures come from."""
     footer = (
-        f"Sunrank {run.engine_version} · run {run.pk} of {wording.day(run.created_at.date())} · "
+        f"Sunrank {run.engine_version} · run {run.pk} of {formatting.day(run.created_at.date())} · "
         f"money in {run.currency} · scenario “{run.scenario_name}” · {run.portfolio.name}"
     )
     country = run.portfolio.country or ("US" if run.currency == "USD" else "")
@@ -85,12 +86,14 @@ def _whereabouts(result: Result) -> Iterator[str]:
         yield blocks.printable(result.department, 60)
     yield blocks.printable(result.run.portfolio.name, 60)
     if result.latitude is not None and result.longitude is not None:
-        yield f"{wording.number(result.latitude, 4)}°, {wording.number(result.longitude, 4)}°"
+        yield f"{formatting.number(result.latitude, 4)}°, {formatting.number(result.longitude, 4)}°"
 
 
 def _range(result: Result, bands: Bands | None) -> Iterator[str]:
     if bands:
-        low, high = (wording.money(v, result.run.currency) for v in (bands.npv_p10, bands.npv_p90))
+        low, high = (
+            formatting.money(v, result.run.currency) for v in (bands.npv_p10, bands.npv_p90)
+        )
         yield (
             f"In eight of ten possible futures its net present value lies between {low} and "
             f"{high}; its chance of a gain is {chance(bands.gain_chance_fraction)}."
@@ -106,7 +109,7 @@ def _headline(result: Result, name: str) -> tuple[str, str, str]:
 def _simple_payback_mark(result: Result) -> list[dict[str, object]]:
     if not (years := result.simple_payback_years):
         return []
-    words = f"Simple payback: {wording.payback(years)}"
+    words = f"Simple payback: {formatting.payback(years)}"
     return [{"text": words, "x": years, "y": 0, "ay": 60}]
 
 
@@ -135,7 +138,7 @@ class _Inputs:
 
     def __init__(self, result: Result) -> None:
         self.result, self.currency = result, result.run.currency
-        self.stated = stated.inputs_of(result)
+        self.stated = inputs_of(result)
 
     def given(self, *keys: str) -> Pairs:
         """A key that ends in a colon or an underscore stands for all that start with it."""
@@ -161,7 +164,7 @@ class _Inputs:
         pairs += self.given("power_curve", "hub_height_m", "wind_mean_m_s", "head_m", "flows_m3_s")
         pairs += self.figures("annual_kwh")
         if result.annual_kwh and result.size_kw:
-            specific = wording.number(result.annual_kwh / result.size_kw)
+            specific = formatting.number(result.annual_kwh / result.size_kw)
             pairs.append(("Specific yield", f"{specific} kWh/kW a year"))
         if result.self_consumption_fraction is not None:
             pairs += self.figures("self_consumption_fraction")
@@ -173,20 +176,20 @@ class _Inputs:
     def contracts(self) -> Pairs:
         result, shapes = self.result, load_shapes()
         pairs = self.given("owner_type")
-        if utility := stated.utility_of(result):
+        if utility := utility_of(result):
             pairs.append(("Utility", utility))
         pairs += self.given("tariff", "tariff_after", "export_rule", "annual_kwh")
         if result.grade == Grade.NO_LOAD:
             return pairs
         if paid := result.detail.get("paid"):
             pairs.append(
-                ("Yearly bill, as paid", wording.money(paid["check"]["paid"], self.currency))
+                ("Yearly bill, as paid", formatting.money(paid["check"]["paid"], self.currency))
             )
         if bills := result.detail.get("bills"):
-            bill = wording.money(bills["before"]["annual_total"], self.currency)
+            bill = formatting.money(bills["before"]["annual_total"], self.currency)
             pairs.append(("Yearly bill, modelled", bill))
         if price := (result.detail.get("worth") or {}).get("average_price_per_kwh"):
-            pairs.append(("Average price", f"{wording.money(price, self.currency, 3)}/kWh"))
+            pairs.append(("Average price", f"{formatting.money(price, self.currency, 3)}/kWh"))
         if result.use_type in shapes:
             pairs.append(("Type of use", shapes[result.use_type].label))
         return pairs + self.given("load_shape") + self.figures("grade")
@@ -206,7 +209,7 @@ class _Inputs:
 
     def scenario(self) -> Pairs:
         pairs = self.given("analysis_years", "discount_rate_fraction")
-        real = wording.percent(stated.real_discount_rate(self.result), 2)
+        real = formatting.percent(real_discount_rate(self.result), 2)
         pairs.append(("Real discount rate", f"{real} a year"))
         pairs += self.given("inflation_fraction")
         if self.result.detail.get("bills"):

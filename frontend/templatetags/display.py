@@ -5,10 +5,10 @@ from typing import Any
 
 from django import template
 
-from frontend.words.amounts import MISSING, rough_money
 from frontend.words.confidence import chance, rank_range
-from portfolio import wording
-from portfolio.waiting import standing
+from portfolio.common import formatting
+from portfolio.common.formatting import MISSING, rough_money
+from portfolio.jobs.job_status import standing
 
 register = template.Library()
 
@@ -22,17 +22,17 @@ def _filter(name: str, word: Callable[..., str]) -> None:
     register.filter(name, apply)
 
 
-_filter("number", wording.number)
-_filter("figure", wording.figure)
-_filter("percent", wording.percent)
-_filter("money", wording.money)
+_filter("number", formatting.number)
+_filter("figure", formatting.figure)
+_filter("percent", formatting.percent)
+_filter("money", formatting.money)
 _filter("rough_money", rough_money)
 _filter("millions", lambda value, currency: rough_money(value, currency, least=1e6))
-_filter("cents", lambda value, currency: wording.money(value, currency, 2))
-_filter("unit_price", lambda value, currency: wording.money(value, currency, 3))
-_filter("per_mwh", lambda value, currency: f"{wording.money(value, currency, 1)}/MWh")
-_filter("symbol", wording.symbol)
-register.filter("payback", wording.payback)
+_filter("cents", lambda value, currency: formatting.money(value, currency, 2))
+_filter("unit_price", lambda value, currency: formatting.money(value, currency, 3))
+_filter("per_mwh", lambda value, currency: f"{formatting.money(value, currency, 1)}/MWh")
+_filter("symbol", formatting.symbol)
+register.filter("payback", formatting.payback)
 register.filter(chance)
 register.filter(rank_range)
 register.filter(standing)

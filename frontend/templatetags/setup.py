@@ -6,10 +6,10 @@ from django import template
 
 from frontend.forms.first_visit import CostForm, DefaultTariffForm, SinglePriceForm
 from frontend.forms.weather import DownloadForm
-from portfolio.first_steps import first_steps
+from portfolio.analysis.first_steps import first_steps
+from portfolio.data.yields import outside_yield
+from portfolio.imports.weather_downloads import latest_download
 from portfolio.models import Portfolio
-from portfolio.outside_yield import outside_yield
-from portfolio.weather_downloads import latest_download
 
 register = template.Library()
 register.simple_tag(first_steps)

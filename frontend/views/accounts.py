@@ -19,10 +19,10 @@ from django.views.decorators.http import require_POST
 from engine.checks import InputError
 from frontend.forms import accounts as forms
 from frontend.views.base import View, posted, refusal
-from portfolio import accounts, mail, members
+from portfolio.accounts import mail, members, passwords
+from portfolio.accounts.throttling import TooManyAttemptsError
 from portfolio.models import ApiToken, Role, SignInLink
 from portfolio.models.access import Invitation, ResetLink
-from portfolio.throttling import TooManyAttemptsError
 
 
 class UserRequest(HttpRequest):
@@ -93,7 +93,7 @@ def account(request: Any) -> HttpResponse:
         secret=secret,
         tokens=ApiToken.valid().filter(user=request.user),
         connected=request.user.identities.filter(issuer=settings.OIDC_ISSUER).exists(),
-        may_set_password=accounts.may_set_password(request.user),
+        may_set_password=passwords.may_set_password(request.user),
     )
 
 
@@ -107,7 +107,7 @@ def token_revoke(request: UserRequest, pk: int) -> HttpResponse:
 
 @throttled
 def password_change(request: UserRequest) -> HttpResponse:
-    if not accounts.may_set_password(request.user):
+    if not passwords.may_set_password(request.user):
         cause = f"You sign in through {settings.OIDC_NAME}, which keeps your password."
         return refusal(request, "There is no password here", cause, status=403)
     form = forms.PasswordForm(posted(request), request)
@@ -138,7 +138,7 @@ def email_change(request: UserRequest) -> HttpResponse:
 def password_forgotten(request: HttpRequest) -> HttpResponse:
     form = forms.ForgottenForm(posted(request)) if mail.is_configured() else None
     if form is not None and form.is_valid():
-        accounts.mail_reset_links(request, form.cleaned_data["name"])
+        passwords.mail_reset_links(request, form.cleaned_data["name"])
         messages.success(request, "If that account has an e-mail address, a link is on its way.")
         return redirect("sign-in")
     return _page(request, "forgotten", form=form, title="Forgotten password", button="Send a link")

@@ -6,21 +6,21 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 
-from fixtures.appliances import starting_list
 from frontend.figures.meters import days_figure
 from frontend.forms.appliances import AppliancesForm
 from frontend.views.base import PortfolioRequest, portfolio_view, posted, show
-from portfolio import access
+from portfolio.accounts import roles
 from portfolio.models import Meter
+from portfolio.reference.appliances import starting_list
 from portfolio.screening.appliances import stored_estimate
 
 
 @portfolio_view()
 def meter_appliances(request: PortfolioRequest, pk: int) -> HttpResponse:
-    portfolio, needed = request.portfolio, access.write_role(Meter)
+    portfolio, needed = request.portfolio, roles.write_role(Meter)
     meter = get_object_or_404(Meter, portfolio=portfolio, pk=pk)
     if request.method == "POST":
-        access.require(request.role, needed)
+        roles.require(request.role, needed)
     if "remove" in request.POST:
         meter.appliances = meter.day_shapes = None
         meter.save()

@@ -12,8 +12,9 @@ from django.utils.http import url_has_allowed_host_and_scheme
 
 from frontend import navigation
 from frontend.figures.style import MOST_BARS
-from portfolio import access, ranking
+from portfolio.accounts import roles
 from portfolio.models import Membership, Portfolio, Role, Run
+from portfolio.screening import ranking
 from records.formats import LaterFormatError
 from records.versions import StaleError
 
@@ -38,7 +39,7 @@ def portfolio_view(needs: Role = Role.VIEWER) -> Callable[[View], View]:
             members = Membership.objects.select_related("portfolio")
             member = get_object_or_404(members, portfolio__pk=portfolio_id, user=request.user)
             request.portfolio, request.role = member.portfolio, Role(member.role)
-            access.require(request.role, needs)
+            roles.require(request.role, needs)
             try:
                 return view(request, **kwargs)
             except StaleError:

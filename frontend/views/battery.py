@@ -17,18 +17,18 @@ from frontend.views.base import (
     show,
 )
 from frontend.views.facility import facility_view, show_facility
-from portfolio import access
-from portfolio.batteries import battery_report
+from portfolio.accounts import roles
+from portfolio.analysis.batteries import battery_report
 from portfolio.models import Project, Result
 from portfolio.models.battery import STRATEGY_NAMES
 
 
 @portfolio_view()
 def battery_form(request: PortfolioRequest, pk: int) -> HttpResponse:
-    portfolio, needed = request.portfolio, access.write_role(Project)
+    portfolio, needed = request.portfolio, roles.write_role(Project)
     project = get_object_or_404(Project, portfolio=portfolio, pk=pk, kind="pv")
     if request.method == "POST" or not project.battery:
-        access.require(request.role, needed)
+        roles.require(request.role, needed)
     form = BatteryForm(posted(request), project=project)
     with transaction.atomic():
         if form.is_valid():
@@ -50,7 +50,7 @@ def battery_form(request: PortfolioRequest, pk: int) -> HttpResponse:
     )
 
 
-@portfolio_view(access.write_role(Project))
+@portfolio_view(roles.write_role(Project))
 def remove_battery(request: PortfolioRequest, pk: int) -> HttpResponse:
     project = get_object_or_404(Project, portfolio=request.portfolio, pk=pk)
     if request.method != "POST":

@@ -3,15 +3,15 @@
 from frontend.forms.buildings import BuildingForm, MeterForm
 from frontend.forms.projects import ProjectForm
 from frontend.views.records import Column, Resource
-from frontend.words.amounts import MISSING
-from portfolio import wording
+from portfolio.common import formatting
+from portfolio.common.formatting import MISSING
 from portfolio.models import Building, Meter, Project
 from portfolio.models.projects import CostItem, ProjectKind
 from records.shapes import parse
 
 
 def _number(value: float | None, unit: str, otherwise: str = MISSING) -> str:
-    return otherwise if value is None else wording.quantity(value, unit, "")
+    return otherwise if value is None else formatting.quantity(value, unit, "")
 
 
 def _annual_use(meter: Meter) -> str:
@@ -25,12 +25,12 @@ def _annual_use(meter: Meter) -> str:
 def _price(project: Project) -> str:
     currency = project.portfolio.currency
     if project.capital_cost is not None:
-        return wording.money(project.capital_cost, currency)
+        return formatting.money(project.capital_cost, currency)
     if project.cost_per_kw is not None:
-        return wording.quantity(project.cost_per_kw, "¤/kW", currency)
+        return formatting.quantity(project.cost_per_kw, "¤/kW", currency)
     if project.cost_items:
         items = parse(tuple[CostItem, ...], project.cost_items)
-        return wording.money(sum(item.gross(project.size_kw or 0) for item in items), currency)
+        return formatting.money(sum(item.gross(project.size_kw or 0) for item in items), currency)
     return "the scenario's" if project.kind == ProjectKind.PV else MISSING
 
 

@@ -20,10 +20,10 @@ from frontend.views.base import (
 )
 from frontend.words.compare import facilities_verdict, runs_verdict
 from frontend.words.results import LABELS, MEANINGS, other_paybacks, worded
-from portfolio import ranking, stated
+from portfolio.analysis.compare import facilities, inputs, runs, weighted_ranking
 from portfolio.api.compare import ResultChoiceSerializer, weighted_file
-from portfolio.compare import facilities, runs, weighing
 from portfolio.models import UNFINISHED, Result, Run, Status
+from portfolio.screening import ranking
 
 MOST_MATCHES = 8
 MOVES_A_PAGE = 20
@@ -77,7 +77,7 @@ def facilities_page(request: PortfolioRequest) -> HttpResponse:
         ],
         differences=[
             {"input": each, "cells": zip(each.values, each.origins, strict=True)}
-            for each in stated.differences(results)
+            for each in inputs.differences(results)
         ],
     )
 
@@ -123,12 +123,12 @@ def _moves(request: PortfolioRequest, before: Run, after: Run) -> dict[str, Any]
 
 def _scored(
     request: PortfolioRequest, run: Run, form: WeightsForm
-) -> tuple[ranking.RankingFilter, list[weighing.Scored]]:
+) -> tuple[ranking.RankingFilter, list[weighted_ranking.Scored]]:
     filters = narrow_filters(ranking.RankingFilter(request.GET, ranking.ranked(run)))
     if not form.is_valid():
         return filters, []
     scale = form.cleaned_data["scale"] or "place"
-    return filters, weighing.weigh(run, form.weights, scale, among=filters.qs)
+    return filters, weighted_ranking.weigh(run, form.weights, scale, among=filters.qs)
 
 
 @portfolio_view()
@@ -138,7 +138,7 @@ def weigh_page(request: PortfolioRequest) -> HttpResponse:
     form = WeightsForm(request.GET)
     filters, scored = _scored(request, run, form)
     page = page_of(request, scored)
-    shares = weighing.shares(form.weights) if scored else {}
+    shares = weighted_ranking.shares(form.weights) if scored else {}
     return show(
         request,
         "weigh.html",
@@ -147,7 +147,7 @@ def weigh_page(request: PortfolioRequest) -> HttpResponse:
         form=form,
         filters=filters.form,
         best=scored[0] if scored else None,
-        shares=[(weighing.CRITERIA[name].label, share) for name, share in shares.items()],
+        shares=[(weighted_ranking.CRITERIA[name].label, share) for name, share in shares.items()],
         any_at_once=any(each.result.discounted_payback_years == 0 for each in page),
         chart=scored and figures.scores_figure(list(page)),
         page=page,

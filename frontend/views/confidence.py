@@ -21,17 +21,18 @@ from frontend.views.base import (
 )
 from frontend.views.facility import facility_view, show_facility
 from frontend.words import confidence as verdicts
-from portfolio import access, ranking
-from portfolio.confidence import stored
-from portfolio.confidence.decision import plan_changed_since
-from portfolio.confidence.jobs import queue_study
-from portfolio.confidence.tornado import tornado
+from portfolio.accounts import roles
+from portfolio.analysis.sensitivity.catalogue import grouped_inputs, inputs_of
+from portfolio.analysis.sensitivity.comparison import drift_warning, trial_of, what_if
+from portfolio.analysis.sensitivity.sweep import sweep
+from portfolio.analysis.sensitivity.trial import Trial
+from portfolio.analysis.uncertainty import stored
+from portfolio.analysis.uncertainty.decision import plan_changed_since
+from portfolio.analysis.uncertainty.jobs import queue_study
+from portfolio.analysis.uncertainty.tornado import tornado
 from portfolio.models import Result
 from portfolio.models.confidence import ConfidenceStudy
-from portfolio.trials.catalogue import grouped_inputs, inputs_of
-from portfolio.trials.sweep import sweep
-from portfolio.trials.trial import Trial
-from portfolio.trials.what_if import drift_warning, trial_of, what_if
+from portfolio.screening import ranking
 
 NEEDS_SHOWN = 10
 FIRST_SWEPT = "capital_cost"
@@ -41,7 +42,7 @@ FIRST_SWEPT = "capital_cost"
 def confidence_page(request: PortfolioRequest) -> HttpResponse:
     portfolio = request.portfolio
     if request.method == "POST":
-        access.require(request.role, stored.STUDY_ROLE)
+        roles.require(request.role, stored.STUDY_ROLE)
     if (run := asked_run(request)) is None:
         return show(request, "confidence.html", under="confidence")
     previous = ConfidenceStudy.objects.filter(portfolio=portfolio).defer("outcome_data").first()

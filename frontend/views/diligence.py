@@ -19,12 +19,12 @@ from frontend.views.base import (
     show,
 )
 from frontend.views.facility import facility_view, show_facility
-from portfolio import access
-from portfolio.diligence import review
-from portfolio.diligence.dossier import dossier_of
+from portfolio.accounts import roles
+from portfolio.analysis.diligence import review
+from portfolio.analysis.diligence.dossier import dossier_of
 from portfolio.models import Project, Result
 
-REVIEWER = access.write_role(Project)
+REVIEWER = roles.write_role(Project)
 
 
 def _tab_url(request: PortfolioRequest, result: Result) -> str:

@@ -12,10 +12,10 @@ from frontend.figures.style import MOST_BARS
 from frontend.views.base import PortfolioRequest, asked_run, page_of, portfolio_view, show
 from frontend.views.facility import facility_view, show_facility
 from frontend.words import energy_costs as words
-from portfolio import runs
-from portfolio.compare import energy_costs
-from portfolio.compare.energy_costs import MEASURES, RATES, Placed
+from portfolio.analysis.compare import energy_costs
+from portfolio.analysis.compare.energy_costs import MEASURES, RATES, Placed
 from portfolio.models import Result, Run
+from portfolio.screening import runs
 
 
 def _per_mwh(per_kwh: float | None) -> float | None:

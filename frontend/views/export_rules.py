@@ -12,8 +12,9 @@ from frontend.views.base import (
     show,
 )
 from frontend.views.records import Column, Resource
-from portfolio import access, wording
-from portfolio.screening.supply import export_terms
+from portfolio.accounts import roles
+from portfolio.common import formatting
+from portfolio.screening.tariff import export_terms
 from tariffs.builtin import export_rule_record
 from tariffs.catalogue import export_rules
 from tariffs.models import ExportRule
@@ -27,7 +28,7 @@ def _largest(rule: Rule) -> str:
     limits_kw = [] if rule.max_size_kw is None else [rule.max_size_kw]
     if rule.size_bands and rule.price_per_kwh is None:
         limits_kw.append(max(band.up_to_kw for band in rule.size_bands))
-    return f"{wording.figure(min(limits_kw))} kW" if limits_kw else "Any"
+    return f"{formatting.figure(min(limits_kw))} kW" if limits_kw else "Any"
 
 
 EXPORT_RULES = Resource(
@@ -47,7 +48,7 @@ EXPORT_RULES = Resource(
 )
 
 
-@portfolio_view(access.write_role(ExportRule))
+@portfolio_view(roles.write_role(ExportRule))
 def built_in(request: PortfolioRequest) -> HttpResponse:
     if request.method == "POST":
         rule = export_rules().get(request.POST.get("key", ""))

@@ -19,10 +19,10 @@ from frontend.views.base import (
     show,
 )
 from frontend.words.ranking import deadline_note, facility_verdict, is_unpaid
-from portfolio import ranking, runs
-from portfolio.cash_flow import cash_flow
-from portfolio.confidence.stored import bands_of
+from portfolio.analysis.cash_flow import cash_flow
+from portfolio.analysis.uncertainty.stored import bands_of
 from portfolio.models import Grade, Result, Role
+from portfolio.screening import ranking, runs
 
 
 def facility_view(needs: Role = Role.VIEWER) -> Callable[[View], View]:

@@ -9,7 +9,7 @@ from engine.billing.paid import GAP_LIMIT_FRACTION
 from frontend.figures.facility import blocks_figure
 from frontend.views.base import PortfolioRequest
 from frontend.views.facility import facility_view, show_facility
-from portfolio.bill_changes import line_changes, tariff_switch_saving
+from portfolio.analysis.compare.bills import line_changes, tariff_switch_saving
 from portfolio.models import Result
 
 

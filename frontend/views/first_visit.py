@@ -13,14 +13,14 @@ from frontend.views.base import (
     posted,
     show,
 )
-from portfolio import access
-from portfolio.downloads import attachment
-from portfolio.file_templates import TEMPLATES
-from portfolio.first_steps import first_steps
+from portfolio.accounts import roles
+from portfolio.analysis.first_steps import first_steps
+from portfolio.exports.responses import attachment
+from portfolio.imports.file_templates import TEMPLATES
 from portfolio.models import Scenario
 
 
-@portfolio_view(access.write_role(Scenario))
+@portfolio_view(roles.write_role(Scenario))
 def answer(request: PortfolioRequest, form_class: Any, supplies: str) -> HttpResponse:
     """Fill one gap. `supplies` names it in `FirstSteps`. What is there is never replaced."""
     portfolio = request.portfolio

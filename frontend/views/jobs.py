@@ -14,7 +14,8 @@ from frontend.views.base import (
     portfolio_view,
     show,
 )
-from portfolio import access, jobs
+from portfolio.accounts import roles
+from portfolio.jobs import queue
 from portfolio.models import Job, Role, Run
 
 
@@ -42,9 +43,9 @@ def cancel_job(request: PortfolioRequest, pk: int) -> HttpResponse:
 
 
 def _cancel(request: PortfolioRequest, work: Run | Job, done: str) -> HttpResponse:
-    access.require(request.role, jobs.role_to_cancel(work, request.user))
+    roles.require(request.role, queue.role_to_cancel(work, request.user))
     try:
-        jobs.cancel(work, request.user)
+        queue.cancel(work, request.user)
     except InputError as error:
         messages.error(request, str(error))
     else:

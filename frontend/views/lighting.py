@@ -16,12 +16,14 @@ from frontend.views.base import (
     posted,
 )
 from frontend.views.facility import facility_view, show_facility
-from portfolio import access, runs, wording
-from portfolio.lighting import comparison, sizing
-from portfolio.lighting.summary import LightingSummary
+from portfolio.accounts import roles
+from portfolio.analysis.lighting import comparison, sizing
+from portfolio.common import formatting
 from portfolio.models import Project, Result
 from portfolio.models.lighting import Valuation
+from portfolio.screening import runs
 from portfolio.screening.case import Case
+from portfolio.screening.technologies.lighting.summary import LightingSummary
 from records.shapes import parse
 
 
@@ -33,7 +35,7 @@ def facility_lighting(request: PortfolioRequest, result: Result) -> HttpResponse
     target = {"target_loss_fraction": summary.target_loss_fraction}
     form = SizeLightingForm(posted(request), initial=target)
     if request.method == "POST":
-        access.require(request.role, access.write_role(Project))
+        roles.require(request.role, roles.write_role(Project))
         if form.is_valid() and _size(request, result, form):
             here = reverse("facility-lighting", args=[request.portfolio.pk, result.building_id])
             return redirect(f"{here}?project={result.project_id}")
@@ -68,11 +70,11 @@ def _size(request: PortfolioRequest, result: Result, form: SizeLightingForm) -> 
     except InputError as error:
         form.add_error("target_loss_fraction", str(error))
         return False
-    price = wording.money(choice.price, request.portfolio.currency)
+    price = formatting.money(choice.price, request.portfolio.currency)
     messages.success(
         request,
-        f"The project is sized: {wording.figure(choice.size_kw)} kW of {choice.module} and "
-        f"{wording.figure(choice.bank_ah)} Ah of {choice.battery}, for {price}."
+        f"The project is sized: {formatting.figure(choice.size_kw)} kW of {choice.module} and "
+        f"{formatting.figure(choice.bank_ah)} Ah of {choice.battery}, for {price}."
         + (" Its quoted price was for other parts, and is removed." if was_quoted else ""),
     )
     return True

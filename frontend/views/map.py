@@ -14,8 +14,8 @@ from frontend.views.base import (
     show,
 )
 from frontend.views.ranking import ranking_tabs, shown_run, standing_of
-from portfolio import ranking
 from portfolio.models import Result
+from portfolio.screening import ranking
 
 MOST_UNPLACED_SHOWN = 50
 

@@ -19,8 +19,8 @@ from frontend.views.base import (
     posted,
     show,
 )
-from portfolio import access, mail, members
-from portfolio.history import recording, telling
+from portfolio.accounts import mail, members, roles
+from portfolio.audit import display, log
 from portfolio.models import Role
 from portfolio.models.access import Invitation
 
@@ -30,7 +30,7 @@ from portfolio.models.access import Invitation
 def member_list(request: PortfolioRequest) -> HttpResponse:
     portfolio, form, invited = request.portfolio, InvitationForm(posted(request)), None
     if form.is_bound:
-        access.require(request.role, Role.ADMIN)
+        roles.require(request.role, Role.ADMIN)
     if form.is_valid():
         invited = members.invite(request, portfolio, **form.cleaned_data)
         form = InvitationForm()
@@ -56,7 +56,7 @@ def member_role(request: PortfolioRequest, pk: int) -> HttpResponse:
     if not form.is_valid():
         messages.error(request, "Choose one of the four roles.")
     elif form.cleaned_data["version"] not in (None, member.version):
-        since = telling.changes_since(member, form.cleaned_data["version"])
+        since = display.changes_since(member, form.cleaned_data["version"])
         messages.error(request, f"Nothing was saved. {since}")
     else:
         member.expected_version = member.version
@@ -73,7 +73,7 @@ def member_remove(request: PortfolioRequest, pk: int) -> HttpResponse:
     member = get_object_or_404(request.portfolio.memberships, pk=pk)
     leaving = member.user_id == request.user.pk
     if not leaving:
-        access.require(request.role, Role.ADMIN)
+        roles.require(request.role, Role.ADMIN)
     if request.method != "POST":
         return confirm(
             request,
@@ -114,14 +114,14 @@ def history(request: PortfolioRequest) -> HttpResponse:
     }
     filters = {name: value for name, value in wanted.items() if value}
     page = page_of(request, everything.filter(**filters))
-    kinds = recording.tracked_models().items()
+    kinds = log.tracked_models().items()
     usernames = everything.exclude(username="").values_list("username", flat=True)
     return show(
         request,
         "history.html",
         under="history",
         page=page,
-        entries=telling.tell(page, request.portfolio.currency),
+        entries=display.tell(page, request.portfolio.currency),
         filters=filters,
         kinds=sorted((name, capfirst(model._meta.verbose_name_plural)) for name, model in kinds),
         usernames=usernames.order_by("username").distinct(),

@@ -23,10 +23,11 @@ from frontend.views.base import (
 )
 from frontend.views.facility import facility_view, show_facility
 from frontend.views.records import Column, Resource
-from portfolio import access, ranking
+from portfolio.accounts import roles
+from portfolio.analysis.financing import deadlines, options, prices, programme_text, programmes
+from portfolio.analysis.financing.programmes import State
 from portfolio.models import Result, Status
-from portfolio.paying import afresh, deadlines, prices, programme_words, programmes, ways
-from portfolio.paying.programmes import State
+from portfolio.screening import ranking, reevaluate
 from tariffs.models import FinancingOption, IncentiveProgramme
 
 MOST_RUNS_OFFERED = 50
@@ -47,7 +48,9 @@ FINANCING_OPTIONS = Resource(
     noun="way of paying",
     about="Cash, grants, loans, bonds, leases and power purchase agreements. A scenario or project "
     "chooses one, and each facility's “Paying for it” tab compares them all.",
-    columns=(Column("Terms", lambda o: ways.describe_financing(o.parsed, o.portfolio.currency)),),
+    columns=(
+        Column("Terms", lambda o: options.describe_financing(o.parsed, o.portfolio.currency)),
+    ),
 )
 
 
@@ -79,15 +82,15 @@ def programme_list(request: PortfolioRequest) -> HttpResponse:
 def _programme_row(incentive: Incentive, currency: str, *, enabled: bool = True) -> dict[str, Any]:
     return {
         "incentive": incentive,
-        "kind": programme_words.KINDS[incentive.kind],
+        "kind": programme_text.KINDS[incentive.kind],
         "state": programmes.state_of(incentive, timezone.localdate(), enabled=enabled),
-        "pays": programme_words.what_it_pays(incentive, currency),
-        "who": programme_words.who_it_is_for(incentive),
-        "when": programme_words.when_it_runs(incentive),
+        "pays": programme_text.what_it_pays(incentive, currency),
+        "who": programme_text.who_it_is_for(incentive),
+        "when": programme_text.when_it_runs(incentive),
     }
 
 
-@portfolio_view(access.write_role(IncentiveProgramme))
+@portfolio_view(roles.write_role(IncentiveProgramme))
 @require_POST
 def add_built_in(request: PortfolioRequest) -> HttpResponse:
     try:
@@ -131,7 +134,7 @@ def facility_paying(request: PortfolioRequest, result: Result) -> HttpResponse:
         "applying": [each for each in outcomes if each["applies"]],
         "refused": [each for each in outcomes if not each["applies"]],
         "at_risk": deadlines.at_risk(result),
-        "version_notice": afresh.version_notice(result),
+        "version_notice": reevaluate.version_notice(result),
     }
     try:
         context |= _worked_afresh(request, result)
@@ -141,12 +144,12 @@ def facility_paying(request: PortfolioRequest, result: Result) -> HttpResponse:
 
 
 def _worked_afresh(request: PortfolioRequest, result: Result) -> dict[str, Any]:
-    evaluation, currency = afresh.evaluate_again(result), result.run.currency
+    evaluation, currency = reevaluate.evaluate_again(result), result.run.currency
     appraisal = evaluation.appraisal
     form = TargetForm(request.GET if "metric" in request.GET else None, currency=currency)
     checks = [prices.check_price(appraisal, t, currency) for t in prices.usual_targets(appraisal)]
     own = prices.check_price(appraisal, form.target, currency) if form.is_valid() else None
-    compared = ways.ways_of_paying(evaluation, request.portfolio)
+    compared = options.ways_of_paying(evaluation, request.portfolio)
     return {
         "form": form,
         "lead": own or checks[0],

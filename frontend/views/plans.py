@@ -23,14 +23,15 @@ from frontend.views.base import (
     show,
 )
 from frontend.views.records import confirm_and_delete
-from portfolio import access, ranking
+from portfolio.accounts import roles
+from portfolio.analysis.plans import verdicts
+from portfolio.analysis.plans.jobs import queue_plan
 from portfolio.models import Result
+from portfolio.models.plan_outcome import PlannedProject
 from portfolio.models.plans import Plan, PlanGoal
-from portfolio.plans import verdicts
-from portfolio.plans.jobs import queue_plan
-from portfolio.plans.outcome import PlannedProject
+from portfolio.screening import ranking
 
-PLANNER = access.write_role(Plan)
+PLANNER = roles.write_role(Plan)
 MOST_SITES_FOUND = 10
 HALF_A_CENT = 0.005
 

@@ -15,8 +15,9 @@ from frontend.views.base import (
     show,
 )
 from frontend.views.records import confirm_and_delete
-from portfolio import access, transfer
-from portfolio.founding import create_portfolio
+from portfolio.accounts import roles
+from portfolio.data.create import create_portfolio
+from portfolio.imports import portfolio_files
 from portfolio.models import Portfolio, Role
 
 
@@ -45,7 +46,7 @@ def portfolio_import(request: HttpRequest) -> HttpResponse:
     form = ImportForm(posted(request), request.FILES or None)
     if form.is_valid():
         try:
-            portfolio = transfer.import_file(form.cleaned_data["file"], admin=request.user)
+            portfolio = portfolio_files.import_file(form.cleaned_data["file"], admin=request.user)
         except InputError as error:
             form.add_error(None, str(error))
         else:
@@ -56,7 +57,7 @@ def portfolio_import(request: HttpRequest) -> HttpResponse:
 
 @portfolio_view()
 def portfolio_export(request: PortfolioRequest) -> HttpResponse:
-    return transfer.export_response(request.portfolio)
+    return portfolio_files.export_response(request.portfolio)
 
 
 @portfolio_view()
@@ -64,7 +65,7 @@ def portfolio_edit(request: PortfolioRequest) -> HttpResponse:
     portfolio = Portfolio.objects.get(pk=request.portfolio.pk)  # A refused name must not show.
     form = PortfolioForm(posted(request), instance=portfolio, portfolio=portfolio)
     if form.is_bound:
-        access.require(request.role, access.write_role(Portfolio))
+        roles.require(request.role, roles.write_role(Portfolio))
     if form.is_valid():
         form.save()
         messages.success(request, "The portfolio is saved.")

@@ -16,7 +16,7 @@ from frontend.views.base import (
     show,
 )
 from frontend.views.records import Resource, record_form
-from portfolio import access
+from portfolio.accounts import roles
 from portfolio.models import Building, Project
 from portfolio.models.plants import PLANT_KINDS
 from portfolio.models.projects import ProjectKind, usual_name
@@ -56,7 +56,7 @@ def _with_own_site(form: Any) -> Any:
 @portfolio_view()
 def new_project(request: PortfolioRequest, resource: Resource) -> HttpResponse:
     """Ask for the kind and the place. A link that names only a building means solar PV."""
-    access.require(request.role, access.write_role(Project))
+    roles.require(request.role, roles.write_role(Project))
     kind, place = request.GET.get("kind", ProjectKind.PV.value), request.GET.get("building")
     if not place or not kind:
         return show(

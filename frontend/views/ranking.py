@@ -13,7 +13,6 @@ from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
 from engine.checks import InputError
-from fixtures.load_shapes import load_shapes
 from frontend.figures.ranking import MEASURES, overview_figure, paybacks_figure
 from frontend.figures.style import MOST_BARS
 from frontend.forms.ranking import RunForm, narrow_filters
@@ -27,9 +26,11 @@ from frontend.views.base import (
     show,
 )
 from frontend.words.ranking import doubts, is_unpaid, ranking_verdict, unpaid_note
-from portfolio import access, ranking, runs
-from portfolio.confidence.stored import bands_by_result, latest_study
+from portfolio.accounts import roles
+from portfolio.analysis.uncertainty.stored import bands_by_result, latest_study
 from portfolio.models import Grade, Result, Run, Status
+from portfolio.reference.load_shapes import load_shapes
+from portfolio.screening import ranking, runs
 
 MOST_UNSCREENED_SHOWN = 200
 PAYBACK_EDGES_YEARS = (0, 5, 10, 15, 20, 25)
@@ -188,7 +189,7 @@ def _heading(
 
 
 @require_POST
-@portfolio_view(access.write_role(Run))
+@portfolio_view(roles.write_role(Run))
 def start_run(request: PortfolioRequest) -> HttpResponse:
     form = RunForm(request.POST, portfolio=request.portfolio)
     back = reverse("ranking", args=[request.portfolio.pk])

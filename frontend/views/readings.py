@@ -14,11 +14,12 @@ from frontend.views.base import (
     portfolio_view,
     show,
 )
-from portfolio import access
-from portfolio.downloads import attachment
-from portfolio.meter_readings import MeterReadings, clear_readings
+from portfolio.accounts import roles
+from portfolio.analysis.meter_readings import MeterReadings, clear_readings
+from portfolio.exports.csv import as_csv
+from portfolio.exports.responses import attachment
+from portfolio.imports.uploads.site_files import remove_yield
 from portfolio.models import Grade, Meter, Project
-from portfolio.uploads.site_files import remove_yield
 
 
 def _meter(request: PortfolioRequest, pk: int) -> Meter:
@@ -48,13 +49,13 @@ def readings_page(request: PortfolioRequest, pk: int) -> HttpResponse:
 def readings_download(request: PortfolioRequest, pk: int) -> HttpResponse:
     meter = _meter(request, pk)
     try:
-        text = MeterReadings(meter).csv(request.GET.get("kind"))
+        text = as_csv(*MeterReadings(meter).table(request.GET.get("kind")))
     except InputError:
         raise Http404 from None
     return attachment(text, f"{meter.building} {meter}", "csv")
 
 
-@portfolio_view(access.write_role(Meter))
+@portfolio_view(roles.write_role(Meter))
 def readings_clear(request: PortfolioRequest, pk: int) -> HttpResponse:
     meter = _meter(request, pk)
     back = reverse("meter-readings", args=[meter.portfolio_id, pk])
@@ -73,7 +74,7 @@ def readings_clear(request: PortfolioRequest, pk: int) -> HttpResponse:
     )
 
 
-@portfolio_view(access.write_role(Project))
+@portfolio_view(roles.write_role(Project))
 def yield_remove(request: PortfolioRequest, pk: int) -> HttpResponse:
     project = get_object_or_404(Project, portfolio=request.portfolio, pk=pk)
     back = reverse("projects-edit", args=[project.portfolio_id, pk])

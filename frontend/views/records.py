@@ -22,8 +22,9 @@ from frontend.views.base import (
     search_text,
     show,
 )
-from frontend.words.amounts import MISSING
-from portfolio import access, deleting
+from portfolio.accounts import roles
+from portfolio.common.formatting import MISSING
+from portfolio.data import delete
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ def record_list(request: PortfolioRequest, resource: Resource) -> HttpResponse:
         records = records.order_by(f"{resource.parent}__name", "name", "pk")
     page = page_of(request, records.select_related("portfolio", *resource.related))
     pk = request.portfolio.pk
-    may_write = request.role in access.write_role(resource.model).and_above()
+    may_write = request.role in roles.write_role(resource.model).and_above()
     cells = {column: [column.value(record) for record in page] for column in resource.columns}
     filled = {column: values for column, values in cells.items() if set(values) - {"", MISSING}}
     return show(
@@ -103,9 +104,9 @@ def record_list(request: PortfolioRequest, resource: Resource) -> HttpResponse:
 def record_form(
     request: PortfolioRequest, resource: Resource, pk: int | None = None
 ) -> HttpResponse:
-    portfolio, needed = request.portfolio, access.write_role(resource.model)
+    portfolio, needed = request.portfolio, roles.write_role(resource.model)
     if pk is None or request.method == "POST":
-        access.require(request.role, needed)
+        roles.require(request.role, needed)
     back = reverse(resource.under or resource.name, args=[portfolio.pk])
     if pk is not None:
         record = get_object_or_404(resource.model, portfolio=portfolio, pk=pk)
@@ -151,7 +152,7 @@ def _choose_parent(request: PortfolioRequest, resource: Resource, parents: Any) 
 
 @portfolio_view()
 def record_delete(request: PortfolioRequest, resource: Resource, pk: int) -> HttpResponse:
-    access.require(request.role, access.write_role(resource.model))
+    roles.require(request.role, roles.write_role(resource.model))
     record = get_object_or_404(resource.model, portfolio=request.portfolio, pk=pk)
     under = resource.under or resource.name
     return confirm_and_delete(
@@ -167,12 +168,12 @@ def confirm_and_delete(
     request: PortfolioRequest, record: models.Model, noun: str, *, under: str, then: str
 ) -> HttpResponse:
     try:
-        context: dict[str, Any] = {"also": deleting.also_deleted(record)}
+        context: dict[str, Any] = {"also": delete.also_deleted(record)}
     except InputError as error:
         context = {"refusal": str(error)}
     if request.method == "POST" and "refusal" not in context:
         name = str(record)
-        deleting.delete(record)
+        delete.delete(record)
         messages.success(request, f'"{name}" is deleted.')
         return redirect(then)
     consequence = "This cannot be undone."

@@ -19,9 +19,11 @@ from frontend.views.base import (
 )
 from frontend.views.facility import facility_view
 from frontend.views.records import confirm_and_delete
-from portfolio import access, downloads, ranking
+from portfolio.accounts import roles
+from portfolio.exports import responses
 from portfolio.models import UNFINISHED, Result
 from portfolio.models.reports import Report
+from portfolio.screening import ranking
 
 
 @portfolio_view()
@@ -29,7 +31,7 @@ def reports_page(request: PortfolioRequest) -> HttpResponse:
     portfolio = request.portfolio
     form = ReportForm(posted(request), portfolio=portfolio, instance=Report(portfolio=portfolio))
     if form.is_bound:
-        access.require(request.role, files.MAKING_ROLE)
+        roles.require(request.role, files.MAKING_ROLE)
         try:
             if form.is_valid():
                 queue_report(form.instance, requested_by=request.user)
@@ -70,7 +72,7 @@ def ranking_download(request: PortfolioRequest, extension: str) -> HttpResponse:
     if (run := asked_run(request)) is None:
         raise Http404
     rows = ranking.RankingFilter(request.GET, ranking.ranked(run)).qs
-    return downloads.ranking_file(rows, extension, for_excel=True)
+    return responses.ranking_file(rows, extension, for_excel=True)
 
 
 @facility_view()

@@ -12,8 +12,8 @@ from frontend.figures import lighting as figures
 from frontend.forms.lighting import RollOutForm
 from frontend.views.base import PortfolioRequest, portfolio_view, show
 from frontend.views.records import Resource
-from portfolio import access
-from portfolio.lighting import roll_out
+from portfolio.accounts import roles
+from portfolio.analysis.lighting import roll_out
 from portfolio.models import RollOut
 
 ROLL_OUTS = Resource(name="roll-outs", model=RollOut, form=RollOutForm, noun="roll-out")
@@ -47,7 +47,7 @@ def roll_out_page(request: PortfolioRequest, pk: int | None = None) -> HttpRespo
 
 
 @require_POST
-@portfolio_view(access.write_role(RollOut))
+@portfolio_view(roles.write_role(RollOut))
 def add_study_roll_out(request: PortfolioRequest) -> HttpResponse:
     roll_out.study_roll_out(request.portfolio).save()
     return redirect("roll-outs", request.portfolio.pk)

@@ -7,7 +7,6 @@ from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRedirect
 
 from engine.checks import InputError
-from fixtures.emission_factors import emission_factor_groups
 from frontend.figures.paying import marginal_rates_figure
 from frontend.forms.scenarios import MarginalRatesForm, OwnerAssumptionsForm, ScenarioForm
 from frontend.views.base import (
@@ -18,16 +17,19 @@ from frontend.views.base import (
     show,
 )
 from frontend.views.records import Column, Resource
-from portfolio import access, scenarios, wording
+from portfolio.accounts import roles
+from portfolio.common import formatting
+from portfolio.data import scenarios
 from portfolio.models import OwnerAssumptions, Scenario
 from portfolio.readers.options import AmbiguousFileError
+from portfolio.reference.emission_factors import emission_factor_groups
 
 DEFAULT = "default"
 
 _COLUMNS = (
     Column(
         "Built from",
-        lambda s: wording.day(s.construction_start) if s.construction_start else "next month",
+        lambda s: formatting.day(s.construction_start) if s.construction_start else "next month",
     ),
     Column("Way of paying", lambda s: s.financing or "Cash"),
     Column(
@@ -35,7 +37,7 @@ _COLUMNS = (
         lambda s: (
             ("a WACC" if s.wacc else DEFAULT)
             if s.discount_rate_fraction is None
-            else wording.percent(s.discount_rate_fraction, 2)
+            else formatting.percent(s.discount_rate_fraction, 2)
         ),
         numeric=True,
     ),
@@ -64,7 +66,7 @@ OWNER_ASSUMPTIONS = Resource(
 )
 
 
-@portfolio_view(access.write_role(Scenario))
+@portfolio_view(roles.write_role(Scenario))
 @require_POST
 def scenario_copy(request: PortfolioRequest, pk: int) -> HttpResponse:
     scenario = get_object_or_404(Scenario, portfolio=request.portfolio, pk=pk)
@@ -97,7 +99,7 @@ def marginal_emissions(request: PortfolioRequest, pk: int) -> HttpResponse:
         posted(request), request.FILES if posted(request) is not None else None
     )
     if form.is_bound:
-        access.require(request.role, access.write_role(Scenario))
+        roles.require(request.role, roles.write_role(Scenario))
         if _change_rates(request, scenario, form):
             # htmx posts the form, so that the chosen file stays in place through a question.
             leave = HttpResponseClientRedirect if request.headers.get("HX-Request") else redirect

@@ -20,16 +20,16 @@ from frontend.views.base import (
     show,
 )
 from frontend.views.facility import facility_view, show_facility
-from portfolio import access
+from portfolio.accounts import roles
+from portfolio.analysis.sizing.jobs import latest_sizing, queue_sizing
+from portfolio.analysis.sizing.search import SizeStudy, current_cases, study_size
+from portfolio.analysis.sizing.variants import save_variant
+from portfolio.analysis.sizing.verdicts import size_verdict
 from portfolio.models import UNFINISHED, Project, Result
 from portfolio.models.sizing import BestSize
-from portfolio.runs import queue_run
-from portfolio.sizing.jobs import latest_sizing, queue_sizing
-from portfolio.sizing.search import SizeStudy, current_cases, study_size
-from portfolio.sizing.variants import save_variant
-from portfolio.sizing.verdicts import size_verdict
+from portfolio.screening.runs import queue_run
 
-SIZER = access.write_role(Project)
+SIZER = roles.write_role(Project)
 
 
 @facility_view()
@@ -37,7 +37,7 @@ def facility_size(request: PortfolioRequest, result: Result) -> HttpResponse:
     """The query holds the question. A POST to the same address saves its answer as a variant."""
     portfolio = request.portfolio
     if request.method == "POST":
-        access.require(request.role, SIZER)
+        roles.require(request.role, SIZER)
     form = FacilitySizeForm(request.GET, portfolio=portfolio)
     context: dict[str, Any] = {"form": form, "currency": portfolio.currency}
     if form.is_valid():
@@ -90,7 +90,7 @@ def sizing_page(request: PortfolioRequest) -> HttpResponse:
     last = job and job.parameters["aim"] | {"scenario": job.parameters["scenario"]}
     form = SizingForm(posted(request), portfolio=portfolio, initial=last)
     if request.method == "POST":
-        access.require(request.role, SIZER)
+        roles.require(request.role, SIZER)
     if form.is_valid():
         try:
             scenario = form.cleaned_data["scenario"]

@@ -25,11 +25,11 @@ from frontend.views.base import (
 )
 from frontend.views.records import confirm_and_delete
 from frontend.words import tariffs as words
-from portfolio import access
+from portfolio.accounts import roles
 from tariffs.catalogue import catalogue
 from tariffs.models import Tariff
 
-WRITER = access.write_role(Tariff)
+WRITER = roles.write_role(Tariff)
 SOURCE_FORMS: dict[str, type[sources.SourceForm]] = {
     "price": sources.PriceForm,
     "catalogue": sources.CatalogueForm,

@@ -12,9 +12,9 @@ from frontend.views.base import (
 )
 from frontend.views.facility import facility_view, show_facility
 from frontend.words.thresholds import threshold_rows, threshold_verdict
+from portfolio.analysis.sensitivity.comparison import drift_warning, trial_of
+from portfolio.analysis.sensitivity.thresholds import find_thresholds
 from portfolio.models import Result
-from portfolio.thresholds import find_thresholds
-from portfolio.trials.what_if import drift_warning, trial_of
 
 
 @facility_view()

@@ -32,14 +32,14 @@ from frontend.views.base import (
     portfolio_view,
 )
 from frontend.views.base import show as show_page
-from portfolio import access
+from portfolio.accounts import roles
+from portfolio.imports.uploads import actions
+from portfolio.imports.uploads.outline import MOST_VALUES
 from portfolio.models import Role
 from portfolio.models.buildings import use_type_choices
 from portfolio.models.uploads import BUSY, WAITING, Upload, UploadStatus
 from portfolio.readers.limits import MAX_BUILDINGS, MAX_FILE_BYTES
 from portfolio.readers.summary import SETTING_WORDS, facts
-from portfolio.uploads import actions
-from portfolio.uploads.outline import MOST_VALUES
 
 # The choices that are plain answers, each with how the page says that it was given.
 _ANSWERED = {
@@ -103,7 +103,7 @@ def _target(request: PortfolioRequest) -> dict[str, Any]:
 @portfolio_view()
 def upload_list(request: PortfolioRequest) -> HttpResponse:
     if request.method == "POST":
-        access.require(request.role, Role.CONSULTANT)
+        roles.require(request.role, Role.CONSULTANT)
         with _refusals_shown(request):
             actions.check_request_size(request)
             try:
@@ -276,7 +276,7 @@ def upload_change(request: PortfolioRequest, pk: int, verb: str) -> HttpResponse
                 actions.undo(upload, request.user)
                 messages.success(request, "The import is undone. The file is kept.")
             case "delete":
-                access.require(request.role, actions.role_to_delete(upload))
+                roles.require(request.role, actions.role_to_delete(upload))
                 actions.delete(upload)
                 messages.success(request, f"{upload} is deleted.")
                 return redirect(_url(request, "uploads"))

@@ -19,11 +19,11 @@ from frontend.views.base import (
     show,
 )
 from frontend.views.records import Resource
-from portfolio import access
+from portfolio.accounts import roles
+from portfolio.imports.weather_downloads import SHARED_WITHIN_KM, latest_download, queue_download
 from portfolio.models import Portfolio, WeatherYear
-from portfolio.screening.place import FAR_WEATHER_KM
-from portfolio.weather_coverage import climate_of, coverage
-from portfolio.weather_downloads import SHARED_WITHIN_KM, latest_download, queue_download
+from portfolio.screening.location import FAR_WEATHER_KM
+from portfolio.screening.weather_coverage import climate_of, coverage
 
 YEARS_A_PAGE = 6
 MOST_FAR_SHOWN = 20
@@ -85,7 +85,7 @@ def _show(request: PortfolioRequest, form: DownloadForm) -> HttpResponse:
     )
 
 
-@portfolio_view(access.write_role(WeatherYear))
+@portfolio_view(roles.write_role(WeatherYear))
 def download(request: PortfolioRequest) -> HttpResponse:
     if request.method != "POST":
         return redirect("weather", request.portfolio.pk)
@@ -94,7 +94,7 @@ def download(request: PortfolioRequest) -> HttpResponse:
 
 
 @require_POST
-@portfolio_view(access.write_role(WeatherYear))
+@portfolio_view(roles.write_role(WeatherYear))
 def download_for_far(request: PortfolioRequest) -> HttpResponse:
     return _queue(request, {"service": request.POST.get("service", "pvgis")})
 
@@ -108,7 +108,7 @@ def _queue(request: PortfolioRequest, asked: dict[str, Any]) -> HttpResponse:
 
 
 @require_POST
-@portfolio_view(access.write_role(Portfolio))
+@portfolio_view(roles.write_role(Portfolio))
 def make_default(request: PortfolioRequest, pk: int) -> HttpResponse:
     portfolio = request.portfolio
     portfolio.default_weather = get_object_or_404(WeatherYear, portfolio=portfolio, pk=pk)

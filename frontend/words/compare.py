@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from frontend.words.amounts import rough_money
-from portfolio import ranking, wording
-from portfolio.compare import facilities, runs
+from portfolio.analysis.compare import facilities, runs
+from portfolio.common import formatting
+from portfolio.common.formatting import rough_money
 from portfolio.models import Result, Run
+from portfolio.screening import ranking
 
 
 def facilities_verdict(results: list[Result], labels: list[str]) -> str:
@@ -13,13 +14,15 @@ def facilities_verdict(results: list[Result], labels: list[str]) -> str:
         return "Add another facility or variant to compare this one with."
     named: list[tuple[Any, str]] = list(zip(results, labels, strict=True))
     richest, name = max(named, key=lambda pair: pair[0].npv)
-    worth = wording.money(abs(richest.npv), richest.run.currency)
+    worth = formatting.money(abs(richest.npv), richest.run.currency)
     paying = [pair for pair in named if pair[0].discounted_payback_years is not None]
     if not paying:
         return f"None of these pays back; {name} loses least, {worth} in today's money."
     quickest, its_name = min(paying, key=lambda p: (p[0].discounted_payback_years, -p[0].npv))
-    soonest = f"{its_name} pays back soonest ({wording.payback(quickest.discounted_payback_years)})"
-    alike = {wording.payback(result.discounted_payback_years) for result, _ in paying}
+    soonest = (
+        f"{its_name} pays back soonest ({formatting.payback(quickest.discounted_payback_years)})"
+    )
+    alike = {formatting.payback(result.discounted_payback_years) for result, _ in paying}
     if len(paying) > 1 and len(alike) == 1 and not any(r.financed for r, _ in paying):
         some = "All" if len(paying) == len(named) else f"{len(paying)} of these"
         return f"{some} pay back in {alike.pop()}; {name} gains most, {worth} in today's money."

@@ -4,19 +4,19 @@ from typing import Any
 
 from django.utils.text import get_text_list
 
-from portfolio import wording
-from portfolio.confidence.outcome import StudyOutcome
-from portfolio.confidence.tornado import Swing
+from portfolio.analysis.sensitivity.comparison import WhatIf
+from portfolio.analysis.sensitivity.sweep import Sweep
+from portfolio.analysis.uncertainty.tornado import Swing
+from portfolio.common import formatting
 from portfolio.models.confidence import Bands
-from portfolio.trials.sweep import Sweep
-from portfolio.trials.what_if import WhatIf
+from portfolio.models.confidence_outcome import StudyOutcome
 
 
 def chance(fraction: float) -> str:
     """Draws never prove that a thing is certain, or impossible."""
     if fraction > 0.99:
         return "over 99%"
-    return "under 1%" if fraction < 0.01 else wording.percent(fraction)
+    return "under 1%" if fraction < 0.01 else formatting.percent(fraction)
 
 
 def rank_range(bands: Bands) -> str:
@@ -44,7 +44,7 @@ def study_verdict(outcome: StudyOutcome, currency: str) -> str:
     if group is None:
         return counts
     which = f"The plan “{outcome.plan_name}”" if outcome.planned else "Building all that pays back"
-    low, high = (wording.money(end, currency) for end in (group.npv_p10, group.npv_p90))
+    low, high = (formatting.money(end, currency) for end in (group.npv_p10, group.npv_p90))
     return (
         f"{which} is likely to be worth {low} to {high}, and its chance of a gain is "
         f"{chance(group.gain_chance_fraction)}. {counts}"
@@ -56,21 +56,21 @@ def facility_confidence_verdict(
 ) -> str:
     sentences = []
     if bands:
-        low, high = (wording.money(end, currency) for end in (bands.npv_p10, bands.npv_p90))
+        low, high = (formatting.money(end, currency) for end in (bands.npv_p10, bands.npv_p90))
         sentences.append(
             f"The chance of a gain is {chance(bands.gain_chance_fraction)}, and the net present "
             f"value is likely to lie between {low} and {high}."
         )
     if swings:
-        width = wording.money(swings[0].width, currency)
+        width = formatting.money(swings[0].width, currency)
         sentences.append(f"{swings[0].label} can move the value most, by {width}.")
     return " ".join(sentences)
 
 
 def input_value(value: float, unit: str, currency: str) -> str:
     if unit.startswith("¤") and 0 < value < 1:
-        return wording.money(value, currency, 4) + unit[1:]
-    return wording.quantity(value, unit, currency)
+        return formatting.money(value, currency, 4) + unit[1:]
+    return formatting.quantity(value, unit, currency)
 
 
 def break_even_verdict(sweep: Sweep, currency: str) -> str:
@@ -93,15 +93,15 @@ def break_even_verdict(sweep: Sweep, currency: str) -> str:
 
 def what_if_verdict(answer: WhatIf, currency: str) -> str:
     npv, years = (
-        wording.money(answer.changed.npv, currency),
+        formatting.money(answer.changed.npv, currency),
         answer.changed.discounted_payback_years,
     )
-    change = wording.money(abs(answer.npv_change), currency)
+    change = formatting.money(abs(answer.npv_change), currency)
     moved = f"{change} {'more' if answer.npv_change > 0 else 'less'} than"
     if not round(answer.npv_change):
         moved = "the same as"
     pays = "never pay back" if years is None else f"pay back {'in ' * bool(years)}"
-    when = "" if years is None else wording.payback(years)
+    when = "" if years is None else formatting.payback(years)
     return (
         f"The net present value would be {npv}, which is {moved} screened. It would {pays}{when}."
     )

@@ -5,19 +5,19 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from frontend.figures.energy_costs import KWH_PER_MWH
-from portfolio import wording
-from portfolio.compare.energy_costs import MEASURES, RATES, EnergyCost, Placed, first_swap
+from portfolio.analysis.compare.energy_costs import MEASURES, RATES, EnergyCost, Placed, first_swap
+from portfolio.common import formatting
 
 
 def _price(per_kwh: float, currency: str) -> str:
-    return f"{wording.money(per_kwh * KWH_PER_MWH, currency, 1)}/MWh"
+    return f"{formatting.money(per_kwh * KWH_PER_MWH, currency, 1)}/MWh"
 
 
 def facility_verdict(found: EnergyCost, currency: str) -> str:
     cost = found.cost
     opening = (
         f"Over {found.years} years its energy costs {_price(cost.lcoe_per_kwh, currency)} "
-        f"({wording.money(cost.lcoe_per_kwh, currency, 3)} a kWh)"
+        f"({formatting.money(cost.lcoe_per_kwh, currency, 3)} a kWh)"
     )
     if cost.value_per_kwh is None:
         return f"{opening}. It has no tariff: that is the level price it would need to break even."
@@ -57,10 +57,10 @@ def disagreements(placed: Sequence[Placed], names: dict[int, str]) -> Iterator[s
 def rate_verdict(placed: Sequence[Placed], names: dict[int, str]) -> str:
     orders = list(zip(*(each.places_by_rate for each in placed), strict=True))
     changes = [
-        f"Between {wording.percent(low)} and {wording.percent(high)} the order changes: at the "
-        f"higher rate {_ahead(pair, names)}."
+        f"Between {formatting.percent(low)} and {formatting.percent(high)} the order changes: at "
+        f"the higher rate {_ahead(pair, names)}."
         for (low, before), (high, after) in pairwise(zip(RATES, orders, strict=True))
         if (pair := first_swap(placed, after, before))
     ]
-    span = f"{wording.percent(RATES[0])} to {wording.percent(RATES[-1])}"
+    span = f"{formatting.percent(RATES[0])} to {formatting.percent(RATES[-1])}"
     return " ".join(changes) or f"The order is the same at each of these rates, from {span}."

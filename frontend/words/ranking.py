@@ -3,13 +3,13 @@
 from typing import Any
 
 from engine.finance.ledger import REVENUE
-from frontend.words.amounts import rough_money
 from frontend.words.confidence import chance, rank_range
-from portfolio import wording
+from portfolio.analysis.financing import deadlines
+from portfolio.common import formatting
+from portfolio.common.formatting import rough_money
 from portfolio.models import Grade, Result
 from portfolio.models.confidence import Bands
-from portfolio.paying import deadlines
-from portfolio.ranking import Totals
+from portfolio.screening.ranking import Totals
 
 
 def _pays_back(years: float) -> str:
@@ -33,7 +33,7 @@ def ranking_verdict(totals: Totals, best: Result, currency: str) -> str:
         f"{first}. {f'In all, {count}; for' if totals.count > 1 else 'For'} "
         f"{rough_money(totals.capital_cost, currency)} {'it' if one else 'they'} would gain "
         f"{rough_money(totals.npv, currency)} in today's money and avoid "
-        f"{wording.figure(totals.avoided_co2_t, 2)} tonnes of CO₂."
+        f"{formatting.figure(totals.avoided_co2_t, 2)} tonnes of CO₂."
     )
 
 
@@ -43,7 +43,7 @@ def deadline_note(result: Result) -> str:
     if not (risk and risk.stops_paying_back):
         return ""
     return (
-        f"{result.building} pays back only if it is in service by {wording.day(risk.deadline)}, "
+        f"{result.building} pays back only if it is in service by {formatting.day(risk.deadline)}, "
         "the deadline of an incentive."
     )
 
@@ -79,8 +79,8 @@ def doubts(best: Result, close_count: int, bands: Bands | None) -> str:
 def facility_verdict(result: Result) -> str:
     figures: Any = result
     currency, years = result.run.currency, result.ledger.years
-    worth = wording.money(abs(figures.npv), currency)
-    system = f"This {wording.figure(figures.size_kw)} kW project"
+    worth = formatting.money(abs(figures.npv), currency)
+    system = f"This {formatting.figure(figures.size_kw)} kW project"
     if result.discounted_payback_years is None:
         if not any(line.category in REVENUE for line in result.ledger.lines):
             return (
@@ -95,4 +95,4 @@ def facility_verdict(result: Result) -> str:
     if not result.financed:
         return verdict
     in_cash = result.unfinanced_payback_years
-    return f"{verdict} {wording.paid_in_cash(None if in_cash is None else _pays_back(in_cash))}"
+    return f"{verdict} {formatting.paid_in_cash(None if in_cash is None else _pays_back(in_cash))}"

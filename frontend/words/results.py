@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from portfolio import wording
+from portfolio.common import formatting
 from portfolio.models import Result
 
 LABELS = {
@@ -41,24 +41,24 @@ MEANINGS = {
 def worded(result: Result, field: str) -> str:
     value: Any = getattr(result, field)
     if field.endswith("_years"):
-        return wording.payback(value)
+        return formatting.payback(value)
     if value is None:
         return "none"
     match field:
         case "npv" | "capital_cost" | "first_year_saving":
-            return wording.money(value, result.run.currency)
+            return formatting.money(value, result.run.currency)
         case "lcoe_per_kwh":
-            return wording.money(value, result.run.currency, 3)
+            return formatting.money(value, result.run.currency, 3)
         case "irr" | "mirr":
-            return wording.percent(value, 1)
+            return formatting.percent(value, 1)
         case "self_consumption_fraction":
-            return wording.percent(value)
+            return formatting.percent(value)
         case "avoided_co2_t":
-            return f"{wording.figure(value, 2)} t"
+            return f"{formatting.figure(value, 2)} t"
         case "size_kw":
-            return f"{wording.figure(value)} kW"
+            return f"{formatting.figure(value)} kW"
         case "annual_kwh":
-            return f"{wording.number(value)} kWh"
+            return f"{formatting.number(value)} kWh"
     return str(value)
 
 

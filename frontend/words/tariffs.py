@@ -10,8 +10,8 @@ from typing import Any
 from engine import billing
 from engine.billing.layout import block_names
 from frontend.schedule_rules import by_month, month_words, periods_used, rules_of
-from portfolio import wording
-from portfolio.screening.supply import export_terms
+from portfolio.common import formatting
+from portfolio.screening.tariff import export_terms
 
 Fact = tuple[str, str]
 NTH = {1: "first", 2: "second", 3: "third", 4: "fourth", -1: "last"}
@@ -21,15 +21,15 @@ PERIOD_COLOURS = 7
 def price(value: float, currency: str, per: str = "") -> str:
     """Word a price to its last digit, up to the sixth."""
     digits = max(2, len(f"{value:.6f}".rstrip("0").partition(".")[2]))
-    return f"{wording.money(value, currency, digits)} {per}".strip()
+    return f"{formatting.money(value, currency, digits)} {per}".strip()
 
 
 def _share(fraction: float) -> str:
-    return f"{wording.figure(fraction * 100, 7)}%"
+    return f"{formatting.figure(fraction * 100, 7)}%"
 
 
 def dates(tariff: billing.Tariff) -> str:
-    start, end = (day and wording.day(day) for day in (tariff.start_date, tariff.end_date))
+    start, end = (day and formatting.day(day) for day in (tariff.start_date, tariff.end_date))
     if start and end:
         return f"{start} to {end}"
     return f"from {start}" if start else f"until {end}" if end else "undated"
@@ -101,8 +101,8 @@ def _demand(tariff: billing.Tariff, currency: str) -> Iterator[Fact]:
                 months = [m + 1 for m, own in enumerate(tariff.flat_demand_months) if own == at]
                 label = f"{what}, {month_words(months, ' to ') or 'in no month'}"
             for tier in period.tiers:
-                span = f", over {wording.figure(below)} kW" if below else ""
-                span += f", up to {wording.figure(tier.up_to_kw)} kW" if tier.up_to_kw else ""
+                span = f", over {formatting.figure(below)} kW" if below else ""
+                span += f", up to {formatting.figure(tier.up_to_kw)} kW" if tier.up_to_kw else ""
                 per = f"a kW a {'day' if period.per_day else 'month'}"
                 yield label + span, price(tier.price_per_kw, currency, per)
                 below = tier.up_to_kw or 0.0
@@ -127,13 +127,13 @@ def _ratchet(ratchet: billing.Ratchet) -> Iterator[str]:
     if ratchet.winter_fraction:
         yield f"{_share(ratchet.winter_fraction)} of any {'other ' * bool(summer)}peak in {past}"
     if ratchet.floor_kw:
-        yield f"{wording.figure(ratchet.floor_kw)} kW"
+        yield f"{formatting.figure(ratchet.floor_kw)} kW"
 
 
 def _minimum(minimum: billing.MinimumBill | None, currency: str) -> Iterator[Fact]:
     if minimum is None:
         return
-    over = f" over {wording.figure(minimum.above_kw)} kW" if minimum.above_kw else ""
+    over = f" over {formatting.figure(minimum.above_kw)} kW" if minimum.above_kw else ""
     parts = (
         (minimum.per_month, ""),
         (minimum.per_day, "a day"),
@@ -203,7 +203,7 @@ def _eligibility(limits: billing.Eligibility) -> Iterator[Fact]:
         ("Use of at most", limits.max_monthly_kwh, "kWh a month"),
     ):
         if value is not None:
-            yield label, f"{wording.figure(value)} {unit}"
+            yield label, f"{formatting.figure(value)} {unit}"
 
 
 def _exports(tariff: billing.Tariff, currency: str) -> Iterator[Fact]:

@@ -1,15 +1,15 @@
 """A project's thresholds in words."""
 
-from portfolio import wording
-from portfolio.thresholds import Threshold, Thresholds
+from portfolio.analysis.sensitivity.thresholds import Threshold, Thresholds
+from portfolio.common import formatting
 
 
 def _value(value: float, unit: str, currency: str) -> str:
     if unit == "¤/kWh":
-        return f"{wording.money(value, currency, 3)}/kWh"
+        return f"{formatting.money(value, currency, 3)}/kWh"
     if unit == "¤":
-        return wording.money(value, currency)
-    return wording.percent(value, 1 if 0 < value < 1 else 0) + unit[1:]
+        return formatting.money(value, currency)
+    return formatting.percent(value, 1 if 0 < value < 1 else 0) + unit[1:]
 
 
 def _cell(each: Threshold, value: float | None, met: bool, currency: str) -> str:
@@ -21,7 +21,7 @@ def _cell(each: Threshold, value: float | None, met: bool, currency: str) -> str
     words = f"at {'least' if each.more_is_better else 'most'} {_value(value, each.unit, currency)}"
     if each.unit.startswith("¤") and each.now:
         change = value / each.now - 1
-        words += f" ({wording.percent(abs(change))} {'more' if change > 0 else 'less'})"
+        words += f" ({formatting.percent(abs(change))} {'more' if change > 0 else 'less'})"
     return words
 
 
@@ -38,7 +38,7 @@ def threshold_rows(found: Thresholds, currency: str) -> list[tuple[str, str, str
 
 
 def threshold_verdict(found: Thresholds, currency: str) -> str:
-    target, worth = found.target_payback_years, wording.money(abs(found.npv), currency)
+    target, worth = found.target_payback_years, formatting.money(abs(found.npv), currency)
     lead = f"Over {found.years} years the project {'gains' if found.meets_npv else 'loses'} {worth}"
     lead += " in today's money"
     if found.meets_npv and found.meets_payback:

@@ -12,7 +12,7 @@ from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from portfolio import accounts
+from portfolio.accounts import passwords
 from portfolio.api.base import ApiView, ReadViewSet, routes
 from portfolio.api.serializing import StrictSerializer, checked_body
 from portfolio.models import ApiToken
@@ -60,7 +60,7 @@ class PasswordView(ApiView):
         """Change your password. A first one is set on the account page, never by a token."""
         sent = checked_body(request, PasswordSerializer)
         user: Any = request.user
-        if not accounts.knows_password(request, user, sent["current_password"]):
+        if not passwords.knows_password(request, user, sent["current_password"]):
             raise ValidationError({"current_password": ["That is not your current password."]})
         try:
             password_validation.validate_password(sent["new_password"], user)

@@ -10,7 +10,7 @@ from rest_framework.permissions import SAFE_METHODS, IsAuthenticated
 from rest_framework.request import Request
 from rest_framework.throttling import BaseThrottle
 
-from portfolio import throttling
+from portfolio.accounts import throttling
 from portfolio.models import ApiToken
 
 

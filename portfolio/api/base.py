@@ -14,12 +14,13 @@ from rest_framework.routers import SimpleRouter
 from rest_framework.views import APIView
 
 from engine.checks import InputError
-from portfolio import access, deleting
+from portfolio.accounts import roles
 from portfolio.api.serializing import no_such
 from portfolio.api.versions import check_if_match
 from portfolio.api.visibility import visible
+from portfolio.data import delete
 from portfolio.models import Portfolio, Result, Role
-from portfolio.paying.afresh import require_screened
+from portfolio.screening.reevaluate import require_screened
 from records.versions import Versioned
 
 
@@ -56,10 +57,10 @@ class ScopedViewSet(viewsets.GenericViewSet, ApiView):
         return visible(self.model, self.request.user)
 
     def require(self, portfolio: Portfolio, role: Role) -> None:
-        access.require(portfolio.role_of(self.request.user), role)
+        roles.require(portfolio.role_of(self.request.user), role)
 
     def require_write(self, portfolio: Portfolio) -> None:
-        self.require(portfolio, access.write_role(self.model))
+        self.require(portfolio, roles.write_role(self.model))
 
     def writable(self) -> Any:
         record = self.get_object()
@@ -128,7 +129,7 @@ class RecordViewSet(VersionedViewSet, viewsets.ModelViewSet):
         return super().destroy(*args, **kwargs)
 
     def perform_destroy(self, instance: Any) -> None:
-        deleting.delete(instance)
+        delete.delete(instance)
 
     @extend_schema(responses=DeletionSerializer)
     @action(detail=True)
@@ -136,7 +137,7 @@ class RecordViewSet(VersionedViewSet, viewsets.ModelViewSet):
         """What deleting this would take with it. Only deleting a portfolio touches past runs."""
         record = self.get_object()
         try:
-            return Response({"also_deleted": deleting.also_deleted(record), "refusal": None})
+            return Response({"also_deleted": delete.also_deleted(record), "refusal": None})
         except InputError as error:
             return Response({"also_deleted": [], "refusal": str(error)})
 

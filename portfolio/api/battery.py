@@ -8,7 +8,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from portfolio import batteries
+from portfolio.analysis import batteries
 from portfolio.api.base import OfResultViewSet, ScopedViewSet, routes
 from portfolio.api.buildings import ProjectSerializer
 from portfolio.api.queries import checked_query, takes_query

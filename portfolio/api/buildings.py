@@ -11,23 +11,24 @@ from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from portfolio.api.base import RecordViewSet, routes
-from portfolio.api.files import file_renderers, file_responses
-from portfolio.api.filters import by_ids
-from portfolio.api.queries import checked_query, takes_query
-from portfolio.api.serializing import RecordSerializer
-from portfolio.downloads import attachment
-from portfolio.meter_readings import (
+from portfolio.analysis.meter_readings import (
     KINDS,
     MeterReadings,
     ReadingsSummary,
     clear_readings,
     rounded_kw,
 )
+from portfolio.api.base import RecordViewSet, routes
+from portfolio.api.files import file_renderers, file_responses
+from portfolio.api.filters import by_ids
+from portfolio.api.queries import checked_query, takes_query
+from portfolio.api.serializing import RecordSerializer
+from portfolio.exports.csv import as_csv
+from portfolio.exports.responses import attachment
+from portfolio.imports.uploads.site_files import remove_yield
 from portfolio.models import Building, Meter, Project
 from portfolio.models.diligence import Stage
 from portfolio.models.projects import ProjectKind, usual_name
-from portfolio.uploads.site_files import remove_yield
 from records.shapes import json_schema, unparse
 
 
@@ -139,7 +140,8 @@ class MeterViewSet(RecordViewSet):
     def readings_csv(self, request: Request, pk: str) -> HttpResponse:
         """The readings as `start,kwh`, with export, cost and demand where the meter has them."""
         kind = checked_query(request, ReadingKindSerializer).get("kind")
-        return attachment(MeterReadings(self.get_object()).csv(kind), "readings", "csv")
+        table = MeterReadings(self.get_object()).table(kind)
+        return attachment(as_csv(*table), "readings", "csv")
 
 
 class ProjectViewSet(RecordViewSet):

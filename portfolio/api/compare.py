@@ -10,15 +10,15 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from engine.checks import InputError
-from portfolio import downloads, stated
+from portfolio.analysis.cash_flow import cash_flow
+from portfolio.analysis.compare import facilities, inputs, runs, weighted_ranking
 from portfolio.api.base import ScopedViewSet
 from portfolio.api.files import file_responses
 from portfolio.api.queries import checked_query, takes_query
 from portfolio.api.ranking import RankingViewSet, RunChoiceSerializer, chosen_run
 from portfolio.api.runs import ResultSerializer
 from portfolio.api.serializing import IdField
-from portfolio.cash_flow import cash_flow
-from portfolio.compare import facilities, runs, weighing
+from portfolio.exports import responses
 from portfolio.models import Portfolio, Result
 
 
@@ -97,7 +97,7 @@ class CompareViewSet(ScopedViewSet):
         results = facilities.chosen(portfolio, ids)
         if len(results) < facilities.FEWEST:
             raise InputError("A comparison needs two different results of finished runs.")
-        found = {"results": results, "differences": stated.differences(results)}
+        found = {"results": results, "differences": inputs.differences(results)}
         return Response(ComparisonSerializer(found).data)
 
     @takes_query(RunPairSerializer)
@@ -121,14 +121,17 @@ class CompareViewSet(ScopedViewSet):
 
 
 class WeightsSerializer(serializers.Serializer):
-    scale = serializers.ChoiceField(list(weighing.SCALES.items()), default="place")
+    scale = serializers.ChoiceField(list(weighted_ranking.SCALES.items()), default="place")
 
     def get_fields(self) -> dict[str, Any]:
         return super().get_fields() | {
             f"weight_{name}": serializers.FloatField(
-                required=False, min_value=0, max_value=weighing.MOST_WEIGHT, help_text=each.label
+                required=False,
+                min_value=0,
+                max_value=weighted_ranking.MOST_WEIGHT,
+                help_text=each.label,
             )
-            for name, each in weighing.CRITERIA.items()
+            for name, each in weighted_ranking.CRITERIA.items()
         }
 
 
@@ -150,7 +153,7 @@ class WeightedRankingViewSet(RankingViewSet):
     @extend_schema(
         operation_id="portfolios_weighted_ranking",
         responses={(200, "application/json"): ScoredSerializer(many=True)}
-        | file_responses(*downloads.RANKING_FORMATS),
+        | file_responses(*responses.RANKING_FORMATS),
     )
     @takes_query(RunChoiceSerializer, WeightsSerializer)
     def list(self, request: Request, pk: int) -> HttpResponse:
@@ -159,8 +162,8 @@ class WeightedRankingViewSet(RankingViewSet):
         """
         run, rows = self.filtered(pk)
         query = checked_query(request, WeightsSerializer)
-        weights = {name: query.get(f"weight_{name}") for name in weighing.CRITERIA}
-        scored = weighing.weigh(run, weights, query["scale"], among=rows) if run else []
+        weights = {name: query.get(f"weight_{name}") for name in weighted_ranking.CRITERIA}
+        scored = weighted_ranking.weigh(run, weights, query["scale"], among=rows) if run else []
         if request.query_params.get("ordering"):
             place = {pk: number for number, pk in enumerate(rows.values_list("pk", flat=True))}
             scored.sort(key=lambda each: place[each.result.pk])
@@ -170,9 +173,9 @@ class WeightedRankingViewSet(RankingViewSet):
 
 
 def weighted_file(
-    scored: list[weighing.Scored], extension: str, *, for_excel: bool = False
+    scored: list[weighted_ranking.Scored], extension: str, *, for_excel: bool = False
 ) -> HttpResponse:
-    return downloads.ranking_file(
+    return responses.ranking_file(
         [each.result for each in scored],
         extension,
         name="weighted ranking",

@@ -12,6 +12,12 @@ from rest_framework.permissions import IsAuthenticated
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from portfolio.analysis.sensitivity.catalogue import find_input, inputs_of
+from portfolio.analysis.sensitivity.comparison import WhatIf, trial_of, what_if
+from portfolio.analysis.sensitivity.sweep import Sweep, sweep
+from portfolio.analysis.uncertainty import stored
+from portfolio.analysis.uncertainty.jobs import queue_study
+from portfolio.analysis.uncertainty.tornado import Swing, tornado
 from portfolio.api.base import OfResultViewSet, ReadViewSet, routes
 from portfolio.api.filters import IdFilter, by_ids
 from portfolio.api.queries import checked_query, takes_query
@@ -24,15 +30,9 @@ from portfolio.api.serializing import (
     shaped_field,
     unit_in_words,
 )
-from portfolio.confidence import stored
-from portfolio.confidence.jobs import queue_study
-from portfolio.confidence.outcome import CashFlowBands, StudyOutcome
-from portfolio.confidence.tornado import Swing, tornado
 from portfolio.models import Portfolio, Result, Status
 from portfolio.models.confidence import Bands, ConfidenceStudy
-from portfolio.trials.catalogue import find_input, inputs_of
-from portfolio.trials.sweep import Sweep, sweep
-from portfolio.trials.what_if import WhatIf, trial_of, what_if
+from portfolio.models.confidence_outcome import CashFlowBands, StudyOutcome
 from records.shapes import json_schema, unparse
 from tariffs.models import FinancingOption
 

@@ -14,8 +14,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from engine.checks import InputError
+from portfolio.accounts.throttling import TooManyAttemptsError
 from portfolio.api.parsers import TOO_DEEP
-from portfolio.throttling import TooManyAttemptsError
 
 
 class Pages(PageNumberPagination):

@@ -10,8 +10,9 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from fixtures.diligence import DiligenceTemplate, diligence_templates
-from portfolio import access
+from portfolio.accounts import roles
+from portfolio.analysis.diligence import review
+from portfolio.analysis.diligence.dossier import Dossier, dossier_of
 from portfolio.api.base import CatalogueView, OfResultViewSet, routes
 from portfolio.api.serializing import (
     RecordSerializer,
@@ -21,10 +22,9 @@ from portfolio.api.serializing import (
     shape_serializer,
 )
 from portfolio.api.versions import check_if_match
-from portfolio.diligence import review
-from portfolio.diligence.dossier import Dossier, dossier_of
 from portfolio.models import Portfolio, Project
 from portfolio.models.diligence import DILIGENCE_FIELDS
+from portfolio.reference.diligence import DiligenceTemplate, diligence_templates
 from records.shapes import unparse
 
 
@@ -62,7 +62,7 @@ class ResultDiligenceViewSet(OfResultViewSet):
     serializer_class = ReviewSerializer
 
     def require_write(self, portfolio: Portfolio) -> None:
-        self.require(portfolio, access.write_role(Project))
+        self.require(portfolio, roles.write_role(Project))
 
     def _writable_project(self) -> Project:
         result = self.get_object()

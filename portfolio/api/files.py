@@ -5,7 +5,7 @@ from typing import Any
 from drf_spectacular.types import OpenApiTypes
 from rest_framework import renderers
 
-from portfolio import downloads
+from portfolio.exports import responses
 
 
 class FileRenderer(renderers.JSONRenderer):
@@ -20,7 +20,7 @@ class FileRenderer(renderers.JSONRenderer):
 
 def file_renderers(*extensions: str) -> list[type[renderers.BaseRenderer]]:
     """JSON, and each of these kinds of file, by `?format=` or by the Accept header."""
-    kinds = ({"format": each, "media_type": downloads.MEDIA_TYPES[each]} for each in extensions)
+    kinds = ({"format": each, "media_type": responses.MEDIA_TYPES[each]} for each in extensions)
     return [renderers.JSONRenderer, *(type("Renderer", (FileRenderer,), kind) for kind in kinds)]
 
 
@@ -28,6 +28,6 @@ def file_responses(*extensions: str) -> dict[Any, Any]:
     """Describe these kinds of file to the schema."""
     shapes = {"csv": OpenApiTypes.STR, "geojson": OpenApiTypes.OBJECT}
     return {
-        (200, downloads.MEDIA_TYPES[each]): shapes.get(each, OpenApiTypes.BINARY)
+        (200, responses.MEDIA_TYPES[each]): shapes.get(each, OpenApiTypes.BINARY)
         for each in extensions
     }

@@ -7,13 +7,13 @@ from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from fixtures.appliances import StartingList, starting_list
+from portfolio.analysis.sensitivity.comparison import trial_of
+from portfolio.analysis.sensitivity.thresholds import Question, Thresholds, find_thresholds
 from portfolio.api.base import ApiView, OfResultViewSet, ScopedViewSet
 from portfolio.api.queries import checked_query, takes_query
 from portfolio.models import Meter
+from portfolio.reference.appliances import StartingList, starting_list
 from portfolio.screening.appliances import ApplianceEstimate, stored_estimate
-from portfolio.thresholds import Question, Thresholds, find_thresholds
-from portfolio.trials.what_if import trial_of
 from records.shapes import json_schema, unparse
 
 

@@ -12,8 +12,7 @@ from rest_framework.response import Response
 
 from engine.checks import InputError
 from engine.lighting.parts import BatteryUnit, Module
-from fixtures import lighting as built_in
-from portfolio import runs
+from portfolio.analysis.lighting import comparison, roll_out, sizing
 from portfolio.api.base import ApiView, OfResultViewSet, RecordViewSet, ScopedViewSet, routes
 from portfolio.api.filters import by_ids
 from portfolio.api.queries import checked_query, takes_query
@@ -24,9 +23,10 @@ from portfolio.api.serializing import (
     checked_body,
     shape_serializer,
 )
-from portfolio.lighting import comparison, roll_out, sizing
-from portfolio.lighting.summary import LightingSummary
 from portfolio.models import Portfolio, Project, Result, RollOut
+from portfolio.reference import lighting as built_in
+from portfolio.screening import runs
+from portfolio.screening.technologies.lighting.summary import LightingSummary
 from records.shapes import unparse
 
 

@@ -12,7 +12,7 @@ from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from portfolio import members
+from portfolio.accounts import members
 from portfolio.api.base import ReadViewSet, VersionedViewSet, routes
 from portfolio.api.filters import IdFilter, by_ids
 from portfolio.api.serializing import ObjectField, StrictSerializer, VisibleRelation, checked_body
@@ -62,7 +62,7 @@ class MemberViewSet(VersionedViewSet, ReadViewSet):
         return Response(status=status.HTTP_204_NO_CONTENT)
 
     def _held(self, member: Membership, role: Role) -> Membership:
-        member.portfolio.lock()  # First, as `portfolio.members` takes it too.
+        member.portfolio.lock()  # First, as `portfolio.accounts.members` takes it too.
         self.require(member.portfolio, role)
         return self.hold(member)
 

@@ -15,7 +15,8 @@ from rest_framework.response import Response
 from engine.checks import InputError
 from engine.finance import Incentive, IncentiveOutcome, Target
 from engine.finance.price import TargetMetric
-from fixtures.incentives import incentive_programmes
+from portfolio.analysis.financing import deadlines, options, prices, programmes
+from portfolio.analysis.financing.options import Way
 from portfolio.api.base import CatalogueView, OfResultViewSet, RecordViewSet, ScopedViewSet, routes
 from portfolio.api.filters import by_ids
 from portfolio.api.queries import checked_query, takes_query
@@ -27,8 +28,9 @@ from portfolio.api.serializing import (
     shape_serializer,
 )
 from portfolio.models import Portfolio, Run, Status
-from portfolio.paying import afresh, deadlines, prices, programmes, ways
+from portfolio.screening import reevaluate
 from records.shapes import parse, unparse
+from tariffs.catalogue.incentives import incentive_programmes
 from tariffs.models import FinancingOption, IncentiveProgramme
 
 
@@ -40,7 +42,7 @@ class FinancingOptionSerializer(TermsSerializer):
         fields = "__all__"
 
     def get_description(self, option: FinancingOption) -> str:
-        return ways.describe_financing(option.parsed, option.portfolio.currency)
+        return options.describe_financing(option.parsed, option.portfolio.currency)
 
 
 class FinancingOptionViewSet(RecordViewSet):
@@ -103,7 +105,7 @@ class HighestPrice(prices.PriceCheck):
 
 @dataclass(frozen=True, kw_only=True)
 class WaysOfPaying:
-    ways: list[ways.Way]
+    ways: list[Way]
     notice: str
 
 
@@ -126,19 +128,21 @@ class ResultPayingViewSet(OfResultViewSet):
         """The highest price that meets a target. A limit that does not exist has a `reason`."""
         result, target = self.get_object(), checked_query(request, TargetSerializer)
         check = prices.check_price(
-            afresh.evaluate_again(result).appraisal,
+            reevaluate.evaluate_again(result).appraisal,
             Target(**target),
             result.run.currency,
         )
-        return Response(unparse(HighestPrice(**vars(check), notice=afresh.version_notice(result))))
+        return Response(
+            unparse(HighestPrice(**vars(check), notice=reevaluate.version_notice(result)))
+        )
 
     @extend_schema(responses=shape_serializer(WaysOfPaying))
     @action(detail=True, url_path="ways-of-paying")
     def ways_of_paying(self, request: Request, pk: str) -> Response:
         """The project paid in cash, and under each of the portfolio's financing options."""
         result = self.get_object()
-        found = ways.ways_of_paying(afresh.evaluate_again(result), result.run.portfolio)
-        return Response(unparse(WaysOfPaying(ways=found, notice=afresh.version_notice(result))))
+        found = options.ways_of_paying(reevaluate.evaluate_again(result), result.run.portfolio)
+        return Response(unparse(WaysOfPaying(ways=found, notice=reevaluate.version_notice(result))))
 
     @extend_schema(responses=shape_serializer(ResultIncentives))
     @action(detail=True)

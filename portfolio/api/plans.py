@@ -6,15 +6,15 @@ from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from portfolio import ranking
+from portfolio.analysis.plans.jobs import queue_plan
+from portfolio.analysis.plans.verdicts import plan_verdict
 from portfolio.api.base import RecordViewSet, routes
 from portfolio.api.filters import by_ids
 from portfolio.api.serializing import RecordSerializer, shaped_field
 from portfolio.models import Status
+from portfolio.models.plan_outcome import PlanOutcome, PlanTotals
 from portfolio.models.plans import Plan
-from portfolio.plans.jobs import queue_plan
-from portfolio.plans.outcome import PlanOutcome, PlanTotals
-from portfolio.plans.verdicts import plan_verdict
+from portfolio.screening import ranking
 
 
 class PlanSerializer(RecordSerializer):

@@ -9,12 +9,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from engine.checks import InputError
+from portfolio.analysis.compare import energy_costs
+from portfolio.analysis.compare.energy_costs import EnergyCost
 from portfolio.api.base import OfResultViewSet, ScopedViewSet, routes
 from portfolio.api.queries import checked_query, takes_query
 from portfolio.api.ranking import RunChoiceSerializer, chosen_run
 from portfolio.api.serializing import shaped_field
-from portfolio.compare import energy_costs
-from portfolio.compare.energy_costs import EnergyCost
 from portfolio.models import Portfolio
 from records.shapes import json_schema, unparse
 

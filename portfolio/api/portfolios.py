@@ -9,7 +9,7 @@ from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from portfolio import access
+from portfolio.accounts import roles
 from portfolio.api.base import RecordViewSet, routes
 from portfolio.api.runs import RunSerializer
 from portfolio.api.serializing import (
@@ -18,9 +18,9 @@ from portfolio.api.serializing import (
     VisibleRelation,
     checked_body,
 )
-from portfolio.founding import create_portfolio
+from portfolio.data.create import create_portfolio
 from portfolio.models import Portfolio, Run, Scenario
-from portfolio.runs import queue_run
+from portfolio.screening.runs import queue_run
 
 
 class PortfolioSerializer(RecordSerializer):
@@ -55,7 +55,7 @@ class PortfolioViewSet(RecordViewSet):
     def start_run(self, request: Request, pk: str) -> Response:
         """Screen the portfolio. Ask `runs/{id}/` until its status is finished or failed."""
         portfolio = self.get_object()
-        self.require(portfolio, access.write_role(Run))
+        self.require(portfolio, roles.write_role(Run))
         scenario = checked_body(request, StartRunSerializer).get("scenario")
         if scenario and scenario.portfolio_id != portfolio.pk:
             raise ValidationError({"scenario": ["Choose one that belongs to this portfolio."]})

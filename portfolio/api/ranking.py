@@ -10,15 +10,16 @@ from rest_framework import serializers
 from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 
-from portfolio import downloads, ranking
 from portfolio.api.base import ScopedViewSet
 from portfolio.api.files import file_renderers, file_responses
 from portfolio.api.queries import checked_query, takes_query
 from portfolio.api.runs import ResultSerializer
 from portfolio.api.serializing import IdField
 from portfolio.api.visibility import visible
+from portfolio.exports import responses
 from portfolio.models import Portfolio, Result, Run
 from portfolio.models.diligence import Stage
+from portfolio.screening import ranking
 
 
 class RunChoiceSerializer(serializers.Serializer):
@@ -45,19 +46,19 @@ class RankingViewSet(ScopedViewSet):
     model = Result
     serializer_class: Any = RankedSerializer
     filterset_class = ranking.RankingFilter
-    renderer_classes = file_renderers(*downloads.RANKING_FORMATS)
+    renderer_classes = file_renderers(*responses.RANKING_FORMATS)
 
     @extend_schema(
         operation_id="portfolios_ranking",
         responses={(200, "application/json"): RankedSerializer(many=True)}
-        | file_responses(*downloads.RANKING_FORMATS),
+        | file_responses(*responses.RANKING_FORMATS),
     )
     @takes_query(RunChoiceSerializer)
     def list(self, request: Request, pk: int) -> HttpResponse:
         """One row a facility. It is empty until a run has finished. A file comes whole."""
         _, rows = self.filtered(pk)
         if (extension := request.accepted_renderer.format) != "json":
-            return downloads.ranking_file(rows, extension)
+            return responses.ranking_file(rows, extension)
         return self.paged(rows, RankedSerializer)
 
     def filtered(self, portfolio_id: int) -> tuple[Run | None, Any]:

@@ -11,13 +11,14 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from engine.checks import InputError
-from portfolio import jobs, runs
 from portfolio.api.base import ReadViewSet, routes
 from portfolio.api.filters import IdFilter, by_ids
 from portfolio.api.serializing import ObjectField
+from portfolio.jobs import queue
+from portfolio.jobs.job_status import standing
 from portfolio.models import Job, Result, Role, Run
+from portfolio.screening import runs
 from portfolio.screening.results import RESULT_FIELDS
-from portfolio.waiting import standing
 
 
 class WorkSerializer(serializers.ModelSerializer):
@@ -89,8 +90,8 @@ class WorkViewSet(ReadViewSet):
     def cancel(self, request: Request, pk: str) -> Response:
         """Stop it for good. An editor may stop anyone's work, a consultant their own."""
         work = self.get_object()
-        self.require(work.portfolio, jobs.role_to_cancel(work, request.user))
-        jobs.cancel(work, request.user)
+        self.require(work.portfolio, queue.role_to_cancel(work, request.user))
+        queue.cancel(work, request.user)
         return Response(self.get_serializer(self.get_object()).data)
 
 

@@ -11,8 +11,6 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from engine.emissions import EmissionFactor
-from fixtures.emission_factors import emission_factors
-from portfolio import scenarios
 from portfolio.api.base import CatalogueView, RecordViewSet, routes
 from portfolio.api.filters import by_ids
 from portfolio.api.serializing import (
@@ -21,9 +19,11 @@ from portfolio.api.serializing import (
     checked_body,
     shape_serializer,
 )
+from portfolio.data import scenarios
 from portfolio.models import OwnerAssumptions, Scenario
 from portfolio.readers.marginal_rates import KG_PER_KWH
 from portfolio.readers.options import AmbiguousFileError
+from portfolio.reference.emission_factors import emission_factors
 
 
 class ScenarioSerializer(RecordSerializer):

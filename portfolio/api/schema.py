@@ -7,7 +7,7 @@ from django.db import models
 from drf_spectacular import generators, openapi
 from drf_spectacular.utils import OpenApiParameter
 
-from portfolio import deleting
+from portfolio.data import delete
 from records.fields import CountField, QuantityField
 
 ERROR = {
@@ -50,7 +50,7 @@ class AutoSchema(openapi.AutoSchema):
     def get_description(self) -> str:  # type: ignore[override]
         description = super().get_description()
         if getattr(self.view, "action", None) == "destroy" and hasattr(self.view, "model"):
-            return f"{description}\n\n{deleting.in_general(self.view.model)}".strip()
+            return f"{description}\n\n{delete.in_general(self.view.model)}".strip()
         return description
 
     def _is_list_view(self, serializer: Any = None) -> bool:

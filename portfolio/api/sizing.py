@@ -9,7 +9,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from engine.size_search import Aim, SizeTrial
-from portfolio import access
+from portfolio.accounts import roles
+from portfolio.analysis.sizing.jobs import queue_sizing
+from portfolio.analysis.sizing.search import SizeStudy, current_cases, study_size
+from portfolio.analysis.sizing.variants import save_variant
+from portfolio.analysis.sizing.verdicts import size_verdict
 from portfolio.api.base import ReadViewSet, ScopedViewSet, routes
 from portfolio.api.filters import by_ids
 from portfolio.api.queries import takes_query
@@ -17,10 +21,6 @@ from portfolio.api.runs import JobSerializer
 from portfolio.api.serializing import IdField, StrictSerializer, shaped_field
 from portfolio.models import Building, Portfolio, Project
 from portfolio.models.sizing import BestSize, SizeGoal
-from portfolio.sizing.jobs import queue_sizing
-from portfolio.sizing.search import SizeStudy, current_cases, study_size
-from portfolio.sizing.variants import save_variant
-from portfolio.sizing.verdicts import size_verdict
 from records.shapes import unparse
 
 
@@ -106,7 +106,7 @@ class BuildingSizeViewSet(ScopedViewSet):
     def save_best_size(self, request: Request, pk: str) -> Response:
         """Search a building's sizes, and create or overwrite its "Best size" variant."""
         building = self.get_object()
-        self.require(building.portfolio, access.write_role(Project))
+        self.require(building.portfolio, roles.write_role(Project))
         study = self._study(building, request.data)
         variant = save_variant(building.portfolio, study)
         return Response(self._answer(building, study, variant.pk), status.HTTP_201_CREATED)
@@ -121,7 +121,7 @@ class PortfolioSizingViewSet(ScopedViewSet):
     def sizing(self, request: Request, pk: str) -> Response:
         """Give every building its "Best size" variant, then screen. The outcome names the run."""
         portfolio = self.get_object()
-        self.require(portfolio, access.write_role(Project))
+        self.require(portfolio, roles.write_role(Project))
         asked = SizingSerializer(data=request.data)
         asked.is_valid(raise_exception=True)
         scenario = asked.record("scenario", portfolio.scenario_set)

@@ -12,8 +12,7 @@ from rest_framework.response import Response
 
 from engine import billing
 from engine.checks import InputError
-from fixtures.load_shapes import load_shapes
-from portfolio import new_tariffs
+from portfolio.analysis.bill_preview import Statement, trial_bill
 from portfolio.api.base import ApiView, CatalogueView, RecordViewSet, routes
 from portfolio.api.filters import by_ids
 from portfolio.api.serializing import (
@@ -24,9 +23,10 @@ from portfolio.api.serializing import (
     checked_body,
     shaped_field,
 )
+from portfolio.data import tariffs
 from portfolio.models import Meter, Portfolio
-from portfolio.trial_bills import Statement, trial_bill
-from portfolio.typed_prices import check_not_in_cents
+from portfolio.reference.load_shapes import load_shapes
+from portfolio.screening.sanity_checks import check_not_in_cents
 from records.shapes import json_schema, parse, unparse
 from tariffs.builtin import export_rule_record, tariff_record
 from tariffs.catalogue import catalogue, export_rules, lookup
@@ -77,7 +77,7 @@ class NewTariffSerializer(TariffSerializer):
         return super().validate(attrs)
 
     def save(self, **kwargs: Any) -> Any:
-        self.instance = new_tariffs.add_tariff(
+        self.instance = tariffs.add_tariff(
             self.checked.portfolio, self.checked, with_successors=self.successors_wanted
         )
         return self.instance
@@ -88,12 +88,12 @@ def _record(source: str, value: Any, portfolio: Portfolio) -> Tariff:
         check_not_in_cents(value, portfolio.currency)
         return tariff_record(billing.flat_tariff(value))
     if source == "catalogue":
-        return new_tariffs.from_catalogue(lookup(value), portfolio)
+        return tariffs.from_catalogue(lookup(value), portfolio)
     if source == "urdb":
         tariff = read_urdb(json.dumps(value).encode())
     else:
-        tariff = new_tariffs.download_tariff(value)
-    return tariff_record(new_tariffs.in_dollars(tariff, portfolio))
+        tariff = tariffs.download_tariff(value)
+    return tariff_record(tariffs.in_dollars(tariff, portfolio))
 
 
 class TariffViewSet(RecordViewSet):

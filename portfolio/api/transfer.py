@@ -8,10 +8,10 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from portfolio import transfer
 from portfolio.api.base import ScopedViewSet, routes
 from portfolio.api.portfolios import PortfolioSerializer
 from portfolio.api.serializing import StrictSerializer, checked_body
+from portfolio.imports import portfolio_files
 from portfolio.models import Portfolio
 
 
@@ -26,7 +26,7 @@ class TransferViewSet(ScopedViewSet):
     @action(detail=True)
     def export(self, request: Request, pk: str) -> HttpResponse:
         """Every input, with readings and weather. `sunrank screen` takes the file."""
-        return transfer.export_response(self.get_object())
+        return portfolio_files.export_response(self.get_object())
 
     @extend_schema(request=PortfolioFileSerializer, responses={201: PortfolioSerializer})
     @action(
@@ -35,7 +35,7 @@ class TransferViewSet(ScopedViewSet):
     def import_file(self, request: Request) -> Response:
         """Make a new portfolio of an export, with the caller as its admin."""
         file = checked_body(request, PortfolioFileSerializer)["file"]
-        portfolio = transfer.import_file(file, admin=request.user)
+        portfolio = portfolio_files.import_file(file, admin=request.user)
         return Response(PortfolioSerializer(portfolio).data, status=status.HTTP_201_CREATED)
 
 

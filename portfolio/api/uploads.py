@@ -22,12 +22,12 @@ from portfolio.api.serializing import (
     checked_body,
     shaped_field,
 )
+from portfolio.imports.uploads import actions
+from portfolio.imports.uploads.choices import Choices
+from portfolio.imports.uploads.draft import Question
 from portfolio.models import Portfolio, Role
 from portfolio.models.uploads import Upload, UploadStatus
 from portfolio.readers.options import ReadOptions
-from portfolio.uploads import actions
-from portfolio.uploads.choices import Choices
-from portfolio.uploads.draft import Question
 
 OptionsField, ChoicesField = shaped_field(ReadOptions), shaped_field(Choices)
 

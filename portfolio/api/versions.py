@@ -7,7 +7,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 
 from portfolio.api.conventions import Conflict, PreconditionFailed
-from portfolio.history.telling import changes_since
+from portfolio.audit.display import changes_since
 from records.versions import Versioned
 
 MOST_VERSION = 2**31 - 1

@@ -11,14 +11,14 @@ from rest_framework.response import Response
 
 from engine.checks import check_range
 from engine.synthetic_weather import MonthlyClimate
-from portfolio import access
+from portfolio.accounts import roles
 from portfolio.api.base import RecordViewSet, ScopedViewSet, routes
 from portfolio.api.filters import by_ids
 from portfolio.api.runs import JobSerializer
 from portfolio.api.serializing import RecordSerializer, StrictSerializer, checked_body
+from portfolio.imports.weather_downloads import SHARED_WITHIN_KM, Service, queue_download
 from portfolio.models import Portfolio, WeatherYear
-from portfolio.weather_coverage import climate_of, coverage
-from portfolio.weather_downloads import SHARED_WITHIN_KM, Service, queue_download
+from portfolio.screening.weather_coverage import climate_of, coverage
 from records.shapes import json_schema, unparse
 
 
@@ -78,7 +78,7 @@ class PortfolioWeatherViewSet(ScopedViewSet):
     def weather_downloads(self, request: Request, pk: str) -> Response:
         """Ask `jobs/{id}/` until it ends. Its outcome lists the weather downloaded and shared."""
         portfolio = self.get_object()
-        self.require(portfolio, access.write_role(WeatherYear))
+        self.require(portfolio, roles.write_role(WeatherYear))
         asked = checked_body(request, WeatherDownloadSerializer)
         job = queue_download(portfolio, **asked, requested_by=request.user)
         return Response(JobSerializer(job).data, status=status.HTTP_202_ACCEPTED)

@@ -9,9 +9,9 @@ from engine.calendar import TYPICAL_YEAR_HOURS, Calendar, shared_calendar
 from engine.checks import Floats, InputError
 from engine.metered_year import SeriesYear, series_year
 from engine.readings import DAY_S, HOUR_S, QUANTITIES, Readings
-from portfolio import wording
+from portfolio.common import formatting
+from portfolio.common.geo import time_zone_at
 from portfolio.management.base import read_bytes
-from portfolio.places import time_zone_at
 from portfolio.readers.detect import read_file
 from portfolio.readers.meters import FileMeter, MeterFile
 from portfolio.readers.meters.own_clock import Placed, place
@@ -87,7 +87,7 @@ def read_series(
         load_kwh=year.load_kwh,
         generation_kwh=generation_kwh,
         size_kw=size_kw,
-        description=f"The year from {calendar.start:%A} {wording.day(calendar.start)}, in "
+        description=f"The year from {calendar.start:%A} {formatting.day(calendar.start)}, in "
         f"{calendar.step_minutes}-minute steps, {_clock_words(load, file.meters[0])}.",
         warnings=(*warnings, *year.flags),
     )
@@ -139,7 +139,7 @@ def _whole_year(load: Placed, warnings: list[str]) -> tuple[Readings, SeriesYear
     calendar = year.calendar
     if readings.end_s.max() - readings.start_s.min() > (calendar.days + 1) * DAY_S:
         warnings.append(
-            f"The load covers over a year. The one from {wording.day(calendar.start)} is billed."
+            f"The load covers over a year. The one from {formatting.day(calendar.start)} is billed."
         )
         return readings, year
     read = readings.where(readings.is_interval & ~np.isnan(readings.import_kwh))
@@ -155,8 +155,8 @@ def _whole_year(load: Placed, warnings: list[str]) -> tuple[Readings, SeriesYear
         return readings, year
     warnings.append(
         f"The load has no reading for {unread.size * calendar.step_hours:g} h of "
-        f"{wording.day(calendar.wall_time[unread[0]].date())}. As it holds a year without them, no "
-        "use is added."
+        f"{formatting.day(calendar.wall_time[unread[0]].date())}. As it holds a year without them, "
+        "no use is added."
     )
     whole = Readings.of(
         start_s=np.append(read.start_s, origin_s + unread * step_s),

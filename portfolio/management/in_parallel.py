@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
 
 from portfolio.models import Result
-from portfolio.processes import end_with_parent
+from portfolio.ops.processes import end_with_parent
 from portfolio.screening.case import Case
 from portfolio.screening.results import screen_case
 

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from engine import billing
 from engine.checks import InputError
-from portfolio.documents import Records
-from portfolio.listed import listed_records
+from portfolio.data.snapshot import Records
+from portfolio.imports.list_rows import listed_records
 from portfolio.management.tariff_arguments import find_tariff
 from portfolio.models import WeatherYear
 from portfolio.models.weather import weather_to_arrays

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from engine.planning import Limits, Selection, choose
-from portfolio import wording
+from portfolio.analysis.plans.candidates import as_screened
+from portfolio.common import formatting
 from portfolio.models import Result
-from portfolio.plans.candidates import as_screened
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,7 +24,7 @@ class Purchase:
     def sentence(self, currency: str) -> str:
         plan = self.selection
         budget, cost, npv, gap = (
-            wording.money(amount, currency)
+            formatting.money(amount, currency)
             for amount in (self.budget, plan.capital_cost, plan.npv, plan.gap)
         )
         doubt = f" Time ran out; another choice could be worth {gap} more." if plan.gap else ""

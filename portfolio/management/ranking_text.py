@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Any
 
-from portfolio import wording
+from portfolio.common import formatting
 from portfolio.management.purchase import Purchase
 from portfolio.models import Result
 
@@ -32,12 +32,13 @@ def ranking_table(ranked: list[Result], currency: str, purchase: Purchase | None
             (
                 str(result.rank),
                 printable(result.building)[:44],
-                wording.number(figures.size_kw, 1) + ("*" if "size_kw" in result.assumed else " "),
-                wording.money(figures.capital_cost, currency),
-                wording.payback(result.discounted_payback_years),
-                wording.money(figures.npv, currency),
-                "none" if lcoe is None else wording.money(lcoe, currency, 3),
-                wording.number(figures.avoided_co2_t),
+                formatting.number(figures.size_kw, 1)
+                + ("*" if "size_kw" in result.assumed else " "),
+                formatting.money(figures.capital_cost, currency),
+                formatting.payback(result.discounted_payback_years),
+                formatting.money(figures.npv, currency),
+                "none" if lcoe is None else formatting.money(lcoe, currency, 3),
+                formatting.number(figures.avoided_co2_t),
             )
         )
     lead = [f"{paying:,} of {len(ranked):,} facilities pay back."]

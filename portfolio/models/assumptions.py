@@ -8,8 +8,8 @@ from django.db import models
 from engine.checks import check_range
 from engine.finance import PricePath
 from engine.finance.wacc import Wacc
-from fixtures.emission_factors import emission_factors
 from portfolio.models.series import DigestField
+from portfolio.reference.emission_factors import emission_factors
 from records.base import Record, as_validation_error
 from records.fields import (
     MOST_MONEY,

@@ -7,10 +7,10 @@ from django.db import models
 
 from engine.appliances import Appliance, SeasonDays
 from engine.checks import InputError, check_range
-from fixtures.load_shapes import load_shapes
 from portfolio.models.assumptions import OwnerType
 from portfolio.models.portfolios import Located
 from portfolio.models.series import DigestField
+from portfolio.reference.load_shapes import load_shapes
 from records.base import Record, as_validation_error
 from records.fields import CountField, FractionField, QuantityField, VersionedJSONField
 

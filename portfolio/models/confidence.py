@@ -13,7 +13,7 @@ from engine.uncertainty.draws import (
     WIDEST_SPREADS,
     Spreads,
 )
-from portfolio.confidence.outcome import CashFlowBands, StudyOutcome
+from portfolio.models.confidence_outcome import CashFlowBands, StudyOutcome
 from portfolio.models.jobs import Status
 from records.base import Record
 from records.fields import CountField, FractionField, PackedJSONField
@@ -28,7 +28,7 @@ def _spread(name: str, label: str, about: str, unit: str = "%") -> FractionField
 
 
 class ConfidenceStudy(Record):
-    """`portfolio.confidence.jobs.queue_study` draws it. Each spread is one standard deviation."""
+    """`queue_study` has it drawn. Each spread is one standard deviation."""
 
     run = models.ForeignKey("portfolio.Run", models.CASCADE, related_name="studies")
     draws = CountField(

@@ -1,4 +1,4 @@
-"""Long work, as rows that a user can inspect. portfolio/jobs.py runs them."""
+"""Long work, as rows that a user can inspect. portfolio/jobs/queue.py runs them."""
 
 from datetime import datetime, timedelta
 

@@ -9,7 +9,7 @@ from django.db import models
 from engine.checks import InputError
 from engine.lighting.lamps import Dimming, Lamps
 from engine.lighting.parts import BatteryUnit, Controller, Module
-from fixtures import lighting as built_in
+from portfolio.reference import lighting as built_in
 from records.base import as_validation_error, first_repeated, is_given
 from records.fields import CountField, FractionField, QuantityField, VersionedJSONField
 from records.shapes import parse

@@ -9,8 +9,8 @@ from django.db import models
 from engine.checks import InputError
 from engine.planning import DEFAULT_TIME_LIMIT_S, Fund, Limits
 from portfolio.models.jobs import Status
+from portfolio.models.plan_outcome import PlanOutcome
 from portfolio.models.runs import Run
-from portfolio.plans.outcome import PlanOutcome
 from records.base import Record, as_validation_error
 from records.fields import CountField, PackedJSONField, QuantityField, VersionedJSONField
 from records.shapes import parse
@@ -35,7 +35,7 @@ def keep_run_of_plan(collector: Any, field: Any, plans: Any, using: str) -> None
 
 
 class Plan(Record):
-    """Its run cannot be deleted before it. `portfolio.plans.jobs.queue_plan` solves it."""
+    """Its run cannot be deleted before it. `portfolio.analysis.plans.jobs.queue_plan` solves it."""
 
     name = models.CharField(max_length=200, default="Plan")
     run = models.ForeignKey(

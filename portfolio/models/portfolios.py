@@ -107,3 +107,8 @@ class Portfolio(Located, Versioned):
     def role_of(self, user: Any) -> Role | None:
         role = self.memberships.filter(user=user).values_list("role", flat=True).first()
         return Role(role) if role else None
+
+
+def note_inputs_changed(portfolio_id: int) -> None:
+    """Saving or deleting a record does this by itself; bulk operations must call it."""
+    Portfolio.objects.filter(pk=portfolio_id).update(inputs_changed_at=timezone.now())

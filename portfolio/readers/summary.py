@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from engine.billing.tariff import Tariff
-from portfolio import wording
+from portfolio.common import formatting
 from portfolio.readers.buildings import BuildingList
 from portfolio.readers.detect import ReadFile
 from portfolio.readers.meters import MeterFile
@@ -81,26 +81,26 @@ def headline(summary: Summary) -> str:
     match summary["kind"]:
         case "meter":
             totals = [
-                f"{wording.figure(summary[key])} kWh {verb}"
+                f"{formatting.figure(summary[key])} kWh {verb}"
                 for key, verb in (("import_kwh", "used"), ("export_kwh", "exported"))
                 if summary[key] is not None
             ]
             first, after = (datetime.fromisoformat(summary["span"][at]) for at in ("start", "end"))
-            start, end = wording.day(first), wording.day(after - timedelta(seconds=1))
+            start, end = formatting.day(first), formatting.day(after - timedelta(seconds=1))
             meters = counted(len(summary["meters"]), "meter")
             return f"Readings of {meters} from {start} to {end}: {' and '.join(totals)}."
         case "buildings":
             kwh = summary["annual_kwh"]
-            use = "no electricity use" if kwh is None else f"{wording.number(kwh)} kWh a year"
+            use = "no electricity use" if kwh is None else f"{formatting.number(kwh)} kWh a year"
             return f"A list of {counted(summary['buildings'], 'building')}, with {use}."
         case "weather":
             return (
                 f"A year of weather for {summary['name']}, with "
-                f"{wording.number(summary['ghi_kwh_m2'])} kWh/m² of sunlight on level ground."
+                f"{formatting.number(summary['ghi_kwh_m2'])} kWh/m² of sunlight on level ground."
             )
         case "yield":
-            size = f" from {wording.figure(summary['dc_kwp'])} kW" if summary["dc_kwp"] else ""
-            return f"A PV yield of {wording.figure(summary['ac_kwh'])} kWh{size}."
+            size = f" from {formatting.figure(summary['dc_kwp'])} kW" if summary["dc_kwp"] else ""
+            return f"A PV yield of {formatting.figure(summary['ac_kwh'])} kWh{size}."
         case "tariff":
             return f"The tariff {summary['name']}."
     return "A whole portfolio, exported by Sunrank."
@@ -109,7 +109,7 @@ def headline(summary: Summary) -> str:
 def facts(summary: Summary) -> list[tuple[str, str]]:
     """Word how the file was read, as label and value."""
     worded = {
-        key: wording.figure(value)
+        key: formatting.figure(value)
         if isinstance(value, int | float)
         else SETTING_WORDS.get(value) or str(value)
         for key in _LABELS

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from engine.appliances import Appliance, SeasonDays, appliance_load
-from fixtures.appliances import starting_list
 from portfolio.models import Meter
+from portfolio.reference.appliances import starting_list
 from records.shapes import parse
 
 

@@ -13,7 +13,8 @@ from django.db import models
 
 from engine.finance import Incentive
 from engine.version import __version__
-from portfolio.documents import Document, Records, row_of
+from portfolio.common.geo import Position, distance_km
+from portfolio.data.snapshot import Document, Records, row_of, unsaved
 from portfolio.models import (
     Assumptions,
     Building,
@@ -26,8 +27,6 @@ from portfolio.models import (
     WeatherYear,
 )
 from portfolio.models.diligence import REVIEW_FIELDS
-from portfolio.places import Position, distance_km
-from portfolio.unsaved import unsaved
 from records.base import is_given, references
 from tariffs.models import IncentiveProgramme
 

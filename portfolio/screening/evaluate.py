@@ -7,16 +7,16 @@ from engine.billing import Account
 from engine.finance import Appraisal, Candidate, appraise
 from engine.finance.appraisal import npv_with_streams
 from engine.finance.eligibility import CandidateWithStorage
-from portfolio.screening import terms
-from portfolio.screening.battery import BatteryDesign, add_battery
+from portfolio.screening import assumptions
 from portfolio.screening.case import Case
 from portfolio.screening.generator import bill_streams
-from portfolio.screening.lighting import design_lighting, lighting_site
-from portfolio.screening.notes import Notes
 from portfolio.screening.plants import design_plant, design_solar
+from portfolio.screening.provenance import Notes
 from portfolio.screening.running import with_running_costs
+from portfolio.screening.sanity_checks import likely_slips
 from portfolio.screening.site import Design, Site, find_site
-from portfolio.screening.slips import likely_slips
+from portfolio.screening.technologies.battery import BatteryDesign, add_battery
+from portfolio.screening.technologies.lighting.design import design_lighting, lighting_site
 from records.shapes import unparse
 
 
@@ -90,7 +90,7 @@ def _appraise(
     case: Case, site: Site, design: Design, notes: Notes, storage_kw: float | None = None
 ) -> Appraisal:
     def candidate() -> Candidate:
-        generator = terms.candidate(
+        generator = assumptions.candidate(
             case,
             site.place,
             notes,
@@ -104,10 +104,10 @@ def _appraise(
 
     return appraise(
         operation=design.operation,
-        costs=terms.owner_costs(case, notes, design.costs),
-        economics=terms.economics(case, notes),
-        financing=terms.financing(case, notes),
-        tax=terms.income_tax(case, notes),
+        costs=assumptions.owner_costs(case, notes, design.costs),
+        economics=assumptions.economics(case, notes),
+        financing=assumptions.financing(case, notes),
+        tax=assumptions.income_tax(case, notes),
         incentives=case.screening.incentives,
         candidate=candidate(),
     )

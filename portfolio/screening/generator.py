@@ -11,11 +11,11 @@ from engine.billing.rising_share import with_rising_share
 from engine.checks import Floats
 from engine.finance import Costs, Operation, Stream
 from engine.subhourly import hidden_export_fraction, share_within_reach
-from portfolio import wording
-from portfolio.screening import terms
+from portfolio.common import formatting
+from portfolio.screening import assumptions
 from portfolio.screening.case import Case
 from portfolio.screening.levies import levies
-from portfolio.screening.notes import Notes
+from portfolio.screening.provenance import Notes
 from portfolio.screening.site import Design, Site
 
 
@@ -67,7 +67,7 @@ def bills_by_account(
         notes.about("Electricity use").add(
             "correct_subhourly",
             "Swings within the hour",
-            f"{wording.percent(hidden, 1)} less used on site",
+            f"{formatting.percent(hidden, 1)} less used on site",
             "assumed",
             "Mean values hide short spells in which generation exceeds use.",
         )
@@ -151,7 +151,7 @@ def operate(
         generation_kwh=bills.generation_kwh,
         self_consumed_kwh=bills.self_consumed_kwh,
         exported_kwh=bills.exported_kwh,
-        avoided_co2_t=terms.yearly_co2_t(
+        avoided_co2_t=assumptions.yearly_co2_t(
             case,
             site.place,
             notes,

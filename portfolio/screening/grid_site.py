@@ -7,14 +7,14 @@ import numpy as np
 from engine import billing
 from engine.checks import InputError
 from engine.load import Load
-from fixtures.load_shapes import load_shapes
-from portfolio import wording
+from portfolio.common import formatting
 from portfolio.models import Grade, Meter
+from portfolio.reference.load_shapes import load_shapes
 from portfolio.screening.case import Case
-from portfolio.screening.notes import Notes
-from portfolio.screening.place import Place
-from portfolio.screening.supply import Supply, note_export_rule
-from portfolio.screening.use import Use
+from portfolio.screening.load import Use
+from portfolio.screening.location import Place
+from portfolio.screening.provenance import Notes
+from portfolio.screening.tariff import Supply, note_export_rule
 
 NO_TARIFF = billing.flat_tariff(0.0, name="No purchases")
 NO_BUYER = billing.ExportRule(
@@ -37,11 +37,11 @@ def _banded(rule: billing.ExportRule, size_kw: float, notes: Notes) -> billing.E
     if above or size_kw < (rule.min_size_kw or 0):
         notes.add("export_rule", "Exported energy", NO_BUYER.name, "entered", source)
         warning = (
-            f'"{rule.name}" has no tariff for {wording.figure(size_kw)} kW, so no income is '
+            f'"{rule.name}" has no tariff for {formatting.figure(size_kw)} kW, so no income is '
             "counted. Choose an export rule with the price that a buyer would pay."
         )
         return replace(NO_BUYER, warnings=(warning,))
-    price = wording.money(rule.price_for(size_kw), notes.currency, 5)
+    price = formatting.money(rule.price_for(size_kw), notes.currency, 5)
     notes.add("export_rule", "Exported energy", f"All sold at {price}/kWh", "entered", source)
     return rule
 

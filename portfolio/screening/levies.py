@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from engine.billing import LifetimeBills
 from engine.finance import Stream
-from portfolio import wording
+from portfolio.common import formatting
 from portfolio.models import Meter
 from portfolio.models.buildings import ChargeBase
 from portfolio.screening.case import Case
-from portfolio.screening.notes import Notes
+from portfolio.screening.provenance import Notes
 
 LABEL = "Charge on own generation"
 
@@ -16,7 +16,7 @@ LABEL = "Charge on own generation"
 def levies(case: Case, meter: Meter, notes: Notes, bills: LifetimeBills) -> Iterator[Stream]:
     notes = notes.about("Taxes")
     if charge := meter.generation_charge_per_kwh:
-        value = f"{wording.money(charge, notes.currency, 4)}/kWh"
+        value = f"{formatting.money(charge, notes.currency, 4)}/kWh"
         notes.add("generation_charge_per_kwh", LABEL, value, "entered")
         base = notes.take(meter, "generation_charge_base", ChargeBase.SELF_CONSUMPTION.value)
         kwh = bills.generation_kwh if base == ChargeBase.GENERATION else bills.self_consumed_kwh

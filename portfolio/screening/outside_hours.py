@@ -7,7 +7,7 @@ from engine.checks import Floats
 from engine.pv import scale_to_totals
 from portfolio.models.series import Arrays
 from portfolio.screening.case import Case
-from portfolio.screening.notes import Notes
+from portfolio.screening.provenance import Notes
 
 # An outside yield further than this from our own is more likely another system's or a slip.
 OUTSIDE_YIELD_GAP_FRACTION = 0.25

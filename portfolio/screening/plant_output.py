@@ -5,17 +5,17 @@ import numpy as np
 from engine import hydro, wind
 from engine.calendar import TYPICAL_YEAR_HOURS
 from engine.checks import Floats, InputError
-from portfolio import wording
+from portfolio.common import formatting
 from portfolio.models import Project
 from portfolio.screening.case import Case
-from portfolio.screening.notes import Notes
+from portfolio.screening.location import Place
 from portfolio.screening.outside_hours import (
     OUTSIDE_YIELD_GAP_FRACTION,
     Hours,
     outside_arrays,
     with_outside_yield,
 )
-from portfolio.screening.place import Place
+from portfolio.screening.provenance import Notes
 from portfolio.screening.site import Site
 from records.shapes import parse
 
@@ -87,7 +87,7 @@ def _estimate_kw(project: Project, site: Site, size_kw: float, notes: Notes) -> 
 def _wind_kw(project: Project, place: Place, size_kw: float, notes: Notes) -> Floats:
     curve = parse(tuple[wind.CurvePoint, ...], project.power_curve)
     rated_kw, hub_m = max(point.power_kw for point in curve), notes.take(project, "hub_height_m")
-    value = f"{wording.figure(size_kw / rated_kw, 3)} of {wording.figure(rated_kw)} kW"
+    value = f"{formatting.figure(size_kw / rated_kw, 3)} of {formatting.figure(rated_kw)} kW"
     notes.add("power_curve", "Turbines", value, "entered", "The size over the curve's top power.")
     if project.uses_weather_wind:
         speed_m_s = place.weather.wind_speed_m_s
@@ -130,7 +130,9 @@ def _hydro_kw(project: Project, size_kw: float, notes: Notes) -> Floats:
                 "Mean flows hide floods that spill, and so tend to overstate the yield. Enter "
                 "daily flows or a flow duration curve."
             )
-    notes.add("flows_m3_s", "Mean flow", f"{wording.figure(flow_m3_s.mean())} m³/s", "entered", how)
+    notes.add(
+        "flows_m3_s", "Mean flow", f"{formatting.figure(flow_m3_s.mean())} m³/s", "entered", how
+    )
     return hydro.hydro_kw(
         flow_m3_s,
         size_kw=size_kw,

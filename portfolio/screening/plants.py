@@ -7,12 +7,12 @@ from typing import Any
 from engine.checks import InputError
 from engine.finance import Costs
 from engine.pv_system import MODULES, PvArray, PvSystem
-from portfolio.screening import terms
+from portfolio.screening import assumptions
 from portfolio.screening.case import Case
 from portfolio.screening.generator import design_generator
-from portfolio.screening.notes import Notes
 from portfolio.screening.plant_output import plant_step_kwh
 from portfolio.screening.prices import own_price
+from portfolio.screening.provenance import Notes
 from portfolio.screening.pv import design_pv
 from portfolio.screening.pv_costs import pv_costs
 from portfolio.screening.site import Design, Site
@@ -32,7 +32,7 @@ def design_plant(case: Case, site: Site, notes: Notes) -> Design:
         site,
         notes,
         step_kwh=plant_step_kwh(case, site, size_kw, about),
-        factors=terms.ageing(case, about, usual_yearly_fraction=0.0),
+        factors=assumptions.ageing(case, about, usual_yearly_fraction=0.0),
         size_kw=size_kw,
         size_ac_kw=size_kw,
         costs=partial(_costs, case, size_kw),
@@ -59,7 +59,7 @@ def design_solar(case: Case, site: Site, notes: Notes) -> Design:
         site,
         notes,
         step_kwh=plant_step_kwh(case, site, system.size_kw, about),
-        factors=terms.ageing(case, about, usual_yearly_fraction=ageing),
+        factors=assumptions.ageing(case, about, usual_yearly_fraction=ageing),
         size_kw=system.size_kw,
         size_ac_kw=system.inverter_kw,
         costs=partial(pv_costs, case, system, site.place.construction_start),

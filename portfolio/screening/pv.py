@@ -14,18 +14,18 @@ from engine.sizing_rules import (
     estimate_usable_roof_m2,
 )
 from engine.weather import Weather
-from portfolio import wording
+from portfolio.common import formatting
 from portfolio.models import Project
-from portfolio.screening import terms
+from portfolio.screening import assumptions
 from portfolio.screening.case import Case
 from portfolio.screening.generator import design_generator
-from portfolio.screening.notes import Notes
 from portfolio.screening.outside_hours import (
     OUTSIDE_YIELD_GAP_FRACTION,
     Hours,
     outside_arrays,
     with_outside_yield,
 )
+from portfolio.screening.provenance import Notes
 from portfolio.screening.pv_costs import pv_costs
 from portfolio.screening.site import Design, Site
 from records.shapes import parse, unparse
@@ -83,7 +83,7 @@ def pv_system(case: Case, site: Site, notes: Notes) -> PvSystem:
     size_kw = _size_kw(case, site, array, sum(each.size_kw for each in more), notes)
     for number, each in enumerate(more, start=2):
         facing = f"tilt {each.tilt_deg:g}°, direction {each.azimuth_deg:g}°"
-        value = f"{wording.figure(each.size_kw)} kW, {facing}"
+        value = f"{formatting.figure(each.size_kw)} kW, {facing}"
         notes.add(f"array_{number}", f"Array {number}", value, "entered")
     if _uses_given_light(project) and project.performance_ratio_fraction is not None:
         notes = Notes(currency=notes.currency)  # The ratio stands for every loss below.
@@ -166,12 +166,12 @@ def _size_kw(case: Case, site: Site, array: PvArray, more_kw: float, notes: Note
             and total_kw > (whole_roof_m2 or 0) * MODULES[array.module_type].efficiency_fraction
         ):
             notes.warn(
-                f"{wording.figure(total_kw)} kW of modules need more than the roof's "
+                f"{formatting.figure(total_kw)} kW of modules need more than the roof's "
                 f"{whole_roof_m2:,.0f} m². Check the size and the roof area."
             )
         if not case.project.size_assumed:
             return notes.take(case.project, "size_kw")
-        value, why = f"{wording.figure(case.project.size_kw)} kW", "The best on an assumed roof."
+        value, why = f"{formatting.figure(case.project.size_kw)} kW", "The best on an assumed roof."
         notes.add("size_kw", "Size", value, "assumed", why)
         notes.warn(
             "The system's size is assumed: it is the best that fits an assumed roof. Once the roof "
@@ -241,7 +241,7 @@ def _ageing(case: Case, system: PvSystem, notes: Notes) -> Floats:
         module.first_year_loss_fraction * array.size_kw
         for module, array in zip(modules, system.arrays, strict=True)
     )
-    return terms.ageing(
+    return assumptions.ageing(
         case,
         notes,
         usual_yearly_fraction=modules[0].yearly_degradation_fraction,

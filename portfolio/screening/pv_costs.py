@@ -8,16 +8,16 @@ import numpy as np
 from engine.checks import InputError
 from engine.finance import Costs, Replacement
 from engine.pv_system import PvSystem
-from fixtures import benchmarks
-from portfolio import wording
+from portfolio.common import formatting
 from portfolio.models import Assumptions, Scenario
 from portfolio.models.assumptions import PricePoint
 from portfolio.models.houses import PriceChange
 from portfolio.models.projects import CostItem
-from portfolio.screening import terms
+from portfolio.reference import benchmarks
+from portfolio.screening import assumptions
 from portfolio.screening.case import Case
-from portfolio.screening.notes import Notes
 from portfolio.screening.prices import own_price
+from portfolio.screening.provenance import Notes
 from records.shapes import parse
 
 
@@ -46,14 +46,16 @@ def pv_costs(case: Case, system: PvSystem, start: date, notes: Notes) -> Costs:
         inverter_cost *= 1 + (notes.take(case.project, "inverter_vat_fraction") or 0)
     else:
         inverter_cost = inverter.value * rate
-        value = wording.money(inverter_cost, notes.currency)
+        value = formatting.money(inverter_cost, notes.currency)
         notes.add("inverter_cost", "New inverter", value, "assumed", rate_note + inverter.source)
         if case.project.inverter_vat_fraction:
             notes.warn("No VAT is added to a new inverter's assumed price. Enter its price per kW.")
-    life = terms.take_or_benchmark(case, notes, "inverter_life_years", "inverter_life_years")
+    life = assumptions.take_or_benchmark(case, notes, "inverter_life_years", "inverter_life_years")
     return Costs(
         capital_cost=capital_cost,
-        insurance_fraction=terms.take(case, notes, "insurance_fraction", 0.0, "None is entered."),
+        insurance_fraction=assumptions.take(
+            case, notes, "insurance_fraction", 0.0, "None is entered."
+        ),
         maintenance_fraction=maintenance or 0.0,
         running_per_kw_year=running or 0.0,
         replacements=(
@@ -61,7 +63,7 @@ def pv_costs(case: Case, system: PvSystem, start: date, notes: Notes) -> Costs:
                 label="New inverter",
                 cost=inverter_cost,
                 life_years=int(life),
-                paid_in_last_year=bool(terms.take(case, notes, "replace_in_last_year")),
+                paid_in_last_year=bool(assumptions.take(case, notes, "replace_in_last_year")),
             ),
         ),
     )
@@ -109,14 +111,14 @@ def _capital_cost(case: Case, system: PvSystem, start: date, notes: Notes) -> fl
         if not (items := item_prices(case, size_kw, start)):
             return price
         for number, change in enumerate(_changes_in_force(case, start).values(), start=1):
-            value = wording.percent(change.change_fraction, 1)
-            since = f"For construction from {wording.day(change.from_date)}."
+            value = formatting.percent(change.change_fraction, 1)
+            since = f"For construction from {formatting.day(change.from_date)}."
             notes.add(f"price_change_{number}", f"{change.item}: change", value, "entered", since)
         return sum(gross for _, gross in items)
     if layer := _priced_by(case, "cost_per_kw"):
         return notes.take(layer, "cost_per_kw") * size_kw
     if (per_kw := scenario_cost_per_kw(scenario, size_kw)) is not None:
-        value = wording.quantity(per_kw, "¤/kW", notes.currency)
+        value = formatting.quantity(per_kw, "¤/kW", notes.currency)
         notes.add("cost_per_kw", "Price per kW", value, "entered", "The scenario's, for this size.")
         return per_kw * size_kw
     if notes.currency != benchmarks.benchmarks().currency:
@@ -126,6 +128,6 @@ def _capital_cost(case: Case, system: PvSystem, start: date, notes: Notes) -> fl
         )
     on_ground = system.arrays[0].mounting == "free"
     usual = benchmarks.pv_cost_per_kw(size_kw, ground_mounted=on_ground)
-    value = wording.quantity(usual.value, "¤/kW", notes.currency)
+    value = formatting.quantity(usual.value, "¤/kW", notes.currency)
     notes.add("cost_per_kw", "Price per kW", value, "assumed", usual.source)
     return usual.value * size_kw

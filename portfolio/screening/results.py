@@ -8,12 +8,12 @@ from typing import Any
 from engine import billing
 from engine.checks import InputError
 from engine.finance import ranking_key
-from portfolio import wording
+from portfolio.common import formatting
+from portfolio.data.snapshot import unsaved
 from portfolio.models import Result
 from portfolio.screening.case import Case
 from portfolio.screening.detail import describe
 from portfolio.screening.evaluate import Evaluation, evaluate, npv_on_account
-from portfolio.unsaved import unsaved
 
 logger = logging.getLogger(__name__)
 
@@ -119,7 +119,7 @@ def _warn_of_uncertain_demand(evaluation: Evaluation) -> None:
         account = replace(supply.account, billing_demand_kw=tuple((demand_kw * factor).tolist()))
         values.append(npv_on_account(evaluation, account))
     how = "inferred from the cost" if supply.demand_basis == "inferred" else "assumed"
-    low, high = (wording.money(value, evaluation.notes.currency) for value in values)
+    low, high = (formatting.money(value, evaluation.notes.currency) for value in values)
     if abs(values[1] - values[0]) > NOTABLE_SWING_FRACTION * evaluation.design.costs.capital_cost:
         evaluation.notes.warn(
             f"Billing demand is {how}. Were it a quarter lower or higher, the net present value "

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from engine.finance.lcoe import FUEL_KEY
 from engine.finance.running import RunningCost, running_streams
-from portfolio import wording
+from portfolio.common import formatting
 from portfolio.screening.case import Case
-from portfolio.screening.notes import Notes
+from portfolio.screening.provenance import Notes
 from portfolio.screening.site import Design
 from records.shapes import parse
 
@@ -45,9 +45,9 @@ def with_running_costs(case: Case, notes: Notes, design: Design) -> Design:
 def _in_words(cost: RunningCost, currency: str) -> str:
     amounts = []
     if cost.per_year or not cost.per_kwh:
-        amounts.append(wording.quantity(cost.per_year, "¤ a year", currency))
+        amounts.append(formatting.quantity(cost.per_year, "¤ a year", currency))
     if cost.per_kwh:
-        amounts.append(f"{wording.money(cost.per_kwh, currency, 4)}/kWh")
+        amounts.append(f"{formatting.money(cost.per_kwh, currency, 4)}/kWh")
     words = " and ".join(amounts)
     if cost.to_year is not None:
         return f"{words} in years {cost.from_year} to {cost.to_year}"
@@ -57,5 +57,5 @@ def _in_words(cost: RunningCost, currency: str) -> str:
 def _growth(cost: RunningCost) -> str:
     if cost.growth_fraction is None:
         return "It follows inflation."
-    rate = wording.quantity(cost.growth_fraction, "% a year", "")
+    rate = formatting.quantity(cost.growth_fraction, "% a year", "")
     return f"It grows by {rate}." if cost.growth_fraction else "It stays flat."

@@ -9,10 +9,10 @@ from engine.checks import Floats
 from engine.finance import Costs, Operation
 from portfolio.screening.case import Case
 from portfolio.screening.grid_site import no_use, sale_only
-from portfolio.screening.notes import Notes
-from portfolio.screening.place import Place, find_place
-from portfolio.screening.supply import Supply, find_supply
-from portfolio.screening.use import Use, find_use
+from portfolio.screening.load import Use, find_use
+from portfolio.screening.location import Place, find_place
+from portfolio.screening.provenance import Notes
+from portfolio.screening.tariff import Supply, find_supply
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

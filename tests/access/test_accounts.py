@@ -11,7 +11,7 @@ from django.test import Client
 from django.utils import timezone
 from rest_framework.test import APIClient
 
-from portfolio import throttling
+from portfolio.accounts import throttling
 from portfolio.models import ApiToken, Membership, Portfolio, SignInLink
 from portfolio.models.access import Invitation, ResetLink, Tally
 
@@ -149,7 +149,7 @@ def test_a_password_is_reset_by_mail_without_telling_who_has_an_account(ada, set
 
 
 def test_a_reset_link_comes_from_the_command_line_and_expires(ada, monkeypatch):
-    monkeypatch.setattr("portfolio.processes.prepare_database", lambda: None)
+    monkeypatch.setattr("portfolio.ops.processes.prepare_database", lambda: None)
     call_command("resetlink", "ada", stdout=(printed := StringIO()))
     link = printed.getvalue().split()[-1]
     assert "A new password for ada" in Client().get(link).text

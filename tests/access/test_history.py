@@ -9,10 +9,10 @@ from django.db import connection
 from django.urls import reverse
 
 from frontend.forms.base import SectionedForm
-from portfolio import documents
+from portfolio.analysis.sizing.jobs import queue_sizing
+from portfolio.analysis.sizing.search import Aim
+from portfolio.data import snapshot
 from portfolio.models import Building, Project
-from portfolio.sizing.jobs import queue_sizing
-from portfolio.sizing.search import Aim
 from records.formats import LaterFormatError
 from records.versions import StaleError
 from tests.access.world import openapi
@@ -151,7 +151,7 @@ def test_a_record_that_was_deleted_meanwhile_is_not_brought_back(hall):
 
 
 def test_the_api_checks_a_version_only_if_one_is_sent(api, savannah, hall):
-    url, inputs = f"/api/v1/buildings/{hall.pk}/", documents.snapshot(savannah)
+    url, inputs = f"/api/v1/buildings/{hall.pk}/", snapshot.take(savannah)
     tag = api.get(url)["ETag"]
     assert api.patch(url, {"name": "A"}, headers={"If-Match": tag})["ETag"] == '"2"'
     assert api.patch(url, {"name": "B"}, headers={"If-Match": tag}).status_code == 412
@@ -159,7 +159,7 @@ def test_the_api_checks_a_version_only_if_one_is_sent(api, savannah, hall):
     assert api.patch(url, {"name": "B", "version": 1}).status_code == 409
     assert api.patch(url, {"name": "B", "version": 2}).json()["version"] == 3
     assert api.patch(url, {"name": "City Hall"}).json()["version"] == 4
-    assert documents.snapshot(savannah) == inputs
+    assert snapshot.take(savannah) == inputs
 
 
 def test_an_edit_costs_two_more_queries(hall, django_assert_num_queries):

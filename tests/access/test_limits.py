@@ -7,11 +7,11 @@ import zipfile
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from portfolio.documents import MOST_ROWS
+from portfolio.data.scenarios import MOST_RATES_BYTES
+from portfolio.data.snapshot import MOST_ROWS
 from portfolio.models import Job, Portfolio
 from portfolio.models.uploads import Upload
 from portfolio.readers.limits import MAX_ARCHIVE_FILES, MAX_FILE_BYTES
-from portfolio.scenarios import MOST_RATES_BYTES
 
 
 def archive(files):

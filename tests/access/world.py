@@ -15,11 +15,14 @@ from django.test import Client
 from django.test.client import MULTIPART_CONTENT, encode_multipart
 
 from frontend.reports.jobs import queue_report
-from portfolio import documents, jobs, scenarios
+from portfolio.analysis.lighting.roll_out import study_roll_out
+from portfolio.analysis.plans.jobs import queue_plan
+from portfolio.analysis.uncertainty.jobs import queue_study
 from portfolio.api.schema import description
-from portfolio.confidence.jobs import queue_study
-from portfolio.examples import example_records
-from portfolio.lighting.roll_out import study_roll_out
+from portfolio.data import scenarios, snapshot
+from portfolio.data.examples import example_records
+from portfolio.imports.uploads import actions
+from portfolio.jobs import queue
 from portfolio.models import (
     ApiToken,
     Building,
@@ -36,9 +39,7 @@ from portfolio.models.confidence import FEWEST_DRAWS, ConfidenceStudy
 from portfolio.models.plans import Plan
 from portfolio.models.reports import Report
 from portfolio.models.sizing import BestSize
-from portfolio.plans.jobs import queue_plan
-from portfolio.runs import queue_run
-from portfolio.uploads import actions
+from portfolio.screening.runs import queue_run
 from records.shapes import unparse
 from tariffs.builtin import export_rule_record
 from tariffs.catalogue import export_rules
@@ -56,7 +57,7 @@ def openapi():
 
 def _work():
     while job := Job.objects.filter(status=Status.QUEUED).order_by("pk").first():
-        jobs.execute(job.pk)
+        queue.execute(job.pk)
 
 
 def _upload(portfolio, user, name, text, **how):
@@ -86,7 +87,7 @@ def _portfolio(word):
             record.name = f"{word} {record.name}"
     house, meter = example_records("czech-house").all(Meter)[0], records.all(Meter)[1]
     meter.appliances, meter.day_shapes = house.appliances, house.day_shapes
-    portfolio = documents.store(records, admin=admin)
+    portfolio = snapshot.store(records, admin=admin)
     # The study is drawn before the battery and the lamps come, which would slow it tenfold.
     first = queue_run(portfolio)
     _work()

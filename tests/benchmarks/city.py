@@ -11,9 +11,9 @@ import numpy as np
 from engine import Calendar
 from engine.load import load_from_annual
 from engine.load_shapes import shape_profile
-from fixtures.load_shapes import load_shapes
 from portfolio.readers.options import ReadOptions
 from portfolio.readers.weather import read_weather_file
+from portfolio.reference.load_shapes import load_shapes
 
 DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
 WEATHER = DATA / "weather" / "savannah_722070TYA.CSV"

@@ -161,11 +161,11 @@ def scale(tariff, buildings):
 
 def studies(tariff, buildings):
     """Each building at its sizes, then the best one's draws, as sizing and confidence do them."""
-    from portfolio.confidence.response import Response, spreads_for
+    from portfolio.analysis.sensitivity.trial import Trial
+    from portfolio.analysis.sizing.resizing import resized
+    from portfolio.analysis.uncertainty.surrogate import Response, spreads_for
     from portfolio.screening.case import Screening
     from portfolio.screening.evaluate import evaluate
-    from portfolio.sizing.resizing import resized
-    from portfolio.trials.trial import Trial
 
     def best_size(case):
         site, project = evaluate(case).site, case.project

@@ -29,11 +29,11 @@ def store(path, tariff):
     from django.contrib.auth.models import User
     from django.test import Client
 
-    from portfolio import documents
+    from portfolio.data import snapshot
     from portfolio.models import ApiToken
 
     user = User.objects.create(username="ada")
-    portfolio = documents.store(city.records(path, tariff), admin=user)
+    portfolio = snapshot.store(city.records(path, tariff), admin=user)
     browser = Client()
     browser.force_login(user)
     cookies = {settings.SESSION_COOKIE_NAME: browser.session.session_key}

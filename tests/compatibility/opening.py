@@ -6,8 +6,8 @@ from pathlib import Path
 from django.apps import apps
 from django.urls import reverse
 
-from portfolio import runs
 from portfolio.models import Building, Portfolio, Result, Series
+from portfolio.screening import runs
 from portfolio.screening.results import screen_case
 from tools.sample_installation import Visitor, facts
 

@@ -8,7 +8,8 @@ import pytest
 from django.apps import apps
 from django.db import models
 
-from portfolio import documents, ranking
+from portfolio.data import snapshot
+from portfolio.screening import ranking
 from records.fields import VersionedJSONField
 from tests.compatibility.promises import broken_promises
 from tests.installation import environment, run_python, sunrank
@@ -30,7 +31,7 @@ def test_frozen_exports_import_and_screen(release, user, screen):
     exports = [json.loads(path.read_bytes()) for path in release.glob("*.sunrank.json")]
     assert exports
     for export in exports:
-        run = screen(documents.store(documents.read(export), admin=user))
+        run = screen(snapshot.store(snapshot.read(export), admin=user))
         assert ranking.ranked(run).count() == len(export["buildings"])
 
 

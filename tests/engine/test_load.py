@@ -10,8 +10,8 @@ from engine.load import Load, cut_peaks, load_from_annual, load_from_monthly
 from engine.load_shapes import shape_profile
 from engine.subhourly import hidden_export_fraction, share_within_reach
 from engine.synthetic_weather import synthesise_weather
-from fixtures.climates import savannah_climate
-from fixtures.load_shapes import load_shapes
+from portfolio.reference.climates import savannah_climate
+from portfolio.reference.load_shapes import load_shapes
 
 CALENDAR = Calendar(start=date(2025, 1, 1), time_zone="America/New_York")
 LEAP_QUARTERS = Calendar(start=date(2023, 7, 15), time_zone="America/New_York", step_minutes=15)

@@ -17,7 +17,7 @@ from engine.pv import (
 )
 from engine.sun import daylight, typical_monthly_sum
 from engine.synthetic_weather import synthesise_weather
-from fixtures.climates import savannah_climate
+from portfolio.reference.climates import savannah_climate
 
 WEATHER = synthesise_weather(savannah_climate())
 ARRAY = PvArray(size_kw=10, tilt_deg=25, azimuth_deg=180)

@@ -2,7 +2,7 @@ import pytest
 
 from engine.checks import InputError
 from engine.sizing_rules import estimate_size_kw, estimate_usable_roof_m2
-from fixtures.load_shapes import load_shapes
+from portfolio.reference.load_shapes import load_shapes
 
 OFFICE = load_shapes()["medium_office"]
 

@@ -6,7 +6,7 @@ import pytest
 from engine.checks import InputError
 from engine.pv import PvArray, PvSystem, simulate_pv
 from engine.synthetic_weather import monthly_climate, synthesise_weather
-from fixtures.climates import savannah_climate
+from portfolio.reference.climates import savannah_climate
 
 SAVANNAH = savannah_climate()
 SOUTHERN = replace(

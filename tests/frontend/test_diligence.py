@@ -2,16 +2,17 @@
 
 import pytest
 
-from portfolio import documents, runs
-from portfolio.examples import example_records
+from portfolio.data import snapshot
+from portfolio.data.examples import example_records
 from portfolio.models import Portfolio, Project, Role
+from portfolio.screening import runs
 from tests.frontend.forms import submit
 from tests.reports.reading import pdf_pages
 
 
 @pytest.fixture
 def plant(user, screen):
-    portfolio = documents.store(example_records("prokuplje"), admin=user)
+    portfolio = snapshot.store(example_records("prokuplje"), admin=user)
     return screen(portfolio).results.get()
 
 
@@ -49,10 +50,10 @@ def test_a_site_without_coordinates_is_not_placed_at_the_city_s(web, plant, scre
 
 def test_forms_keep_what_is_untouched_and_apply_what_is_changed(web, plant):
     portfolio = plant.run.portfolio
-    before = documents.snapshot(portfolio)["projects"]
+    before = snapshot.take(portfolio)["projects"]
     for part in ("studies", "strings", "risks", "checklist"):
         assert submit(web, f"{tab(plant)}{part}/").status_code == 302
-    assert documents.snapshot(portfolio)["projects"] == before
+    assert snapshot.take(portfolio)["projects"] == before
 
     submit(web, tab(plant) + "terms/", worst_yield_fraction="-2", max_payback_years="")
     submit(web, tab(plant) + "strings/", coldest_c="-70")
@@ -88,7 +89,7 @@ def test_lists_start_from_templates_and_from_other_projects(web, api, plant, use
         return api.post(review + "start-list/", {"part": "checklist"} | body, format="json")
 
     assert start(template="serbia-2013").json()["checklist"]["as_of"] == "2013-12-31"
-    foreign = documents.store(example_records("prokuplje"), admin=user).project_set.get()
+    foreign = snapshot.store(example_records("prokuplje"), admin=user).project_set.get()
     assert [start().status_code, start(project=foreign.pk).status_code] == [400, 400]
     bad = {"lender_terms": {"worst": {"yield_fraction": -10}}}
     assert api.patch(review, bad, format="json").status_code == 400

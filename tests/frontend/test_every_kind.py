@@ -9,14 +9,14 @@ import pytest
 from django.urls import reverse
 
 from frontend.navigation import SECTIONS
-from portfolio import documents
-from portfolio.examples import example_names, example_records
+from portfolio.data import snapshot
+from portfolio.data.examples import example_names, example_records
 from tests.reports.reading import pdf_pages
 
 
 @pytest.mark.parametrize("name", example_names())
 def test_every_reader_copes_and_keeps_to_the_currency(name, user, web, api, screen, work):
-    portfolio = documents.store(example_records(name), admin=user)
+    portfolio = snapshot.store(example_records(name), admin=user)
     kept = {each.kind: each for each in portfolio.project_set.all()}.values()
     portfolio.building_set.exclude(pk__in=[each.building_id for each in kept]).delete()
     portfolio.project_set.exclude(pk__in=[each.pk for each in kept]).delete()

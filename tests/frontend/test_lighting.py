@@ -1,7 +1,7 @@
 import pytest
 
-from portfolio import documents
-from portfolio.examples import example_records
+from portfolio.data import snapshot
+from portfolio.data.examples import example_records
 from portfolio.models import Project, Role, RollOut
 from tests.frontend.forms import submit
 
@@ -10,7 +10,7 @@ STREET = {"name": "Park path", "lighting_lamp_count": "10", "lighting_lamp_w": "
 
 @pytest.fixture
 def facades(user):
-    return documents.store(example_records("facade-lighting"), admin=user)
+    return snapshot.store(example_records("facade-lighting"), admin=user)
 
 
 def test_the_tab_and_the_api_show_and_size_a_project(web, api, api_as, member, facades, screen):

@@ -10,15 +10,15 @@ from django.urls import reverse
 
 from engine.finance import Adjustment, Candidate, Financing, Incentive
 from engine.finance.eligibility import refusal
-from fixtures.incentives import incentive_programmes
 from frontend.forms.base import fields_of
 from frontend.forms.financing import FinancingForm
 from frontend.forms.incentives import IncentiveForm
 from frontend.reports.council import council_pdf
-from portfolio import wording
+from portfolio.analysis.financing.programmes import state_of
+from portfolio.common import formatting
 from portfolio.models import Portfolio, Scenario
 from portfolio.models.reports import Report
-from portfolio.paying.programmes import state_of
+from tariffs.catalogue.incentives import incentive_programmes
 from tests.frontend.forms import submit
 from tests.reports.reading import pdf_pages
 
@@ -210,7 +210,7 @@ def test_a_project_at_the_highest_price_meets_the_target(api, web, savannah, tod
     assert found["assumed_capital_cost"] == civic.capital_cost
     assert found["notice"] == ""
     page = web.get(url("facility-paying", savannah, civic.building_id), target).text
-    assert f"up to <strong>{wording.money(found['limit']['per_kw'], 'USD')} per kW" in page
+    assert f"up to <strong>{formatting.money(found['limit']['per_kw'], 'USD')} per kW" in page
     today.cost_per_kw = found["limit"]["per_kw"]
     today.save()
     again = screen(savannah, scenario=today).results.get(building=civic.building)
@@ -239,7 +239,7 @@ def test_the_ways_of_paying_side_by_side(api, web, savannah, civic):
     assert exempt["incentives"] == pytest.approx(0.255 * civic.capital_cost)
     assert (bond["own_outlay"], leased["own_outlay"], leased["incentives"]) == (0, 0, 0)
     page = web.get(url("facility-paying", savannah, civic.building_id)).text
-    assert wording.money(leased["metrics"]["npv"], "USD") in page
+    assert formatting.money(leased["metrics"]["npv"], "USD") in page
     assert max(cell.count("without borrowing:") for cell in page.split("<td")) == 1
 
 

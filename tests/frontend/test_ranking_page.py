@@ -7,8 +7,8 @@ import pytest
 from django.urls import reverse
 from django.utils import timezone
 
-from frontend.words.amounts import rough_money
-from portfolio import wording
+from portfolio.common import formatting
+from portfolio.common.formatting import rough_money
 from portfolio.models import Building, SignInLink
 
 
@@ -21,7 +21,7 @@ def test_the_summary_counts_and_sums_those_that_pay_back(web, savannah, screen):
     paying = [r for r in screen(savannah).results.all() if r.discounted_payback_years is not None]
     text = web.get(reverse("ranking", args=[savannah.pk])).text
     assert f"{len(paying)} of 12 facilities pay back" in text
-    assert wording.money(sum(result.npv for result in paying), "USD") in text
+    assert formatting.money(sum(result.npv for result in paying), "USD") in text
 
 
 def test_where_nothing_pays_back_nothing_is_recommended(web, savannah, screen):

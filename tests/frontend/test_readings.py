@@ -3,7 +3,7 @@ import pytest
 from django.urls import reverse
 
 from engine.readings import Readings
-from portfolio.meter_readings import MeterReadings
+from portfolio.analysis.meter_readings import MeterReadings
 from portfolio.models import Building, Meter, Project, Series
 from tests.real_records import empty_portfolio, give_readings, readings_in
 

@@ -1,7 +1,7 @@
 import pytest
 from django.urls import reverse
 
-from portfolio import documents
+from portfolio.data import snapshot
 from tests.frontend.forms import submit
 
 
@@ -21,7 +21,7 @@ def test_saving_a_form_untouched_changes_nothing(web, savannah):
         inflation_by_year=[0.07, -0.011],
     )
     savannah.meter_set.update(monthly_kwh=[1234.5] * 12, tax_exempt=False)
-    before = documents.snapshot(savannah)
+    before = snapshot.take(savannah)
     for name, records in {
         "buildings": savannah.building_set,
         "meters": savannah.meter_set,
@@ -30,7 +30,7 @@ def test_saving_a_form_untouched_changes_nothing(web, savannah):
         "owner-assumptions": savannah.ownerassumptions_set,
     }.items():
         assert submit(web, edit_url(name, records.first())).status_code == 302, name
-    assert documents.snapshot(savannah) == before
+    assert snapshot.take(savannah) == before
 
 
 def test_a_new_building_with_its_use_is_ranked_on_the_next_run(web, savannah, screen):
@@ -72,14 +72,14 @@ def test_meters_projects_and_scenarios_are_added(web, savannah):
     ],
 )
 def test_bad_input_is_named_and_nothing_is_saved_or_lost(web, savannah, changes, message):
-    before = documents.snapshot(savannah)
+    before = snapshot.take(savannah)
     reply = submit(
         web, edit_url("projects", savannah.project_set.first()), tilt_deg="33", **changes
     )
     assert reply.status_code == 200
     assert message in reply.text
     assert 'name="tilt_deg" value="33"' in reply.text
-    assert documents.snapshot(savannah) == before
+    assert snapshot.take(savannah) == before
 
 
 def test_a_refused_field_has_one_error_which_links_to_it(web, savannah, screen):

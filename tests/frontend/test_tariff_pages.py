@@ -6,8 +6,8 @@ from django.urls import reverse
 
 from engine import billing
 from engine.checks import InputError
+from portfolio.data.tariffs import add_tariff
 from portfolio.models import Membership, Meter, Portfolio
-from portfolio.new_tariffs import add_tariff
 from tariffs.builtin import tariff_record
 from tariffs.catalogue import catalogue, export_rules
 from tariffs.urdb import read_urdb

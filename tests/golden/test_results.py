@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pytest
 
-from portfolio import documents
-from portfolio.examples import example_names, example_records
+from portfolio.data import snapshot
+from portfolio.data.examples import example_names, example_records
 from tests.golden import recording
 from tests.golden.portfolios import TARIFFS
 
@@ -50,7 +50,7 @@ def assert_pinned(name, recorded):
 
 @pytest.mark.parametrize("name", example_names())
 def test_an_example_keeps_its_results(name, recorder, user):
-    portfolio = documents.store(example_records(name), admin=user)
+    portfolio = snapshot.store(example_records(name), admin=user)
     assert_pinned(name, recording.record_example(recorder, portfolio.pk))
 
 

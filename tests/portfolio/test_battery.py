@@ -8,12 +8,12 @@ from engine.checks import InputError
 from engine.finance import Incentive, Target, highest_price
 from engine.finance.awards import stack_awards
 from engine.uncertainty.money import eligible_only
-from portfolio.examples import example_records
+from portfolio.analysis.sensitivity.trial import Trial
+from portfolio.data.examples import example_records
 from portfolio.models import Project, Role
 from portfolio.screening.case import Screening
 from portfolio.screening.detail import describe
 from portfolio.screening.evaluate import evaluate
-from portfolio.trials.trial import Trial
 
 BATTERY = {"power_kw": 20, "capacity_kwh": 60, "cost": 50_000}
 SOLAR_CREDIT, STORAGE_CREDIT = "us-48e-elective-pay", "us-48e-storage-elective-pay"

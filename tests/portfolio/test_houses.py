@@ -9,24 +9,24 @@ from django.urls import reverse
 from engine.calendar import TYPICAL_MONTH_DAYS
 from engine.checks import InputError
 from engine.size_search import Aim, Orientation
-from fixtures.appliances import starting_list
-from portfolio import documents
-from portfolio.diligence.funds import funds
-from portfolio.examples import example_records
+from portfolio.analysis.diligence.funds import funds
+from portfolio.analysis.sensitivity.thresholds import Question, find_thresholds
+from portfolio.analysis.sensitivity.trial import Trial
+from portfolio.analysis.sizing.jobs import queue_sizing
+from portfolio.analysis.sizing.resizing import resized
+from portfolio.analysis.sizing.search import study_size
+from portfolio.data import snapshot
+from portfolio.data.examples import example_records
 from portfolio.models import Membership, Project
+from portfolio.reference.appliances import starting_list
 from portfolio.screening.evaluate import evaluate
-from portfolio.sizing.jobs import queue_sizing
-from portfolio.sizing.resizing import resized
-from portfolio.sizing.search import study_size
-from portfolio.thresholds import Question, find_thresholds
-from portfolio.trials.trial import Trial
 from tests.portfolio.test_sizing import example_case
 from tests.validation.test_houses import LOW, D, house
 
 
 @pytest.fixture
 def czech(user):
-    return documents.store(example_records("czech-house"), admin=user)
+    return snapshot.store(example_records("czech-house"), admin=user)
 
 
 def line(evaluation, key):

@@ -7,10 +7,12 @@ import pytest
 from django.urls import reverse
 from django.utils import timezone
 
-from portfolio import broker, jobs, logs, ranking, runs, working
+from portfolio.jobs import broker, queue, worker
+from portfolio.jobs.job_status import NO_WORKER
 from portfolio.models import Job, Role, Status
 from portfolio.models.jobs import Worker
-from portfolio.waiting import NO_WORKER
+from portfolio.ops import logs
+from portfolio.screening import ranking, runs
 
 
 def test_a_cancelled_run_stops_its_worker_and_stores_nothing(savannah, user, work, monkeypatch):
@@ -18,7 +20,7 @@ def test_a_cancelled_run_stops_its_worker_and_stores_nothing(savannah, user, wor
 
     def cancel_at_the_first(case):
         if not screened:
-            jobs.cancel(run, user)
+            queue.cancel(run, user)
         screened.append(case)
         return screen_case(case)
 
@@ -41,7 +43,7 @@ def test_a_consultant_cancels_their_own_work_and_an_editor_anyones(
     def start():
         if kind == "run":
             return runs.queue_run(savannah, requested_by=owner).pk
-        return jobs.queue_job(savannah, "solve_plan", {}, requested_by=owner).pk
+        return queue.queue_job(savannah, "solve_plan", {}, requested_by=owner).pk
 
     route = f"/api/v1/{kind}s/{start()}/cancel/"
     assert api_as(other).post(route).status_code == 403
@@ -63,7 +65,7 @@ def test_a_consultant_cancels_their_own_work_and_an_editor_anyones(
 
 
 def test_a_job_says_when_no_worker_runs(savannah, api, web):
-    job = jobs.queue_job(savannah, "solve_plan", {})
+    job = queue.queue_job(savannah, "solve_plan", {})
     assert NO_WORKER in web.get(reverse("job-progress", args=[savannah.pk, job.pk])).text
     Worker.objects.create(name="one", alive_at=timezone.now())
     assert api.get(f"/api/v1/jobs/{job.pk}/").json()["waiting_reason"] == ""
@@ -86,9 +88,9 @@ def test_a_backlog_gathers_no_duplicate_messages(savannah, monkeypatch):
     monkeypatch.setattr(broker, "queue_length", lambda: len(messages))
     monkeypatch.setattr(broker, "wake_workers", lambda times: messages.extend([None] * times))
     for _ in range(5):
-        jobs.queue_job(savannah, "solve_plan", {})
+        queue.queue_job(savannah, "solve_plan", {})
     for _ in range(3):
-        jobs.recover()
+        queue.recover()
         assert len(messages) == 5
 
 
@@ -100,9 +102,9 @@ def test_the_search_for_lost_jobs_outlives_an_unexpected_error(monkeypatch, sett
         rounds.release()
         raise RuntimeError
 
-    monkeypatch.setattr(working.Keeper, "_round", fail)
-    monkeypatch.setattr(working.Keeper, "_leave", lambda keeper: None)
-    keeper = working.Keeper("one")
+    monkeypatch.setattr(worker.Keeper, "_round", fail)
+    monkeypatch.setattr(worker.Keeper, "_leave", lambda keeper: None)
+    keeper = worker.Keeper("one")
     keeper.start()
     assert all(rounds.acquire(timeout=60) for _ in range(3))
     keeper.stop()

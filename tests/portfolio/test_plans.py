@@ -10,8 +10,8 @@ import pytest
 from django.core.management import call_command
 from django.urls import reverse
 
-from portfolio import deleting, documents
-from portfolio.examples import example_records
+from portfolio.data import delete, snapshot
+from portfolio.data.examples import example_records
 from portfolio.models import Membership, Project
 from portfolio.models.plans import Plan
 
@@ -155,7 +155,7 @@ def test_an_impossible_plan_says_why(city, solve):
 
 
 def test_bad_requests_are_refused(city, run, api, user, screen):
-    other = screen(documents.store(example_records("savannah"), admin=user))
+    other = screen(snapshot.store(example_records("savannah"), admin=user))
     hall = ids(city, "City Hall")
     for bad in (
         {"budget": None},
@@ -192,7 +192,7 @@ def test_a_change_is_solved_anew_and_the_run_outlives_its_plans(
     refusal = api.delete(f"/api/v1/runs/{run.pk}/")
     assert refusal.status_code == 400
     assert "rests on this run" in refusal.text
-    deleting.delete(city)
+    delete.delete(city)
     assert not Plan.objects.exists()
 
 

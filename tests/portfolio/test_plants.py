@@ -9,18 +9,18 @@ import pytest
 
 from engine.checks import InputError
 from engine.uncertainty.draws import Spreads, draw
-from portfolio import deleting, documents
-from portfolio.compare.energy_costs import energy_cost
-from portfolio.confidence.response import Response, evaluate_draw, spreads_for
-from portfolio.examples import example_records
+from portfolio.analysis.compare.energy_costs import energy_cost
+from portfolio.analysis.sensitivity.catalogue import inputs_of
+from portfolio.analysis.sensitivity.trial import Trial
+from portfolio.analysis.uncertainty.surrogate import Response, evaluate_draw, spreads_for
+from portfolio.data import delete, snapshot
+from portfolio.data.examples import example_records
 from portfolio.models import Meter, Project
 from portfolio.screening.case import Screening
 from portfolio.screening.evaluate import evaluate
-from portfolio.screening.notes import Notes
+from portfolio.screening.provenance import Notes
 from portfolio.screening.results import screen_case
 from portfolio.screening.site import find_site
-from portfolio.trials.catalogue import inputs_of
-from portfolio.trials.trial import Trial
 from tariffs.builtin import export_rule_record
 from tariffs.catalogue import export_rules
 from tariffs.models import FinancingOption
@@ -184,13 +184,13 @@ def test_named_running_costs_count_for_solar_pv_too(plant):
 
 
 def test_a_plant_takes_its_site_with_it_unless_the_site_holds_more(user):
-    city = documents.store(example_records("bosnia-plants"), admin=user)
+    city = snapshot.store(example_records("bosnia-plants"), admin=user)
     alone, twinned, metered = city.project_set.all()
     Project.objects.create(portfolio=city, building=twinned.building)
     Meter.objects.create(portfolio=city, building=metered.building)
-    going = [deleting.also_deleted(each) for each in (alone, twinned, metered)]
+    going = [delete.also_deleted(each) for each in (alone, twinned, metered)]
     assert going == [["1 building"], [], []]
     for each in (alone, twinned, metered):
-        deleting.delete(each)
+        delete.delete(each)
     assert set(city.building_set.all()) == {twinned.building, metered.building}
     assert city.project_set.get().kind == "pv"

@@ -6,8 +6,9 @@ from django.db import connection
 from django.utils import timezone
 
 from engine.checks import InputError
-from portfolio import jobs, ranking, runs
+from portfolio.jobs import queue
 from portfolio.models import Building, Job, Project, Result, Status
+from portfolio.screening import ranking, runs
 from portfolio.screening.results import screen_case
 
 
@@ -27,7 +28,7 @@ def test_a_half_finished_run_is_not_the_ranking(savannah, screen, monkeypatch):
     finished = screen(savannah)
     monkeypatch.setattr(runs, "BATCH_BUILDINGS", 5)
     run = runs.queue_run(savannah)
-    jobs.execute(run.batches.last().pk)
+    queue.execute(run.batches.last().pk)
     run.refresh_from_db()
     assert (run.status, run.progress_fraction) == (Status.RUNNING, 5 / 12)
     assert ranking.finished_run(savannah) == finished
@@ -38,8 +39,8 @@ def test_a_batch_that_is_done_twice_is_stored_once(savannah, work, monkeypatch):
     run = runs.queue_run(savannah)
     batch = run.batches.last()
     runs.execute_batch(batch, lambda fraction: None)
-    jobs.execute(batch.pk)
-    jobs.execute(batch.pk)
+    queue.execute(batch.pk)
+    queue.execute(batch.pk)
     work()
     run.refresh_from_db()
     assert (run.status, run.results.count(), run.buildings_done) == (Status.FINISHED, 12, 12)
@@ -49,13 +50,13 @@ def test_a_silent_job_is_started_again_and_at_last_fails_its_run(savannah):
     run = runs.queue_run(savannah)
     long_ago = timezone.now() - timedelta(hours=1)
     run.batches.update(status=Status.RUNNING, attempts=1, alive_at=long_ago)
-    jobs.recover()
+    queue.recover()
     run.refresh_from_db()
     assert run.status == Status.FINISHED
 
     run = runs.queue_run(savannah)
-    run.batches.update(status=Status.RUNNING, attempts=jobs.MOST_ATTEMPTS, alive_at=long_ago)
-    jobs.recover()
+    run.batches.update(status=Status.RUNNING, attempts=queue.MOST_ATTEMPTS, alive_at=long_ago)
+    queue.recover()
     run.refresh_from_db()
     assert run.status == Status.FAILED
     assert "worker stopped" in run.error

@@ -8,13 +8,13 @@ from django.db import connection
 from django.forms.models import model_to_dict
 from django.test.utils import CaptureQueriesContext
 
-from portfolio import documents
-from portfolio.examples import example_records
+from portfolio.data import snapshot
+from portfolio.data.examples import example_records
+from portfolio.data.snapshot import unsaved
 from portfolio.models import Building, Meter, Project, Result
 from portfolio.screening import results
 from portfolio.screening.case import Screening
 from portfolio.screening.evaluate import evaluate, npv_on_account
-from portfolio.unsaved import unsaved
 from tariffs.models import Tariff
 
 
@@ -95,7 +95,7 @@ def test_lamps_without_a_meter_depend_on_the_default_tariff():
 def test_a_record_made_quickly_is_like_any_other():
     building = unsaved(Building, id=7, name="Hall")
     quick, usual = unsaved(Project, building=building), Project(building=building)
-    assert documents.row_of(quick) == documents.row_of(usual)
+    assert snapshot.row_of(quick) == snapshot.row_of(usual)
     assert (quick.building, quick.building_id) == (building, 7)
     assert unsaved(Result).warnings is not unsaved(Result).warnings
 
@@ -122,7 +122,7 @@ def test_queries_do_not_grow_with_the_portfolio(user, api, web, screen):
             shed = records.add(Building(name=f"Shed {number}", use_type="warehouse"))
             records.add(Meter(building=shed, annual_kwh=50_000 + number, tariff=tariff))
             records.add(Project(building=shed, size_kw=10))
-        portfolio = documents.store(records, admin=user)
+        portfolio = snapshot.store(records, admin=user)
         run = screen(portfolio)
         assert run.results.filter(rank__isnull=False).count() == buildings
         result, pages = run.results.first(), f"/portfolios/{portfolio.pk}"

@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 
 from engine import billing
-from portfolio.examples import example_records
+from portfolio.data.examples import example_records
 from portfolio.models import Meter, Project
 from portfolio.screening.case import Screening
 from portfolio.screening.evaluate import evaluate

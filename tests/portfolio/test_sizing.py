@@ -9,12 +9,12 @@ import pytest
 from django.urls import reverse
 
 from engine.size_search import Aim, row_pitch
-from portfolio.examples import example_records
+from portfolio.analysis.sizing import jobs as sizing_jobs
+from portfolio.analysis.sizing.search import study_size
+from portfolio.data.examples import example_records
 from portfolio.models import Job, Membership, Project, Run, Scenario
 from portfolio.screening.case import Screening
 from portfolio.screening.evaluate import evaluate
-from portfolio.sizing import jobs as sizing_jobs
-from portfolio.sizing.search import study_size
 from tariffs.models import ExportRule
 
 

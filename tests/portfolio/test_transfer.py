@@ -12,16 +12,16 @@ from django.core.management import call_command
 from django.urls import reverse
 
 from engine.checks import InputError
-from portfolio import documents
-from portfolio.examples import example_records
-from portfolio.lighting.roll_out import study_roll_out, work_out
+from portfolio.analysis.lighting.roll_out import study_roll_out, work_out
+from portfolio.data import snapshot
+from portfolio.data.examples import example_records
+from portfolio.data.series_checks import SERIES_CHECKS
 from portfolio.models import Meter, OwnerAssumptions, Portfolio, Project, Series
 from portfolio.models.series import DigestField, pack, unpack
-from portfolio.ranking import ranked
 from portfolio.readers.options import ReadOptions
 from portfolio.readers.yields import read_yield
+from portfolio.screening.ranking import ranked
 from portfolio.screening.results import RESULT_FIELDS
-from portfolio.series_checks import SERIES_CHECKS
 from tests.real_records import add_weather_file, give_readings, readings_in
 
 SEEDS = 50
@@ -77,15 +77,15 @@ def test_an_export_imports_exports_and_ranks_the_same(web, api, city, screen, tm
 
 
 def test_a_roll_out_travels_with_its_typical_project(user):
-    lit = documents.store(example_records("facade-lighting"), admin=user)
+    lit = snapshot.store(example_records("facade-lighting"), admin=user)
     study_roll_out(lit).save()
-    whole = documents.export(lit)
-    twin = documents.store(documents.read(copy.deepcopy(whole)), admin=user)
+    whole = snapshot.export(lit)
+    twin = snapshot.store(snapshot.read(copy.deepcopy(whole)), admin=user)
     roll_out = twin.rollout_set.get()
     assert roll_out.reference_project == twin.project_set.first()
     assert work_out(roll_out) == work_out(lit.rollout_set.get())
-    assert documents.export(twin) == whole
-    assert "roll_outs" not in documents.snapshot(lit)
+    assert snapshot.export(twin) == whole
+    assert "roll_outs" not in snapshot.take(lit)
 
 
 def test_the_page_imports_a_file_or_says_why_not(web, api_as, savannah, django_user_model):
@@ -106,9 +106,9 @@ def test_the_page_imports_a_file_or_says_why_not(web, api_as, savannah, django_u
 
 def damage(document, chance):
     """Replace or remove one value, or set a field that was empty."""
-    table = chance.choice([name for name in documents.TABLES if document[name]] + ["portfolio"])
+    table = chance.choice([name for name in snapshot.TABLES if document[name]] + ["portfolio"])
     node = document[table] if table == "portfolio" else chance.choice(document[table])
-    key = chance.choice(documents.TABLES.get(table, Portfolio)._meta.fields).attname
+    key = chance.choice(snapshot.TABLES.get(table, Portfolio)._meta.fields).attname
     if "definition" in node and chance.random() < 0.7:
         key = "definition"
     inner = node.get(key)
@@ -122,30 +122,30 @@ def damage(document, chance):
 
 
 def test_a_damaged_document_is_refused_clearly_or_stored_whole(city, user):
-    whole = documents.export(city)
+    whole = snapshot.export(city)
     refusals = []
     for seed in range(SEEDS):
         document = copy.deepcopy(whole)
         damage(document, random.Random(seed))
         try:
-            records = documents.read(document)
+            records = snapshot.read(document)
         except InputError as error:
             refusals.append(str(error).encode())
         else:
-            stored = documents.store(records, admin=user)
+            stored = snapshot.store(records, admin=user)
             assert stored.building_set.count() == 12, seed
-            json.dumps(documents.export(stored), allow_nan=False)
+            json.dumps(snapshot.export(stored), allow_nan=False)
     assert max(map(len, refusals)) < 2000
     assert SEEDS / 2 < len(refusals) == SEEDS + 1 - Portfolio.objects.count()
 
 
 def test_every_kind_of_series_has_its_check():
-    columns = [column for model in documents.TABLES.values() for column in model._meta.fields]
+    columns = [column for model in snapshot.TABLES.values() for column in model._meta.fields]
     assert {c.name for c in columns if isinstance(c, DigestField)} == set(SERIES_CHECKS)
 
 
 def test_doubles_and_missing_references_are_named(city):
-    whole = documents.export(city)
+    whole = snapshot.export(city)
     for change, message in (
         (doubled(whole, "incentive_programmes"), "2 incentive programmes"),
         (doubled(whole, "owner_assumptions"), "2 owners' assumptions"),
@@ -155,7 +155,7 @@ def test_doubles_and_missing_references_are_named(city):
         ({"weather": [{}] * 1001}, "over the limit"),
     ):
         with pytest.raises(InputError, match=message):
-            documents.read(whole | change)
+            snapshot.read(whole | change)
 
 
 def doubled(document, table):
@@ -179,13 +179,13 @@ def test_a_hostile_series_is_refused(city, monkeypatch):
     Project.objects.filter(yield_digest="").delete()
     city.building_set.filter(projects=None).delete()
     city.incentiveprogramme_set.all().delete()
-    whole = documents.export(city)
+    whole = snapshot.export(city)
 
     def refuse(digest, content, new_digest=None, match="cannot be used"):
         series = {new_digest or digest: base64.b64encode(content).decode()}
         document = json.loads(json.dumps(whole).replace(digest, new_digest or digest))
         with pytest.raises(InputError, match=match):
-            documents.read(document | {"series": document["series"] | series})
+            snapshot.read(document | {"series": document["series"] | series})
 
     chance = random.Random(4)
     for digest, text in whole["series"].items():

@@ -2,10 +2,10 @@ from datetime import date
 
 import pytest
 
-from portfolio.examples import example_names, example_records
+from portfolio.analysis.sensitivity.catalogue import inputs_of, with_values
+from portfolio.analysis.sensitivity.trial import Trial
+from portfolio.data.examples import example_names, example_records
 from portfolio.screening.case import Screening
-from portfolio.trials.catalogue import inputs_of, with_values
-from portfolio.trials.trial import Trial
 
 
 def first_of_each_kind(name):

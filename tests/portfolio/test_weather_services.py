@@ -4,7 +4,7 @@ import traceback
 import pytest
 
 from engine.checks import InputError
-from portfolio.weather_services import (
+from portfolio.imports.weather_services import (
     OfflineError,
     ServiceBusyError,
     WeatherServiceError,

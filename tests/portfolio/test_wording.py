@@ -1,6 +1,6 @@
 import pytest
 
-from portfolio import wording
+from portfolio.common import formatting
 
 
 @pytest.mark.parametrize(
@@ -15,4 +15,4 @@ from portfolio import wording
     ],
 )
 def test_a_quantity_keeps_the_digits_that_matter(value, unit, words):
-    assert wording.quantity(value, unit, "USD") == words
+    assert formatting.quantity(value, unit, "USD") == words

@@ -4,9 +4,9 @@ import subprocess
 import pytest
 from python_calamine import CalamineWorkbook
 
+from portfolio.analysis.plans.jobs import queue_plan
 from portfolio.models import Building
 from portfolio.models.plans import Plan
-from portfolio.plans.jobs import queue_plan
 from tests.reports.reading import AWKWARD_NAMES, with_members
 
 

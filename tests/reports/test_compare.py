@@ -1,7 +1,7 @@
 import pytest
 from django.contrib.auth.models import User
 
-from portfolio.compare import weighing
+from portfolio.analysis.compare import weighted_ranking
 from portfolio.models import Result, Run
 
 
@@ -120,10 +120,10 @@ def test_scores_by_hand(run, scale, expected):
         for rank, (name, years, npv) in enumerate(figures, start=1)
     )
     weights = {"discounted_payback_years": 3, "npv": 1}
-    scored = weighing.weigh(run, weights, scale)
+    scored = weighted_ranking.weigh(run, weights, scale)
     assert {each.result.building: each.score for each in scored} == pytest.approx(expected)
     assert scored[-1].missing == ["discounted_payback_years"]
-    (only,) = weighing.weigh(run, weights, scale, among=run.results.filter(building="C"))
+    (only,) = weighted_ranking.weigh(run, weights, scale, among=run.results.filter(building="C"))
     assert (only.weighted_rank, only.score) == (3, pytest.approx(expected["C"]))
 
 

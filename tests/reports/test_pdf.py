@@ -7,8 +7,8 @@ from frontend.reports import blocks, council, jobs
 from frontend.reports.charts import chart
 from frontend.reports.document import Document
 from frontend.reports.sheet import sheet_pdf
-from portfolio import wording
-from portfolio.confidence.jobs import queue_study
+from portfolio.analysis.uncertainty.jobs import queue_study
+from portfolio.common import formatting
 from portfolio.models import Portfolio, Role
 from portfolio.models.confidence import ConfidenceStudy
 from portfolio.models.reports import Report
@@ -28,7 +28,7 @@ def test_the_sheet_has_what_the_studys_report_has(api, run):
         *("Insurance 0.25%", "Maintenance 0.5%", "100%", "3.5%", "25 years"),
         *("Qualified Energy Conservation Bonds", "Discount rate 3.1%", "Real discount rate 1.20%"),
         *("Inflation 1.877%", "2.27%", "5.54%", "LCOE", "MIRR", "Simple payback"),
-        *("Discounted payback", "Cumulative, discounted", wording.money(result.npv, "USD")),
+        *("Discounted payback", "Cumulative, discounted", formatting.money(result.npv, "USD")),
     ):
         assert words in page
 
@@ -48,7 +48,7 @@ def test_a_character_that_the_font_lacks_becomes_a_box():
 
 
 def test_a_long_amount_is_not_broken_across_lines():
-    amount = wording.money(-1_234_567_890, "RSD")
+    amount = formatting.money(-1_234_567_890, "RSD")
     document = Document(title="", footer="", country="RS")
     table = blocks.table(["Name", "NPV"], [["Hall", amount]], (19, 1), document.width, numbers=[1])
     assert "−1,234,567,890 RSD" in pdf_pages(document.render([table]))[0]
@@ -77,8 +77,8 @@ def test_the_report_holds_the_plan_confidence_and_sheets(api, run, solve, work):
     report, pdf = api.get(address).json(), api.get(address + "pdf/").content
     pages, projects = pdf_pages(pdf), plan.outcome.projects
     assert (report["status"], report["pages"]) == ("finished", len(pages))
-    assert wording.money(plan.outcome.totals.npv, "USD") in pages[0]
-    assert wording.money(study.outcome.planned.npv_p10, "USD") in pages[0]
+    assert formatting.money(plan.outcome.totals.npv, "USD") in pages[0]
+    assert formatting.money(study.outcome.planned.npv_p10, "USD") in pages[0]
     for heading in ("Plan", "Ranking", "Confidence", "Assumptions", "Data quality", "Method"):
         assert heading in " ".join(pages[1:])
     for project, page in zip(projects, pages[-len(projects) :], strict=True):

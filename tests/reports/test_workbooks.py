@@ -3,7 +3,8 @@ import re
 import pytest
 
 from engine.finance.metrics import measure
-from portfolio import wording, workbooks
+from portfolio.common import formatting
+from portfolio.exports import workbooks
 from portfolio.models import Role
 from tests.reports.reading import AWKWARD_NAMES, beside, cached, column, with_members
 
@@ -17,7 +18,7 @@ def test_recalculated_by_libreoffice_it_gives_the_pages_npv(web, run, recalculat
 
     own, changed = (book["Cash flow"] for book in recalculate(workbook, at_eight))
 
-    assert wording.money(beside(own, "Net present value"), "USD") == on_page
+    assert formatting.money(beside(own, "Net present value"), "USD") == on_page
     assert beside(own, "LCOE") == pytest.approx(result.lcoe_per_kwh)
     expected = measure(result.ledger, 0.08)
     assert abs(expected.npv - result.npv) > 1000

@@ -11,8 +11,7 @@ from django.apps import apps
 from django.contrib.auth.models import User
 from django.core.management import CommandError, call_command
 
-from portfolio import processes
-from portfolio.keeping import schema
+from portfolio.ops import processes, schema
 from tests.installation import CHECKOUT, environment, run_python, sunrank
 from tests.system.town import KEY
 

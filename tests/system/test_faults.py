@@ -15,8 +15,8 @@ import psycopg
 import pytest
 import redis
 
-from portfolio.jobs import MOST_ATTEMPTS
-from portfolio.waiting import NO_QUEUE, NO_WORKER
+from portfolio.jobs.job_status import NO_QUEUE, NO_WORKER
+from portfolio.jobs.queue import MOST_ATTEMPTS
 from tests.installation import Process, children, environment, wait_until
 from tests.services import Redis
 from tests.system.town import KEY, Town

@@ -19,7 +19,7 @@ from packaging.utils import canonicalize_name
 from engine.version import __version__
 from tests.installation import CHECKOUT, Api, Demo, environment, sunrank
 
-PACKAGES = ("engine", "fixtures", "frontend", "portfolio", "records", "tariffs")
+PACKAGES = ("engine", "frontend", "portfolio", "records", "tariffs")
 OFFLINE = ("--quiet", "--no-index", "--no-deps", "--no-build-isolation")
 
 
@@ -108,6 +108,9 @@ def test_the_installation_is_whole_and_owes_nothing_to_the_checkout(installed, s
     assert paths[-len(PACKAGES) :] == [packages / name / "__init__.py" for name in PACKAGES]
     files = run("git", "ls-files", "-z", *PACKAGES, cwd=source).split("\0")
     assert [name for name in files if not (packages / name).exists()] == []
+    data = run("git", "ls-files", "-z", "fixtures", cwd=source).split("\0")
+    assert [name for name in data if not (packages / "portfolio" / name).exists()] == []
+    assert not (packages / "fixtures").exists()
 
 
 def test_screen_and_demo_agree_and_a_second_start_keeps_the_data(from_wheel, tmp_path):

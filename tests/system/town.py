@@ -16,8 +16,9 @@ def found():
     from django.contrib.auth.models import User
     from django.test import Client
 
-    from portfolio import documents, examples, runs
+    from portfolio.data import examples, snapshot
     from portfolio.models import ApiToken, Building
+    from portfolio.screening import runs
 
     records = examples.example_records("savannah")
     real = records.all(Building)
@@ -26,7 +27,7 @@ def found():
     order = [*real[:4], *fillers[:room], *real[4:8], *fillers[room:], *real[8:]]
     records.tables[Building] = {building.pk: building for building in order}
     user = User.objects.create(username="ada")
-    portfolio = documents.store(records, admin=user)
+    portfolio = snapshot.store(records, admin=user)
     browser = Client()
     browser.force_login(user)
     token = ApiToken.issue(user=user, name="test")

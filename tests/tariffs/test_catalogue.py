@@ -8,9 +8,9 @@ from pydantic import TypeAdapter
 from engine.billing import Account, ExportRule, Tariff, year_bill
 from engine.calendar import Calendar
 from engine.checks import InputError
+from portfolio.data.tariffs import add_tariff, from_catalogue
 from portfolio.models import Portfolio
-from portfolio.new_tariffs import add_tariff, from_catalogue
-from portfolio.screening.supply import in_force
+from portfolio.screening.tariff import in_force
 from tariffs.catalogue import catalogue, export_rules, lookup
 from tariffs.urdb import read_urdb
 

@@ -14,10 +14,10 @@ from engine.dispatch import MeteredSite, run_battery
 from engine.pv import simulate_pv
 from engine.pv_system import PvArray, PvSystem
 from engine.storage import Storage
-from portfolio.examples import example_records
+from portfolio.data.examples import example_records
 from portfolio.screening.case import Screening
-from portfolio.screening.notes import Notes
-from portfolio.screening.place import find_place
+from portfolio.screening.location import find_place
+from portfolio.screening.provenance import Notes
 from tariffs.urdb import read_urdb
 
 CALENDAR = Calendar(start=date(2017, 1, 1), time_zone="America/New_York")

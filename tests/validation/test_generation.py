@@ -11,8 +11,8 @@ from PySAM import Pvwattsv8
 from engine.pv import PvArray, PvLosses, PvSystem, degradation_factors, simulate_pv
 from engine.sun import TYPICAL_MONTH
 from engine.synthetic_weather import monthly_climate, synthesise_weather
-from fixtures.climates import savannah_climate
 from portfolio.readers.weather import read_weather
+from portfolio.reference.climates import savannah_climate
 
 # Wimmer (2015), the project reports: kW, tilt, azimuth, mounting, first-year kWh.
 UNSHADED = {

@@ -9,13 +9,13 @@ from engine.billing import flat_tariff
 from engine.finance import Financing
 from engine.pv import simulate_pv
 from engine.subhourly import hidden_export_fraction, share_within_reach
-from portfolio.examples import example_records
+from portfolio.analysis.sensitivity.thresholds import Question, find_thresholds
+from portfolio.analysis.sensitivity.trial import Trial
+from portfolio.data.examples import example_records
 from portfolio.models import Scenario
 from portfolio.screening.appliances import appliance_estimate
 from portfolio.screening.case import Screening
 from portfolio.screening.evaluate import evaluate
-from portfolio.thresholds import Question, find_thresholds
-from portfolio.trials.trial import Trial
 from tariffs.models import FinancingOption
 from tests.validation import test_load as records
 from tools.fit_load_shapes import city_weather

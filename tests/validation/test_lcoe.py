@@ -7,8 +7,8 @@ import pytest
 from PySAM import Windpower
 
 from engine import wind
-from portfolio.compare import energy_costs
-from portfolio.examples import example_records
+from portfolio.analysis.compare import energy_costs
+from portfolio.data.examples import example_records
 from portfolio.screening.case import Screening
 from portfolio.screening.results import screen_case
 

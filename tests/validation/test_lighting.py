@@ -8,13 +8,13 @@ import pytest
 
 from engine.checks import InputError
 from engine.lighting.roll_out import sector_potentials
-from fixtures.lighting import STUDY_OUTLOOKS, STUDY_SECTORS
-from portfolio.examples import example_records
-from portfolio.lighting import comparison
+from portfolio.analysis.lighting import comparison
+from portfolio.analysis.sensitivity.trial import Trial
+from portfolio.data.examples import example_records
+from portfolio.reference.lighting import STUDY_OUTLOOKS, STUDY_SECTORS
 from portfolio.screening.case import Screening
 from portfolio.screening.evaluate import evaluate
 from portfolio.screening.results import rank, screen_case
-from portfolio.trials.trial import Trial
 
 BANJA_LUKA, TREBINJE = 0, 1
 # By days of autonomy, hours and tariff growth: the NPV in Banja Luka and in Trebinje.

@@ -13,7 +13,7 @@ from engine.load_shapes import shape_profile
 from engine.pv import PvArray, PvSystem, simulate_pv
 from engine.subhourly import hidden_export_fraction
 from engine.synthetic_weather import MonthlyClimate, synthesise_weather
-from fixtures.load_shapes import load_shapes
+from portfolio.reference.load_shapes import load_shapes
 from tools import fit_load_shapes as fitting
 
 SYSTEM = PvSystem(arrays=(PvArray(size_kw=1, tilt_deg=20, azimuth_deg=180),))

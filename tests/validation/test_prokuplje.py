@@ -5,10 +5,10 @@ from datetime import date
 import numpy as np
 import pytest
 
-from portfolio.diligence.dossier import dossier
-from portfolio.examples import example_records
+from portfolio.analysis.diligence.dossier import dossier
+from portfolio.analysis.sensitivity.trial import Trial
+from portfolio.data.examples import example_records
 from portfolio.screening.case import Screening
-from portfolio.trials.trial import Trial
 
 TODAY = date(2026, 1, 1)
 PRINTED_KWH = 50 * 1331.36

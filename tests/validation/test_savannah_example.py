@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from portfolio.examples import example_records
+from portfolio.data.examples import example_records
 from portfolio.management.list_records import use_weather
 from portfolio.models import Project
 from portfolio.readers.weather import read_weather_file

@@ -7,8 +7,8 @@ import pytest
 
 from engine.emissions import avoided_co2_t
 from engine.finance import Costs, Financing, Replacement, Stream
-from fixtures.emission_factors import emission_factors
-from fixtures.incentives import incentive_programmes
+from portfolio.reference.emission_factors import emission_factors
+from tariffs.catalogue.incentives import incentive_programmes
 from tests.engine.finance.builders import appraised, candidate, economics, operation
 
 AGEING = 0.995 ** np.arange(30)

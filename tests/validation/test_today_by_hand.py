@@ -9,7 +9,7 @@ from datetime import date
 import pytest
 
 from engine.finance import deadline_loss
-from portfolio.examples import example_records
+from portfolio.data.examples import example_records
 from portfolio.models import OwnerAssumptions, Scenario
 from portfolio.screening.case import Screening
 from portfolio.screening.evaluate import evaluate

@@ -8,10 +8,10 @@ import pytest
 
 from engine import billing
 from engine.readings import Readings
-from portfolio.examples import example_records
+from portfolio.data.examples import example_records
 from portfolio.models import Building, Meter
 from portfolio.screening.case import Screening
-from portfolio.screening.notes import Notes
+from portfolio.screening.provenance import Notes
 from portfolio.screening.site import find_site
 from tariffs.builtin import tariff_record
 from tests.real_records import readings_in

@@ -23,7 +23,7 @@ from frontend.forms.tariffs.base import (
     tick,
 )
 from frontend.schedule_rules import by_month, periods_used
-from portfolio.new_tariffs import add_tariff
+from portfolio.data.tariffs import add_tariff
 from portfolio.readers.hourly_prices import read_hourly_prices
 from portfolio.readers.limits import check_size
 from tariffs.catalogue import export_rules

@@ -8,7 +8,7 @@ from django import forms
 from engine import billing
 from engine.billing.export_rule import MAX_PRICE
 from frontend.forms.tariffs.base import PlainForm, number, tick
-from portfolio import new_tariffs
+from portfolio.data import tariffs
 from portfolio.models import Portfolio
 from portfolio.readers.detect import read_file
 from portfolio.readers.limits import check_size
@@ -33,7 +33,7 @@ class SourceForm(PlainForm):
 
     def save(self) -> Tariff:
         wanted = self.cleaned_data.get("with_successors", False)
-        return new_tariffs.add_tariff(self.portfolio, self.record, with_successors=wanted)
+        return tariffs.add_tariff(self.portfolio, self.record, with_successors=wanted)
 
 
 class PriceForm(SourceForm):
@@ -60,7 +60,7 @@ class CatalogueForm(SourceForm):
     )
 
     def build(self, data: dict[str, Any]) -> Tariff:
-        return new_tariffs.from_catalogue(catalogue()[data["key"]], self.portfolio)
+        return tariffs.from_catalogue(catalogue()[data["key"]], self.portfolio)
 
 
 class FileForm(SourceForm):
@@ -76,7 +76,7 @@ class FileForm(SourceForm):
             tariff: Any = read_urdb(file.read(), label=data["label"])
         else:
             tariff = read_file(file.read(), file.name, ReadOptions(kind="tariff")).data
-        return tariff_record(new_tariffs.in_dollars(tariff, self.portfolio))
+        return tariff_record(tariffs.in_dollars(tariff, self.portfolio))
 
 
 class LabelForm(SourceForm):
@@ -85,5 +85,5 @@ class LabelForm(SourceForm):
     )
 
     def build(self, data: dict[str, Any]) -> Tariff:
-        tariff = new_tariffs.download_tariff(data["label"])
-        return tariff_record(new_tariffs.in_dollars(tariff, self.portfolio))
+        tariff = tariffs.download_tariff(data["label"])
+        return tariff_record(tariffs.in_dollars(tariff, self.portfolio))

@@ -6,12 +6,12 @@ from django import forms
 
 from engine import billing
 from engine.checks import InputError
-from fixtures.load_shapes import load_shapes
 from frontend.forms.fields import NumbersField, YesNoField
 from frontend.forms.tariffs.base import PlainForm, choice, number
+from portfolio.analysis.bill_preview import Statement, trial_bill
 from portfolio.models import Meter, Portfolio
 from portfolio.models.buildings import VoltageLevel
-from portfolio.trial_bills import Statement, trial_bill
+from portfolio.reference.load_shapes import load_shapes
 
 ACCOUNT = ("voltage_level", "inside_city_limits", "tax_exempt")
 

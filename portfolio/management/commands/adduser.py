@@ -6,9 +6,9 @@ from django.core.exceptions import ValidationError
 from django.urls import reverse
 
 from engine.checks import InputError
-from portfolio import processes
 from portfolio.management import base
 from portfolio.models import ApiToken, SignInLink
+from portfolio.ops import processes
 
 
 class Command(base.Command):

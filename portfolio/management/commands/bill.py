@@ -5,7 +5,8 @@ from typing import Any, get_args
 from django.utils import timezone
 
 from engine import billing
-from portfolio import wording
+from portfolio.analysis.bill_preview import Statement, statement_of
+from portfolio.common import formatting
 from portfolio.management import base
 from portfolio.management.bill_series import read_series
 from portfolio.management.tariff_arguments import (
@@ -13,7 +14,6 @@ from portfolio.management.tariff_arguments import (
     find_export_rule,
     find_tariff,
 )
-from portfolio.trial_bills import Statement, statement_of
 from records.shapes import unparse
 
 
@@ -70,18 +70,21 @@ class Command(base.Command):
             return
         self._write(statement)
         if rule:
-            self.stdout.write(f"\nWithout generation the year costs {wording.number(without, 2)}.")
+            self.stdout.write(
+                f"\nWithout generation the year costs {formatting.number(without, 2)}."
+            )
         self.write_warnings(statement.warnings)
 
     def _write(self, bill: Statement) -> None:
         self.stdout.write(
             f"On {bill.tariff}, {sum(bill.imported_kwh):,.0f} kWh bought cost "
-            f"{wording.number(bill.annual_total, 2)}, in the tariff's currency.\n{bill.basis}\n\n"
+            f"{formatting.number(bill.annual_total, 2)}, in the tariff's "
+            f"currency.\n{bill.basis}\n\n"
         )
         rows = [*((line.name, line.annual) for line in bill.lines), ("Total", bill.annual_total)]
         width = max(len(name) for name, _ in rows)
         for name, amount in rows:
-            self.stdout.write(f"{name:<{width}} {wording.number(amount, 2):>16}")
+            self.stdout.write(f"{name:<{width}} {formatting.number(amount, 2):>16}")
         self.stdout.write(
             f"\n{'':3}{'Bought, kWh':>14}{'Exported, kWh':>15}{'Demand, kW':>12}{'Bill':>15}"
         )
@@ -89,5 +92,5 @@ class Command(base.Command):
             self.stdout.write(
                 f"{month}{bill.imported_kwh[at]:>14,.0f}{bill.exported_kwh[at]:>15,.0f}"
                 f"{bill.billing_demand_kw[at]:>12,.1f}"
-                f"{wording.number(bill.monthly_total[at], 2):>15}"
+                f"{formatting.number(bill.monthly_total[at], 2):>15}"
             )

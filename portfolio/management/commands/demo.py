@@ -6,11 +6,12 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.urls import reverse
 
-from portfolio import documents, processes
-from portfolio.examples import example_names, example_records
+from portfolio.data import snapshot
+from portfolio.data.examples import example_names, example_records
 from portfolio.management import base
 from portfolio.models import UNFINISHED, ApiToken, Portfolio, Run, SignInLink, Status
-from portfolio.runs import queue_run
+from portfolio.ops import processes
+from portfolio.screening.runs import queue_run
 
 HOST = "127.0.0.1"
 USER_NAME = "demo"
@@ -60,7 +61,7 @@ class Command(base.Command):
 @transaction.atomic
 def _load_examples(user: User) -> None:
     for name in example_names():
-        portfolio = documents.store(example_records(name), admin=user)
+        portfolio = snapshot.store(example_records(name), admin=user)
         # The default scenario runs last, as the latest run is the one that the ranking shows.
         for scenario in portfolio.scenario_set.exclude(pk=portfolio.default_scenario_id or 0):
             queue_run(portfolio, scenario=scenario)

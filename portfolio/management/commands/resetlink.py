@@ -4,8 +4,9 @@ from typing import Any
 from django.contrib.auth.models import User
 
 from engine.checks import InputError
-from portfolio import accounts, processes
+from portfolio.accounts import passwords
 from portfolio.management import base
+from portfolio.ops import processes
 
 
 class Command(base.Command):
@@ -22,5 +23,5 @@ class Command(base.Command):
             raise InputError(f'There is no active user "{name}". `sunrank adduser` creates one.')
         self.stdout.write(
             "Open it once, within three hours, at the server's address followed by: "
-            f"{accounts.reset_path(user)}"
+            f"{passwords.reset_path(user)}"
         )

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import IO, Any
 
 from engine.checks import InputError
-from portfolio import processes
-from portfolio.keeping.backup import restore_backup
 from portfolio.management import base
+from portfolio.ops import processes
+from portfolio.ops.backup import restore_backup
 
 
 class Command(base.Command):

@@ -8,10 +8,10 @@ from django.core.exceptions import ValidationError
 
 from engine.checks import InputError, check_range
 from engine.planning import Limits
-from portfolio import documents
-from portfolio.csv_text import as_csv
-from portfolio.examples import example_records
-from portfolio.founding import starting_records
+from portfolio.data import snapshot
+from portfolio.data.create import starting_records
+from portfolio.data.examples import example_records
+from portfolio.exports.csv import as_csv
 from portfolio.management import base, list_records
 from portfolio.management.in_parallel import screen_cases, usable_cores
 from portfolio.management.purchase import best_purchase
@@ -48,7 +48,7 @@ PORTFOLIO_FLAGS = {
 class Source:
     """The records to screen, with what reading them had to say."""
 
-    records: documents.Records
+    records: snapshot.Records
     rows: dict[int, int] = field(default_factory=dict)
     problems: list[RowProblem] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -134,7 +134,7 @@ def find_source(options: dict[str, Any]) -> Source:
         _set(place, PORTFOLIO_FLAGS, options)
         records = starting_records(place)
     else:
-        records = example_records(options["example"]) if data is None else documents.read(data)
+        records = example_records(options["example"]) if data is None else snapshot.read(data)
         _set(records.portfolio, PORTFOLIO_FLAGS, options)
     source = Source(records=records)
     records.portfolio.time_zone = reading.time_zone or records.portfolio.time_zone
@@ -166,7 +166,7 @@ def _read(path: str, reading: ReadOptions) -> Any:
     return file.data
 
 
-def _set_export_rules(records: documents.Records, options: dict[str, Any]) -> None:
+def _set_export_rules(records: snapshot.Records, options: dict[str, Any]) -> None:
     rules: dict[int, ExportRule | None] = {}
     for meter in records.all(Meter):
         tariff = meter.tariff or records.portfolio.default_tariff
@@ -189,7 +189,7 @@ def _set(record: Any, flags: dict[str, Any], options: dict[str, Any]) -> None:
                 raise InputError(f"{flag}: {' '.join(error.messages)}") from None
 
 
-def find_scenario(records: documents.Records, options: dict[str, Any]) -> Scenario:
+def find_scenario(records: snapshot.Records, options: dict[str, Any]) -> Scenario:
     scenario = records.portfolio.default_scenario or records.add(Scenario(name="Defaults"))
     if wanted := options["scenario"]:
         named = {each.name.casefold(): each for each in records.all(Scenario)}

@@ -4,8 +4,8 @@ from typing import Any
 from django.conf import settings
 
 from engine.checks import check_range
-from portfolio import processes
 from portfolio.management import base
+from portfolio.ops import processes
 
 
 class Command(base.Command):

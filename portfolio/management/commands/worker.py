@@ -2,8 +2,9 @@ from argparse import ArgumentParser
 from typing import Any
 
 from engine.checks import check_range
-from portfolio import processes, working
+from portfolio.jobs import worker
 from portfolio.management import base
+from portfolio.ops import processes
 
 
 class Command(base.Command):
@@ -16,4 +17,4 @@ class Command(base.Command):
         check_range("--concurrency", options["concurrency"], 1, 256)
         processes.require_secret_key()
         processes.await_database()
-        working.work(options["concurrency"])
+        worker.work(options["concurrency"])

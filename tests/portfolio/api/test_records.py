@@ -2,8 +2,8 @@ import pytest
 from django.contrib.auth.models import User
 from django.db import OperationalError, connection
 
-from portfolio import documents
-from portfolio.examples import example_records
+from portfolio.data import snapshot
+from portfolio.data.examples import example_records
 
 MEANS = {
     "latitude": 32.05,
@@ -97,8 +97,8 @@ def test_bad_input_is_named_and_changes_nothing(api, savannah, body, field, mess
 
 
 def test_a_record_cannot_refer_or_move_to_another_portfolio(api, user, savannah):
-    mine = documents.store(example_records("savannah"), admin=user)
-    theirs = documents.store(example_records("savannah"), admin=User.objects.create(username="b"))
+    mine = snapshot.store(example_records("savannah"), admin=user)
+    theirs = snapshot.store(example_records("savannah"), admin=User.objects.create(username="b"))
     url = f"/api/v1/meters/{savannah.meter_set.first().pk}/"
     for other in (mine, theirs):
         assert api.patch(url, {"tariff": other.tariff_set.first().pk}).status_code == 400

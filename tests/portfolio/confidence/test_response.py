@@ -6,8 +6,8 @@ import pytest
 
 from engine.uncertainty.draws import WIDEST_SPREADS, Draws, Spreads, draw
 from engine.uncertainty.summary import band
-from portfolio.cash_flow import cash_flow
-from portfolio.confidence.response import Response, evaluate_draw, spreads_for
+from portfolio.analysis.cash_flow import cash_flow
+from portfolio.analysis.uncertainty.surrogate import Response, evaluate_draw, spreads_for
 from tests.portfolio.confidence.variations import (
     CITY_HALL,
     HOUSING,

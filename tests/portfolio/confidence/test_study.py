@@ -5,14 +5,14 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from engine.uncertainty.draws import WIDEST_SPREADS
-from portfolio import documents
-from portfolio.confidence import jobs
-from portfolio.confidence.stored import bands_by_result, latest_study
-from portfolio.examples import example_records
+from portfolio.analysis.plans.jobs import queue_plan
+from portfolio.analysis.uncertainty import jobs
+from portfolio.analysis.uncertainty.stored import bands_by_result, latest_study
+from portfolio.data import snapshot
+from portfolio.data.examples import example_records
 from portfolio.models import Result
 from portfolio.models.confidence import Bands, ConfidenceStudy
 from portfolio.models.plans import Plan
-from portfolio.plans.jobs import queue_plan
 
 KEPT = ("Civic Center", "Housing Construction Department", "Savannah Gardens", "City Hall")
 CERTAIN = dict.fromkeys(WIDEST_SPREADS, 0.0) | {"credit_chance_fraction": 1.0}
@@ -161,7 +161,7 @@ def test_the_api_refuses_bad_input_and_outsiders(run, api, api_as, member, user,
     for field, value in (("draws", 5), ("seed", -1), ("yield_fraction", 6), ("colour", 1)):
         reply = api.post(STUDIES, {"run": run.pk, field: value}, format="json")
         assert (reply.status_code, list(reply.data)) == (400, [field])
-    other = documents.store(example_records("savannah"), admin=user)
+    other = snapshot.store(example_records("savannah"), admin=user)
     for body in (
         {"values": {"size_kw": -1}},
         {"values": {"size_kw": "nan"}},

@@ -1,8 +1,8 @@
 import pytest
 
 from engine.checks import InputError
-from portfolio.trials.catalogue import inputs_of, with_values
-from portfolio.trials.sweep import break_even, sweep
+from portfolio.analysis.sensitivity.catalogue import inputs_of, with_values
+from portfolio.analysis.sensitivity.sweep import break_even, sweep
 from tests.portfolio.confidence.variations import CITY_HALL, HOUSING, THEN, VARIATIONS, trial
 
 SOME = (

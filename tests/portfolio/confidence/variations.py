@@ -4,9 +4,9 @@ from copy import copy
 from dataclasses import replace
 from datetime import date
 
-from portfolio.examples import example_records
+from portfolio.analysis.sensitivity.trial import Trial
+from portfolio.data.examples import example_records
 from portfolio.screening.case import Screening
-from portfolio.trials.trial import Trial
 from tariffs.models import ExportRule, FinancingOption, IncentiveProgramme
 
 THEN, TODAY = 1, 2

@@ -3,7 +3,7 @@ import json
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from portfolio.founding import create_portfolio
+from portfolio.data.create import create_portfolio
 from portfolio.models import Portfolio
 
 

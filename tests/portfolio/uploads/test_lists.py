@@ -1,8 +1,9 @@
 import pytest
 
-from portfolio import documents, jobs
+from portfolio.data import snapshot
+from portfolio.imports.uploads import jobs as handlers
+from portfolio.jobs import queue
 from portfolio.models import Job, Meter, Project
-from portfolio.uploads import jobs as handlers
 
 HEADER = "name,use_type,annual_kwh"
 
@@ -25,17 +26,17 @@ def test_same_list_again_changes_nothing_even_with_namesakes(city, send):
     text = f"{HEADER},size_kw,tariff\nPump,,10,5,0.14\nPump,,20,,0.14\nShed,,-5,,PLM-18\n"
     send(text)
     city.refresh_from_db()
-    before, changed_at = documents.snapshot(city), city.inputs_changed_at
+    before, changed_at = snapshot.take(city), city.inputs_changed_at
     assert send(text)["effects"] == ["3 buildings already the same"]
     city.refresh_from_db()
-    assert (documents.snapshot(city), city.inputs_changed_at) == (before, changed_at)
+    assert (snapshot.take(city), city.inputs_changed_at) == (before, changed_at)
 
 
 def test_job_delivered_twice_imports_once(city, listed):
-    before, job = documents.snapshot(city), Job.objects.get(kind="read_upload")
+    before, job = snapshot.take(city), Job.objects.get(kind="read_upload")
     handlers.commit(job, lambda fraction: None)
-    jobs.execute(job.pk)
-    assert documents.snapshot(city) == before
+    queue.execute(job.pk)
+    assert snapshot.take(city) == before
 
 
 def test_fault_midway_stores_nothing(city, send, monkeypatch):
@@ -99,10 +100,10 @@ def test_filter_year_and_use_types_are_corrections(city, send):
 
 
 def test_undo_restores_the_portfolio_and_allows_another_import(city, send, undo, api, settled):
-    before = documents.snapshot(city)
+    before = snapshot.take(city)
     upload = send(f"{HEADER},size_kw,tariff\nA,office,1,5,0.2\n")
     assert settled(undo(upload))["status"] == "ready"
-    assert documents.snapshot(city) == before
+    assert snapshot.take(city) == before
     assert undo(upload).status_code == 400
     settled(api.post(f"/api/v1/uploads/{upload['id']}/commit/"))
     assert uses(city) == {"A": 1}
@@ -116,9 +117,9 @@ def test_undo_refuses_to_destroy_later_work(city, listed, undo, later):
         hall.save()
     else:
         Meter.objects.create(portfolio=city, building=hall)
-    before = documents.snapshot(city)
+    before = snapshot.take(city)
     assert "Town Hall" in undo(listed).json()["detail"]
-    assert documents.snapshot(city) == before
+    assert snapshot.take(city) == before
 
 
 def test_large_list_is_written_in_bulk(city, send, shared_data, django_assert_max_num_queries):
@@ -132,9 +133,9 @@ def test_portfolio_manager_download_brings_its_bills(city, send, undo, shared_da
     upload = send(path)
     assert upload["status"] == "imported"
     assert city.meter_set.exclude(readings_digest="").exists()
-    before = documents.snapshot(city)
+    before = snapshot.take(city)
     assert send(path)["status"] == "imported"
-    assert documents.snapshot(city) == before
+    assert snapshot.take(city) == before
     assert undo(upload).status_code == 200
     assert not city.building_set.exists()
 

@@ -3,7 +3,7 @@ from datetime import UTC, datetime
 import pytest
 
 from engine.readings import Readings
-from portfolio import documents
+from portfolio.data import snapshot
 from portfolio.models import Portfolio, Series
 
 
@@ -47,9 +47,9 @@ def test_near_name_is_suggested_and_never_taken(city, meter, send):
 
 def test_same_file_again_finds_its_meter_and_changes_nothing(city, meter, send):
     send(hours(1, 2, 3), meter=meter.pk)
-    before = documents.snapshot(city)
+    before = snapshot.take(city)
     assert send(hours(1, 2, 3))["effects"] == ["3 readings already stored"]
-    assert documents.snapshot(city) == before
+    assert snapshot.take(city) == before
 
 
 @pytest.mark.parametrize(("words", "kwh"), [("Keep", [1, 2, 3, 9]), ("Replace", [1, 2, 8, 9])])

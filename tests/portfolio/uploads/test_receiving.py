@@ -7,7 +7,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
 from django.test import Client
 
-from portfolio import documents
+from portfolio.data import snapshot
 from portfolio.models.uploads import Upload
 from portfolio.readers import limits
 
@@ -95,7 +95,7 @@ def test_too_many_buildings_can_be_filtered(send, monkeypatch):
 
 
 def test_portfolio_export_is_pointed_to_its_own_page(send, web, city):
-    upload = send(json.dumps(documents.export(city)), "city.json")
+    upload = send(json.dumps(snapshot.export(city)), "city.json")
     assert (upload["kind"], upload["status"]) == ("portfolio", "failed")
     assert "/portfolios/import/" in web.get(f"/portfolios/{city.pk}/uploads/{upload['id']}/").text
 

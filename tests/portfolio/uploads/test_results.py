@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from portfolio import documents
+from portfolio.data import snapshot
 
 
 @pytest.fixture
@@ -82,7 +82,7 @@ def test_yield_asks_for_its_size_and_founds_a_project(city, listed, send, undo, 
 def test_first_weather_or_tariff_is_the_default(city, send, undo, shared_data, path, default):
     def state():
         city.refresh_from_db()
-        return documents.snapshot(city)
+        return snapshot.take(city)
 
     empty, upload, imported = state(), send(shared_data / path), state()
     assert getattr(city, default)

@@ -1,0 +1,1 @@
+"""Roles, members, passwords, rate limits and mail."""

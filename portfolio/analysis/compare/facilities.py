@@ -1,0 +1,55 @@
+"""Choosing the facilities or variants to set side by side."""
+
+from collections.abc import Sequence
+
+from django.db.models import F, Q, QuerySet
+
+from engine.checks import InputError
+from portfolio.models import Portfolio, Result, Run, Status
+from portfolio.screening import ranking
+
+FEWEST, USUAL, MOST = 2, 3, 5
+
+
+def chosen(portfolio: Portfolio, result_ids: Sequence[int]) -> list[Result]:
+    """Return these results in the order given; with none given, the top of the latest ranking."""
+    ids = list(dict.fromkeys(result_ids))
+    if not ids:
+        run = ranking.finished_run(portfolio)
+        return list(candidates(run)[:USUAL]) if run else []
+    if len(ids) > MOST:
+        raise InputError(f"{len(ids)} are too many to compare. Choose up to {MOST}.")
+    finished = Result.objects.filter(run__portfolio=portfolio, run__status=Status.FINISHED)
+    found = finished.prefetch_related("run").in_bulk(ids)
+    for pk in ids:
+        if pk not in found:
+            raise InputError(f"No finished run of this portfolio has a result {pk}.")
+        if found[pk].error:
+            raise InputError(f"{found[pk].building} could not be screened: {found[pk].error}")
+    check_one_currency([result.run for result in found.values()])
+    return [found[pk] for pk in ids]
+
+
+def check_one_currency(runs: Sequence[Run]) -> None:
+    if len(currencies := sorted({run.currency for run in runs})) > 1:
+        raise InputError(
+            f"These runs are in {' and '.join(currencies)}, so their money cannot be compared. "
+            "Choose runs in one currency."
+        )
+
+
+def candidates(run: Run, search: str = "") -> QuerySet[Result]:
+    """Every screened project whose names hold `search`: the ranked ones first, then variants."""
+    named = Q(building__icontains=search) | Q(project__icontains=search)
+    return run.results.filter(named, error="").order_by(F("rank").asc(nulls_last=True), "pk")
+
+
+def labels(results: Sequence[Result]) -> list[str]:
+    """Return the shortest names that tell the results apart."""
+    names = [result.building for result in results]
+    for more in ([r.project for r in results], [f"run {r.run_id}" for r in results]):
+        names = [
+            f"{name}, {extra}" if names.count(name) > 1 else name
+            for name, extra in zip(names, more, strict=True)
+        ]
+    return names

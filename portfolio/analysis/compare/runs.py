@@ -1,0 +1,124 @@
+"""Two runs side by side: who moved, and why."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from engine.finance.returns import present_value
+from portfolio.analysis.cash_flow import HALF_A_CENT
+from portfolio.analysis.compare import inputs
+from portfolio.analysis.compare.facilities import check_one_currency
+from portfolio.models import Portfolio, Result, Run, Status
+from portfolio.screening import ranking
+
+
+@dataclass(frozen=True, kw_only=True)
+class Move:
+    """A facility's ranked result in each run; None where that run did not rank it."""
+
+    building_id: int
+    building: str
+    before: Result | None
+    after: Result | None
+
+    @property
+    def places_gained(self) -> int | None:
+        if self.before and self.after and self.before.rank and self.after.rank:
+            return self.before.rank - self.after.rank
+        return None
+
+    @property
+    def npv_change(self) -> float | None:
+        before, after = (each.npv if each else None for each in (self.before, self.after))
+        return None if before is None or after is None else after - before
+
+
+@dataclass(frozen=True, kw_only=True)
+class Part:
+    key: str
+    label: str
+    npv_change: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reason:
+    """`parts` add up to the move's change in NPV. Both are empty if only one run ranks it."""
+
+    move: Move
+    changes: list[inputs.Difference]
+    parts: list[Part]
+
+
+def usual_pair(portfolio: Portfolio) -> tuple[Run | None, Run | None]:
+    """The latest run, after the latest of another scenario or else the one before it."""
+    after = ranking.finished_run(portfolio)
+    if after is None:
+        return None, None
+    earlier = portfolio.run_set.filter(status=Status.FINISHED, pk__lt=after.pk).defer("inputs")
+    return earlier.exclude(scenario_name=after.scenario_name).first() or earlier.first(), after
+
+
+def moves(before: Run, after: Run) -> list[Move]:
+    """The greatest change of rank comes first, then of NPV; last, those in one run only."""
+    check_one_currency([before, after])
+    old, new = ({r.building_id: r for r in ranking.ranked(run)} for run in (before, after))
+    found = [
+        Move(building_id=pk, building=result.building, before=old.get(pk), after=new.get(pk))
+        for pk, result in (old | new).items()
+    ]
+    return sorted(
+        found,
+        key=lambda m: (m.npv_change is None, -abs(m.places_gained or 0), -abs(m.npv_change or 0)),
+    )
+
+
+def explain(some: Sequence[Move]) -> list[Reason]:
+    return [
+        Reason(
+            move=move,
+            changes=_changes(move.before, move.after),
+            parts=split_npv_change(move.before, move.after),
+        )
+        if move.before and move.after
+        else Reason(move=move, changes=[], parts=[])
+        for move in some
+    ]
+
+
+def _changes(before: Result, after: Result) -> list[inputs.Difference]:
+    changes = inputs.differences([before, after])
+    if before.project_id == after.project_id:
+        return changes
+    variant = inputs.Difference(
+        key="project",
+        group="Project",
+        label="Best variant",
+        values=(before.project, after.project),
+        origins=(None, None),
+    )
+    return [variant, *changes]
+
+
+def split_npv_change(before: Result, after: Result) -> list[Part]:
+    """Split the change by ledger line, the largest part first.
+
+    Both ledgers are valued at the earlier discount rate, so a line's part is what its own amounts
+    did. What a new rate does to the later ledger is a part by itself. A debt's lines count as
+    one, because its proceeds alone would look like the cause of everything.
+    """
+    old_rate, new_rate = (each.detail["discount_rate_fraction"] for each in (before, after))
+    labels, amounts = {"discount_rate": "Discount rate"}, dict[str, float]()
+    for sign, result in ((-1, before), (1, after)):
+        for line in result.ledger.lines:
+            is_debt = line.key.startswith(("loan_", "bond_"))
+            key, label = (
+                ("debt", "Borrowing less repayments") if is_debt else (line.key, line.label)
+            )
+            labels[key] = label
+            amounts[key] = amounts.get(key, 0) + sign * present_value(line.values, old_rate)
+    net = after.ledger.total()
+    amounts["discount_rate"] = present_value(net, new_rate) - present_value(net, old_rate)
+    return [
+        Part(key=key, label=labels[key], npv_change=amount)
+        for key, amount in sorted(amounts.items(), key=lambda item: -abs(item[1]))
+        if abs(amount) >= HALF_A_CENT
+    ]

@@ -1,0 +1,1 @@
+"""Incentive programmes, financing options and price limits."""

@@ -1,0 +1,82 @@
+"""What a portfolio still needs before it can be ranked, and the quickest ways to supply it."""
+
+from dataclasses import dataclass
+
+from django.db import transaction
+
+from engine import billing
+from portfolio.common import formatting
+from portfolio.common.geo import Position
+from portfolio.models import Building, Meter, Portfolio, Scenario, WeatherYear
+from portfolio.reference.benchmarks import benchmarks
+from portfolio.screening.weather_coverage import middle
+from tariffs.builtin import tariff_record
+from tariffs.models import Tariff
+
+
+@dataclass(frozen=True, kw_only=True)
+class FirstSteps:
+    """`position` is the portfolio's own or its list's. Without one, the weather's stands in."""
+
+    position: Position | None
+    buildings: int
+    weather: WeatherYear | None
+    has_tariff: bool
+    needs_own_price: bool
+    has_price: bool
+
+    @property
+    def has_place(self) -> bool:
+        return bool(self.position or self.weather)
+
+    @property
+    def ready(self) -> bool:
+        return bool(self.buildings and self.weather and self.has_tariff and self.has_price)
+
+
+def first_steps(portfolio: Portfolio) -> FirstSteps:
+    meters, scenario = Meter.objects.filter(portfolio=portfolio), portfolio.default_scenario
+    own_tariffs = meters.exists() and not meters.filter(tariff=None).exists()
+    needs_own_price = portfolio.currency != benchmarks().currency
+    priced = scenario is not None and (scenario.cost_per_kw is not None or scenario.cost_by_size)
+    return FirstSteps(
+        position=middle(portfolio),
+        buildings=Building.objects.filter(portfolio=portfolio).count(),
+        weather=portfolio.default_weather or portfolio.weatheryear_set.first(),
+        has_tariff=portfolio.default_tariff_id is not None or own_tariffs,
+        needs_own_price=needs_own_price,
+        has_price=bool(priced) or not needs_own_price,
+    )
+
+
+@transaction.atomic
+def use_single_price(
+    portfolio: Portfolio, price_per_kwh: float, export_price_per_kwh: float | None = None
+) -> Tariff:
+    """Make a tariff of one price the default."""
+    rule = None
+    if export_price_per_kwh is not None:
+        rule = billing.ExportRule(
+            kind="net_billing", name="One export price", price_per_kwh=export_price_per_kwh
+        )
+    name = f"{formatting.money(price_per_kwh, portfolio.currency, 4)} per kWh"
+    tariff = tariff_record(billing.flat_tariff(price_per_kwh, name=name, export_rule=rule))
+    tariff.portfolio = portfolio
+    tariff.save()
+    use_tariff(portfolio, tariff)
+    return tariff
+
+
+def use_tariff(portfolio: Portfolio, tariff: Tariff) -> None:
+    portfolio.default_tariff = tariff
+    portfolio.save(update_fields=["default_tariff", "updated_at"])
+
+
+@transaction.atomic
+def use_cost_per_kw(portfolio: Portfolio, cost_per_kw: float) -> None:
+    """Price every project that has no price of its own, in the default scenario."""
+    scenario = portfolio.default_scenario or Scenario(portfolio=portfolio, name="Today")
+    scenario.cost_per_kw, scenario.cost_by_size = cost_per_kw, None
+    scenario.save()
+    portfolio.default_scenario = scenario
+    portfolio.save(update_fields=["default_scenario", "updated_at"])

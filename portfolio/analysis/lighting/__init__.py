@@ -1,0 +1,1 @@
+"""Sizing stand-alone lighting, its break-evens, and roll-outs."""

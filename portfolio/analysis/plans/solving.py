@@ -1,0 +1,257 @@
+"""From a saved plan to its outcome."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from engine import planning
+from engine.checks import InputError
+from engine.finance import discount_factors
+from engine.finance.ledger import BILLS
+from engine.finance.metrics import paybacks
+from engine.planning import InfeasibleError, Limits, Selection, exact_sum
+from engine.version import __version__
+from portfolio.analysis.cash_flow import cash_flow
+from portfolio.analysis.plans.candidates import Candidate, find_candidates, ledgers
+from portfolio.common import formatting
+from portfolio.models import Project, Result
+from portfolio.models import plan_outcome as stored
+from portfolio.models.diligence import Stage
+from portfolio.models.plans import Plan
+
+# Each point of a curve is a plan of its own, so each gets only this share of the time limit.
+CURVE_TIME_FRACTION = 1 / 30
+LEAST_CURVE_TIME_S = 1.0
+
+
+def solve_plan(plan: Plan, report_progress: Callable[[float], None]) -> stored.PlanOutcome:
+    """Raise `InputError` with the cause if no plan keeps within the limits."""
+    results = list(plan.run.results.defer("detail", "inputs"))
+    excluded = set(plan.excluded or ())
+    usable = [each for each in results if not each.error and each.building_id not in excluded]
+    if not usable:
+        raise InputError("Every building is excluded or could not be screened. Allow some.")
+    found, first_year = find_candidates(plan, usable, lambda done: report_progress(0.4 * done))
+    candidates = [each for each in found if _pays_in_time(each, plan.max_payback_years)]
+    _check_required(plan, results, found, candidates)
+
+    options, limits = [each.option for each in candidates], plan.limits
+    goal: planning.Goal = plan.goal  # type: ignore[assignment]
+    money = partial(formatting.money, currency=plan.run.currency)
+    best = planning.choose(options, limits, goal=goal, time_limit_s=plan.time_limit_s, money=money)
+    chosen = sorted((candidates[index] for index in best.chosen), key=_build_order)
+    projects, flow = _projects_and_flow(chosen, limits)
+    report_progress(0.55)
+
+    # A CO2 target has no budget to vary, so its curves are those of the money that it takes.
+    if goal == "cheapest":
+        goal, limits = "co2", replace(limits, budget=best.capital_cost, co2_target_t=None)
+    seconds = max(plan.time_limit_s * CURVE_TIME_FRACTION, LEAST_CURVE_TIME_S)
+    margin = planning.margin(options, limits, goal, best, seconds)
+    budget_curve = planning.budget_curve(options, limits, goal, best, seconds)
+    report_progress(0.8)
+    return stored.PlanOutcome(
+        totals=_totals(best, projects, flow, plan.limits.total_budget),
+        buildings=len({each.building_id for each in usable}),
+        projects=projects,
+        years=_years(projects, limits, first_year),
+        funds=_funds(plan, chosen),
+        cash_flow=flow,
+        gap=best.gap,
+        gap_fraction=best.gap_fraction,
+        margin=margin,
+        budget_curve=budget_curve,
+        trade_off=planning.trade_off(options, limits, seconds),
+        abatement=_abatement(candidates, chosen),
+        warnings=tuple(_warnings(plan, results, usable, found, chosen)),
+    )
+
+
+def _pays_in_time(candidate: Candidate, most_years: float | None) -> bool:
+    years = candidate.payback_years
+    return most_years is None or (years is not None and years <= most_years)
+
+
+def _build_order(candidate: Candidate) -> tuple[int, float, float]:
+    years = math.inf if candidate.payback_years is None else candidate.payback_years
+    return candidate.option.year, years, -candidate.option.npv
+
+
+def _check_required(
+    plan: Plan, results: list[Result], found: list[Candidate], allowed: list[Candidate]
+) -> None:
+    lacking = set(plan.must_build or ()) - {each.option.site for each in allowed}
+    if not lacking:
+        return
+    site = min(lacking)
+    own = [result for result in results if result.building_id == site]
+    if all(result.error for result in own):
+        why = f"it could not be screened: {own[0].error}"
+    elif any(each.option.site == site for each in found):
+        ceiling = formatting.figure(plan.max_payback_years or 0)
+        why = (
+            f"none of its projects pays back within {ceiling} years. Raise the payback ceiling, "
+            "or stop requiring it."
+        )
+    else:
+        why = "it starts after the last yearly budget. Add years, or stop requiring it."
+    more = f" {len(lacking) - 1:,} more cannot be built either." if len(lacking) > 1 else ""
+    raise InfeasibleError(f'"{own[0].building}" must be built, but {why}{more}')
+
+
+def _projects_and_flow(
+    chosen: Sequence[Candidate], limits: Limits
+) -> tuple[tuple[stored.PlannedProject, ...], stored.CombinedCashFlow]:
+    projects, required = [], set(limits.must_build)
+    sums = np.zeros((3, 1))  # Income, spending, and the net flow discounted to the first year.
+    for each, (ledger, rate) in zip(chosen, ledgers(chosen), strict=True):
+        option, result, flow = each.option, each.result, cash_flow(ledger, rate)
+        end = option.year + len(flow.net)
+        sums = np.pad(sums, ((0, 0), (0, max(0, end - sums.shape[1]))))
+        discounted = flow.net * discount_factors(rate, ledger.years) * (1 + rate) ** -option.year
+        sums[:, option.year : end] += (flow.income, flow.spending, discounted)
+        projects.append(
+            stored.PlannedProject(
+                result_id=result.pk,
+                building_id=result.building_id,
+                project_id=result.project_id,
+                building=result.building,
+                project=result.project,
+                year=option.year,
+                size_kw=result.size_kw,
+                annual_kwh=result.annual_kwh,
+                capital_cost=option.capital_cost,
+                first_year_saving=float(ledger.total(BILLS)[1]),
+                npv=option.npv,
+                discounted_payback_years=each.payback_years,
+                avoided_co2_t=option.avoided_co2_t,
+                must_build=result.building_id in required,
+                forgone=each.forgone,
+            )
+        )
+    income, spending, discounted = sums
+    return tuple(projects), stored.CombinedCashFlow(
+        income=tuple(income.tolist()),
+        spending=tuple(spending.tolist()),
+        net=tuple((income + spending).tolist()),
+        cumulative=tuple(np.cumsum(income + spending).tolist()),
+        cumulative_discounted=tuple(np.cumsum(discounted).tolist()),
+    )
+
+
+def _totals(
+    best: Selection,
+    projects: Sequence[stored.PlannedProject],
+    flow: stored.CombinedCashFlow,
+    budget: float | None,
+) -> stored.PlanTotals:
+    payback = paybacks(np.diff(flow.cumulative_discounted, prepend=0))[1] if projects else None
+    return stored.PlanTotals(
+        projects=len(projects),
+        size_kw=math.fsum(each.size_kw or 0 for each in projects),
+        annual_kwh=math.fsum(each.annual_kwh or 0 for each in projects),
+        capital_cost=best.capital_cost,
+        first_year_saving=math.fsum(each.first_year_saving for each in projects),
+        npv=best.npv,
+        avoided_co2_t=best.avoided_co2_t,
+        discounted_payback_years=payback,
+        budget=budget,
+        unspent=None if budget is None else budget - best.capital_cost,
+    )
+
+
+def _years(
+    projects: Sequence[stored.PlannedProject], limits: Limits, first_year: int | None
+) -> tuple[stored.PlanYear, ...]:
+    if first_year is None:
+        return ()
+    return tuple(
+        stored.PlanYear(
+            year=year,
+            calendar_year=first_year + year,
+            budget=budget,
+            capital_cost=exact_sum(each.capital_cost for each in projects if each.year == year),
+            projects=sum(each.year == year for each in projects),
+        )
+        for year, budget in enumerate(limits.yearly_budgets)
+    )
+
+
+def _funds(plan: Plan, chosen: Sequence[Candidate]) -> tuple[stored.FundUse, ...]:
+    awards = [award for each in chosen for award in each.option.awards]
+    return tuple(
+        stored.FundUse(
+            programme=fund.programme,
+            name=plan.programme_names[fund.programme],
+            available=fund.amount,
+            drawn=exact_sum(each.amount for each in awards if each.programme == fund.programme),
+        )
+        for fund in plan.limits.funds
+    )
+
+
+def _abatement(
+    candidates: Sequence[Candidate], chosen: Sequence[Candidate]
+) -> tuple[stored.AbatementStep, ...]:
+    def cost_per_t(each: Candidate) -> float:
+        return -each.option.npv / each.option.avoided_co2_t
+
+    avoiding = (each for each in candidates if each.option.avoided_co2_t > 0)
+    steps = {each.option.site: each for each in sorted(avoiding, key=cost_per_t, reverse=True)}
+    steps |= {each.option.site: each for each in chosen if each.option.avoided_co2_t > 0}
+    selected = set(chosen)
+    return tuple(
+        stored.AbatementStep(
+            building=each.result.building,
+            project=each.result.project,
+            avoided_co2_t=each.option.avoided_co2_t,
+            cost_per_t=cost_per_t(each),
+            selected=each in selected,
+        )
+        for each in sorted(steps.values(), key=cost_per_t)
+    )
+
+
+def _built_or_dropped(plan: Plan, chosen: Sequence[Candidate]) -> list[str]:
+    """Name the buildings on which any variant stands already, or whose chosen one was dropped."""
+    projects = Project.objects.filter(portfolio_id=plan.portfolio_id)
+    built = set(projects.filter(stage=Stage.BUILT).values_list("building_id", flat=True))
+    dropped = dict(projects.filter(stage=Stage.DROPPED).values_list("pk", "building_id"))
+    # An estimated project has no id, and is reviewed as its building's first stored one.
+    unwanted = {(site, each) for pk, site in dropped.items() for each in (pk, None)}
+    return [
+        result.building
+        for result in (each.result for each in chosen)
+        if result.building_id in built or (result.building_id, result.project_id) in unwanted
+    ]
+
+
+def _warnings(
+    plan: Plan,
+    results: list[Result],
+    usable: list[Result],
+    found: list[Candidate],
+    chosen: list[Candidate],
+) -> Iterator[str]:
+    of = f"of the {len(chosen):,} chosen"
+    if assumed := sum("size_kw" in each.result.assumed for each in chosen):
+        yield f"The size is assumed for {assumed:,} {of}. Have those roofs looked at first."
+    if losing := sum(each.option.npv < 0 for each in chosen):
+        yield f"The net present value is below zero for {losing:,} {of}."
+    if closed := _built_or_dropped(plan, chosen):
+        yield (
+            f"The stage is built or dropped for {len(closed):,} {of}, such as {closed[0]}. "
+            "A stage keeps nothing out of a plan: exclude those buildings."
+        )
+    if failed := sum(bool(result.error) for result in results):
+        yield f"Left out because they could not be screened: {failed:,} of the run's projects."
+    if late := len(usable) - len({each.result.pk for each in found}):
+        yield f"Left out because they start after the last yearly budget: {late:,} of the projects."
+    if any(each.proposal for each in found) and plan.run.engine_version != __version__:
+        yield (
+            f"The run was made by Sunrank {plan.run.engine_version}, and this plan appraised its "
+            f"projects again with {__version__}. Their figures may differ from the ranking's."
+        )

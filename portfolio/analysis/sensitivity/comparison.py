@@ -1,0 +1,103 @@
+"""A stored result beside the same project with some inputs changed."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, fields
+from typing import Any
+
+from engine.finance import Ledger
+from portfolio.analysis.cash_flow import cash_flow
+from portfolio.analysis.sensitivity.catalogue import with_values
+from portfolio.analysis.sensitivity.trial import Trial
+from portfolio.common import formatting
+from portfolio.models import Result
+from portfolio.screening.runs import case_of
+from tariffs.models import FinancingOption
+
+DRIFT_FRACTION = 1e-6  # Of the capital cost.
+
+
+@dataclass(frozen=True, kw_only=True)
+class Figures:
+    size_kw: float | None
+    annual_kwh: float | None
+    capital_cost: float | None
+    discount_rate_fraction: float
+    first_year_saving: float
+    npv: float
+    irr: float | None
+    discounted_payback_years: float | None
+    first_break_even_years: float | None
+    financed: bool
+    unfinanced_payback_years: float | None
+    lcoe_per_kwh: float | None
+    avoided_co2_t: float
+    cumulative_discounted: tuple[float, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class WhatIf:
+    """`warnings` are those that the stored result does not have."""
+
+    stored: Figures
+    changed: Figures
+    npv_change: float
+    warnings: tuple[str, ...]
+
+
+def trial_of(result: Result) -> Trial:
+    """Start from a result's inputs as they were in its run."""
+    return Trial.of(case_of(result))
+
+
+def drift_warning(result: Result, trial: Trial) -> str | None:
+    """Say so if this version of the engine no longer gives the stored figure."""
+    npv, currency = trial.screened.appraisal.metrics.npv, result.run.currency
+    if abs(npv - (result.npv or 0)) <= DRIFT_FRACTION * (result.capital_cost or 1):
+        return None
+    return (
+        f"Sunrank has changed since this run: the same inputs now give {result.building} a net "
+        f"present value of {formatting.money(npv, currency)}. Run the screening again."
+    )
+
+
+def what_if(
+    result: Result,
+    trial: Trial,
+    values: Mapping[str, float],
+    financing: FinancingOption | None = None,
+) -> WhatIf:
+    """`trial` is the result's own. `values` are by the keys of `catalogue.inputs_of`."""
+    changed = trial.with_fields(financing=financing) if financing else trial
+    evaluation = with_values(changed, values).run()
+    appraisal, design = evaluation.appraisal, evaluation.design
+    stored = _figures(
+        result.detail["metrics"],
+        result.ledger,
+        result.detail["discount_rate_fraction"],
+        size_kw=result.size_kw,
+        capital_cost=result.capital_cost,
+    )
+    new = _figures(
+        asdict(appraisal.metrics),
+        appraisal.ledger,
+        appraisal.proposal.economics.discount_rate_fraction,
+        size_kw=design.size_kw,
+        capital_cost=appraisal.proposal.costs.capital_cost,
+    )
+    warnings = (drift_warning(result, trial), *evaluation.notes.warnings)
+    return WhatIf(
+        stored=stored,
+        changed=new,
+        npv_change=new.npv - stored.npv,
+        warnings=tuple(each for each in warnings if each and each not in result.warnings),
+    )
+
+
+def _figures(metrics: Mapping[str, Any], ledger: Ledger, rate: float, **design: Any) -> Figures:
+    return Figures(
+        **design,
+        **{each.name: metrics[each.name] for each in fields(Figures) if each.name in metrics},
+        annual_kwh=float(ledger.energy_kwh[1]),
+        discount_rate_fraction=rate,
+        cumulative_discounted=tuple(cash_flow(ledger, rate).cumulative_discounted.tolist()),
+    )

@@ -1,0 +1,110 @@
+"""Sizing all buildings in the background, and then screening them."""
+
+import logging
+from typing import Any
+
+from django.db import transaction
+
+from engine.checks import InputError
+from engine.size_search import Aim
+from portfolio.analysis.sizing.search import SizeStudy, current_cases, study_size, why_not_sized
+from portfolio.analysis.sizing.variants import remove_variants, save_variants
+from portfolio.analysis.sizing.verdicts import size_verdict
+from portfolio.jobs import queue
+from portfolio.models import Job, Portfolio, Scenario
+from portfolio.models.sizing import BestSize
+from portfolio.screening.case import Case
+from portfolio.screening.runs import queue_run
+from records.shapes import parse, unparse
+
+logger = logging.getLogger(__name__)
+
+KIND = "size_buildings"
+_FROM_BEST = (
+    *("size_kw", "tilt_deg", "azimuth_deg", "capital_cost", "self_consumption_fraction"),
+    *("npv", "discounted_payback_years", "avoided_co2_t"),
+)
+
+
+def latest_sizing(portfolio: Portfolio) -> Job | None:
+    return portfolio.job_set.filter(kind=KIND).order_by("-pk").first()
+
+
+@transaction.atomic
+def queue_sizing(
+    portfolio: Portfolio, aim: Aim, *, scenario: Scenario | None = None, requested_by: Any = None
+) -> Job:
+    if not portfolio.building_set.exists():
+        raise InputError("The portfolio has no buildings. Add one, or upload a building list.")
+    if not portfolio.weatheryear_set.exists():
+        raise InputError("The portfolio has no weather. Add a weather file or monthly means.")
+    if (latest := latest_sizing(portfolio)) and latest.is_unfinished:
+        raise InputError("The buildings are being sized already. Wait for that to end.")
+    parameters = {"aim": unparse(aim), "scenario": scenario.pk if scenario else None}
+    return queue.queue_job(portfolio, KIND, parameters, requested_by=requested_by)
+
+
+def execute(job: Job, report_progress: queue.Progress) -> dict[str, Any]:
+    if job.outcome:
+        return job.outcome  # An earlier attempt stored everything, and died before it could end.
+    portfolio, aim = job.portfolio, parse(Aim, job.parameters["aim"])
+    buildings = current_cases(portfolio, job.parameters["scenario"])
+    solar = [
+        cases
+        for cases in buildings.values()
+        if not all(why_not_sized(case.project) for case in cases)
+    ]
+    rows, variants, unpaid = [], [], set()
+    for number, cases in enumerate(solar):
+        report_progress(number / len(solar))
+        row, study = _answer(portfolio, cases, aim)
+        rows.append(row)
+        if study and study.goal_met:
+            variants.append(study.variant)
+        elif study and not study.any_size_pays:
+            unpaid.add(row.building_id)
+    with transaction.atomic():
+        report_progress(1)
+        saved = save_variants(portfolio, variants)
+        remove_variants(portfolio, unpaid)
+        remaining = set(portfolio.building_set.values_list("pk", flat=True))
+        rows = [row for row in rows if row.building_id in remaining]
+        for row in rows:
+            row.variant = saved.get(row.building_id)
+        BestSize.objects.filter(portfolio=portfolio).delete()
+        BestSize.objects.bulk_create(rows, batch_size=500)
+        scenario = portfolio.scenario_set.filter(pk=job.parameters["scenario"] or 0).first()
+        run = queue_run(portfolio, scenario=scenario, requested_by=job.requested_by)
+        failed = sum(row.former_npv is None for row in rows)
+        outcome = {
+            "buildings": len(rows),
+            "sized": len(saved),
+            "goal_not_met": len(rows) - len(saved) - failed,
+            "failed": failed,
+            "passed_over": len(buildings) - len(solar),
+            "run": run.pk,
+        }
+        Job.objects.filter(pk=job.pk).update(outcome=outcome)
+    return outcome
+
+
+def _answer(portfolio: Portfolio, cases: list[Case], aim: Aim) -> tuple[BestSize, SizeStudy | None]:
+    """A building that cannot be sized fails alone, with its reason."""
+    row = BestSize(portfolio=portfolio, building_id=cases[0].building.pk)
+    try:
+        study = study_size(cases, aim)
+    except InputError as error:
+        row.verdict = str(error)
+        return row, None
+    except (ArithmeticError, LookupError, ValueError):
+        logger.exception("Building %s could not be sized.", row.building_id)
+        row.verdict = "Sunrank met a fault of its own with these inputs. The log has the cause."
+        return row, None
+    row.verdict = size_verdict(study, portfolio.currency)
+    row.former_size_kw, row.former_npv = study.own.size_kw, study.own.npv
+    if not study.goal_met:
+        return row, study
+    row.size_assumed = study.size_assumed
+    for name in _FROM_BEST:
+        setattr(row, name, getattr(study.best, name))
+    return row, study

@@ -1,0 +1,143 @@
+"""Which sizes and angles a building allows, and why."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from engine.checks import InputError
+from engine.finance.eligibility import refusal
+from engine.pv_system import MODULES, PvSystem
+from engine.size_search import Orientation, SearchSpace, row_pitch
+from engine.sizing_rules import roof_capacity_kw
+from portfolio.analysis.sizing.resizing import entered_size_kw
+from portfolio.common import formatting
+from portfolio.screening.evaluate import Evaluation
+from portfolio.screening.pv import usable_roof
+
+SMALLEST_KW = 1.0
+MOST_COVER_FRACTION = (
+    0.9  # An assumption: even flat rows leave a tenth of the usable roof as paths.
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Room:
+    """A size up to `known_kw` rests on what was entered, and a larger one on an assumed roof."""
+
+    space: SearchSpace
+    known_kw: float
+    notes: tuple[str, ...]
+
+
+def find_room(own: Evaluation, system: PvSystem, max_size_kw: float | None) -> Room:
+    """`own` is the project as it stands. `max_size_kw` takes the place of the roof's limit."""
+    project, array, rule = own.case.project, system.arrays[0], own.site.supply.export_rule
+    held = _why_held(own, system)
+    free_tilt = not held and project.tilt_deg is None
+    free_azimuth = not held and project.azimuth_deg is None
+    known_kw = max_size_kw or (0.0 if project.size_assumed else entered_size_kw(project)) or 0.0
+    limit_kw, flattest_gain, why = _limit(own, system, max_size_kw)
+    latitude = own.site.place.weather.latitude
+
+    def largest_kw(tilt_deg: float) -> float:
+        closer = row_pitch(array.tilt_deg, latitude) / row_pitch(tilt_deg, latitude)
+        fitting_kw = limit_kw * min(closer, flattest_gain)
+        return fitting_kw if rule.max_size_kw is None else min(fitting_kw, rule.max_size_kw)
+
+    high_kw = largest_kw(array.tilt_deg)
+    smallest_kw = max(min(SMALLEST_KW, high_kw / 2), rule.min_size_kw or 0, 0.01)
+    if smallest_kw > high_kw:
+        raise InputError(
+            f"At most {formatting.figure(high_kw)} kW fits or is allowed here, but the smallest "
+            f"system allowed is {formatting.figure(smallest_kw)} kW. Check the roof area and the "
+            "export rule."
+        )
+    notes = [why]
+    if rule.max_size_kw is not None and rule.max_size_kw < limit_kw * flattest_gain:
+        notes.append(f"The export rule allows at most {formatting.figure(rule.max_size_kw)} kW.")
+    if smallest_kw == rule.min_size_kw:
+        notes.append(f"The export rule needs at least {formatting.figure(smallest_kw)} kW.")
+    if free_tilt:
+        notes.append(
+            f"No tilt is entered, so it is searched as on a flat roof. The limit is for "
+            f"{array.tilt_deg:g}°: steeper rows must stand further apart, so less fits."
+        )
+    if free_azimuth:
+        notes.append("No direction is entered, so it is searched too.")
+    if not free_tilt and not free_azimuth:
+        notes.append(f"Tilt and direction stay as they are: {held or 'both are entered'}.")
+    return Room(
+        space=SearchSpace(
+            smallest_kw=smallest_kw,
+            largest_kw=largest_kw,
+            breaks_kw=tuple(_breaks_kw(own, system)),
+            start=Orientation(tilt_deg=array.tilt_deg, azimuth_deg=array.azimuth_deg),
+            free_tilt=free_tilt,
+            free_azimuth=free_azimuth,
+        ),
+        known_kw=known_kw,
+        notes=tuple(notes),
+    )
+
+
+def _why_held(own: Evaluation, system: PvSystem) -> str:
+    project, array = own.case.project, system.arrays[0]
+    if array.tracking != "fixed":
+        return "the modules follow the sun"
+    if array.mounting == "integrated":
+        return "the modules are built into the roof"
+    if project.more_arrays:
+        return "the arrays lie on several roof faces"
+    if project.stated_annual_kwh or project.yield_digest:
+        return "the outside yield holds only for them"
+    if project.in_plane_kwh_m2_day:
+        return "the light entered holds only for them"
+    return ""
+
+
+def _limit(
+    own: Evaluation, system: PvSystem, max_size_kw: float | None
+) -> tuple[float, float, str]:
+    """Return the most that fits, the factor that flatter rows can add, and the reason."""
+    building, array = own.case.building, system.arrays[0]
+    if max_size_kw is not None:
+        return (
+            max_size_kw,
+            1.0,
+            f"The limit is the {formatting.figure(max_size_kw)} kW you entered.",
+        )
+    entered_kw = entered_size_kw(own.case.project)
+    # A project of a known size says more about a site than a roof guessed from its energy use.
+    has_area = building.roof_area_m2 is not None or building.floor_area_m2
+    on_roof = array.mounting != "free"
+    roof = usable_roof(own.case, own.site) if on_roof and (has_area or not entered_kw) else None
+    if roof:
+        roof_kw = roof_capacity_kw(roof.value, array.module_type)
+        if roof_kw > (entered_kw or 0):
+            covered_kw = roof.value * MODULES[array.module_type].efficiency_fraction
+            why = (
+                f"The limit is {formatting.figure(roof_kw)} kW, on an assumed usable roof. "
+                f"{roof.note}"
+            )
+            return roof_kw, MOST_COVER_FRACTION * covered_kw / roof_kw, why
+    size = f"{formatting.figure(system.size_kw)} kW"
+    if roof:
+        cause = "That is more than the rule of thumb for this roof"
+    else:
+        cause = "No roof area is known" if on_roof else "The area of the ground is not known"
+    which = "entered" if entered_kw else "estimated"
+    return system.size_kw, 1.0, f"The limit is the project's {which} size of {size}. {cause}."
+
+
+def _breaks_kw(own: Evaluation, system: PvSystem) -> Iterator[float]:
+    """The sizes at which a price, a fee or a programme changes."""
+    rule, proposal = own.site.supply.export_rule, own.appraisal.proposal
+    yield from (band.up_to_kw for band in rule.size_bands)
+    yield rule.application_fee_waived_up_to_kw
+    yield from (point["size_kw"] for point in own.case.scenario.cost_by_size or ())
+    for programme in proposal.incentives:
+        if refusal(replace(programme, min_kw=None, max_kw=None), proposal.candidate):
+            continue
+        sizes = [programme.min_kw, programme.max_kw, programme.max_paid_kw]
+        sizes += [end for each in programme.adjustments for end in (each.from_kw, each.below_kw)]
+        scale = system.dc_ac_ratio if programme.size_basis == "ac" else 1
+        yield from (size_kw * scale for size_kw in sizes if size_kw)

@@ -1,0 +1,154 @@
+"""One building's best size, found by trying its project at many through the ordinary pipeline."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from django.utils import timezone
+
+from engine.checks import InputError, check_range
+from engine.size_search import Aim, Orientation, SizeTrial, search
+from portfolio.analysis.sizing.resizing import how_resized, resized
+from portfolio.analysis.sizing.room import find_room
+from portfolio.data import snapshot
+from portfolio.models import Portfolio, Project
+from portfolio.screening.case import Case, Screening
+from portfolio.screening.evaluate import Evaluation, evaluate
+from portfolio.screening.provenance import Notes
+from portfolio.screening.pv import pv_system
+
+NAME, ASSUMED_NAME = "Best size", "Best size, assumed roof"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SizeStudy:
+    """`own` is the project as it stands, and `variant` an unsaved copy of it at the `best` size.
+
+    `curve` holds the sizes tried at the best orientation. Unless `goal_met`, no size pays or
+    reaches the target, and `best` is only the nearest miss.
+    """
+
+    aim: Aim
+    project: str
+    own: SizeTrial
+    best: SizeTrial
+    goal_met: bool
+    any_size_pays: bool
+    size_assumed: bool
+    curve: tuple[SizeTrial, ...]
+    notes: tuple[str, ...]
+    variant: Project
+
+
+def current_cases(
+    portfolio: Portfolio, scenario_id: int | None, building_ids: Collection[int] | None = None
+) -> dict[int, list[Case]]:
+    """Each building's cases from today's inputs. No scenario means the portfolio's default."""
+    document = snapshot.take(portfolio, building_ids)
+    scenario_id = scenario_id or portfolio.default_scenario_id
+    if scenario_id not in (None, *(row["id"] for row in document["scenarios"])):
+        raise InputError("The scenario has been deleted. Choose another.")
+    records = snapshot.load(document, stored_in=portfolio.pk)
+    cases = defaultdict(list)
+    for case in Screening(records, scenario_id, timezone.now().date()).cases():
+        cases[case.building.pk].append(case)
+    return dict(cases)
+
+
+def why_not_sized(project: Project) -> str:
+    """Why the search passes over a project, or an empty text if it can be sized."""
+    if project.kind != "pv":
+        return "it is not solar PV"
+    if project.grid_only:
+        return "it feeds only the grid"
+    return "it has a battery" if project.battery else ""
+
+
+def _starting_points(cases: Sequence[Case], project_id: int | None) -> Iterator[Case]:
+    """A former best size is never one, or each search would start from the last one's answer."""
+    solar = [case for case in cases if not why_not_sized(case.project)]
+    named = [case.project for case in cases if project_id and case.project.pk == project_id]
+    if not solar or (named and why_not_sized(named[0])):
+        project = named[0] if named else cases[0].project
+        raise InputError(
+            f'"{project}" cannot be sized, as {why_not_sized(project)}. The search is for solar PV '
+            "behind a meter, without a battery."
+        )
+    own = [case for case in solar if not case.project.is_best_size]
+    asked = [case for case in own if case.project.pk == project_id]
+    yield from asked or own or [replace(solar[0], project=Project(building=solar[0].building))]
+
+
+def _most_valuable(cases: Sequence[Case]) -> Evaluation:
+    evaluations = []
+    for case in cases:
+        with suppress(InputError):
+            evaluations.append(evaluate(case))
+    if not evaluations:
+        return evaluate(cases[0])  # Raises the reason.
+    return max(evaluations, key=lambda each: each.appraisal.metrics.npv)
+
+
+def _trial(evaluation: Evaluation, size_kw: float, orientation: Orientation) -> SizeTrial:
+    design, metrics = evaluation.design, evaluation.appraisal.metrics
+    generated_kwh = float(design.operation.generation_kwh[0])
+    return SizeTrial(
+        size_kw=size_kw,
+        tilt_deg=orientation.tilt_deg,
+        azimuth_deg=orientation.azimuth_deg,
+        capital_cost=design.costs.capital_cost,
+        annual_kwh=generated_kwh,
+        self_consumption_fraction=float(design.operation.self_consumed_kwh[0]) / generated_kwh,
+        npv=metrics.npv,
+        discounted_payback_years=metrics.discounted_payback_years,
+        avoided_co2_t=metrics.avoided_co2_t,
+        financed=metrics.financed,
+        unfinanced_payback_years=metrics.unfinanced_payback_years,
+    )
+
+
+def study_size(
+    cases: Sequence[Case],
+    aim: Aim,
+    *,
+    project_id: int | None = None,
+    max_size_kw: float | None = None,
+) -> SizeStudy:
+    """Size one of a building's projects: the one asked for, else that with the greatest NPV."""
+    if max_size_kw is not None:
+        check_range("The most that fits, in kW,", max_size_kw, 0.1, 5e6)
+    own = _most_valuable(list(_starting_points(cases, project_id)))
+    case, site = own.case, own.site
+    room = find_room(own, pv_system(case, site, Notes(currency=own.notes.currency)), max_size_kw)
+    start = room.space.start
+
+    def try_size(orientation: Orientation, size_kw: float) -> SizeTrial:
+        project = resized(case, size_kw, orientation, start)
+        return _trial(evaluate(replace(case, project=project), site), size_kw, orientation)
+
+    curve = search(try_size, room.space, aim)
+    best = max(curve, key=aim.score)
+    turned = Orientation(tilt_deg=best.tilt_deg, azimuth_deg=best.azimuth_deg)
+    variant = resized(case, best.size_kw, turned, start)
+    size_assumed = best.size_kw > room.known_kw + 1e-6
+    variant.name = ASSUMED_NAME if size_assumed else NAME
+    variant.is_best_size, variant.size_assumed = True, size_assumed
+    notes = [*room.notes, *how_resized(case)]
+    if site.use.meter.self_consumption_fraction is not None:
+        notes.append(
+            "The meter's stated self-consumption holds at every size, which flatters large arrays. "
+            "Clear it to have it worked out."
+        )
+    return SizeStudy(
+        aim=aim,
+        project=case.project.name,
+        own=_trial(own, own.design.size_kw, start),
+        best=best,
+        goal_met=aim.is_met(best),
+        any_size_pays=any(each.discounted_payback_years is not None for each in curve),
+        size_assumed=size_assumed,
+        curve=tuple(curve),
+        notes=tuple(notes),
+        variant=variant,
+    )

@@ -1,0 +1,1 @@
+"""Monte Carlo studies of a run, and the value of better data."""

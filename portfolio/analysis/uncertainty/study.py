@@ -1,0 +1,170 @@
+"""Drawing every result of a run, and summing up."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from engine.checks import Floats, InputError
+from engine.uncertainty.draws import Draws, Spreads, draw
+from engine.uncertainty.summary import band, drawn_band, lasting_paybacks, ranks
+from portfolio.analysis.sensitivity.comparison import drift_warning
+from portfolio.analysis.sensitivity.trial import Trial
+from portfolio.analysis.uncertainty.decision import Decision, data_needs, find_decision, learnable
+from portfolio.analysis.uncertainty.surrogate import Response, evaluate_draw, spreads_for
+from portfolio.common import formatting
+from portfolio.models import Result
+from portfolio.models.confidence import Bands, ConfidenceStudy
+from portfolio.models.confidence_outcome import DataNeed, GroupBands, StudyOutcome
+from portfolio.models.plants import PLANT_KINDS
+from portfolio.screening.case import Case
+from portfolio.screening.runs import cases_of
+
+LIKELY_FRACTION = 0.9
+SHORTCUT_GAP_FRACTION = 0.01  # Of the capital cost.
+MOST_NEEDS, MOST_WARNINGS = 200, 10
+RESULTS_AT_ONCE = 100
+SOLAR_SPREADS = (
+    "The usual spreads are those of solar PV. The yield and price of wind, hydro and other plants "
+    "can be less sure: widen the spreads to suit."
+)
+
+
+@dataclass(kw_only=True)
+class _Group:
+    projects: int = 0
+    npv: float = 0.0
+    drawn_npv: Floats = field(default_factory=lambda: np.zeros(1))
+
+    def add(self, result: Result, npv: Floats) -> None:
+        self.projects += 1
+        self.npv += result.npv or 0.0
+        self.drawn_npv = self.drawn_npv + npv
+
+    def bands(self) -> GroupBands | None:
+        if not self.projects:
+            return None
+        return GroupBands(projects=self.projects, npv=self.npv, **_npv_bands(self.drawn_npv))
+
+
+def _npv_bands(npv: Floats) -> dict[str, float]:
+    low, middle, high = band(npv).tolist()
+    chance = float((npv > 0).mean())
+    return {"npv_p10": low, "npv_p50": middle, "npv_p90": high, "gain_chance_fraction": chance}
+
+
+class _Drawing:
+    """Collects, result by result, what the portfolio's figures need."""
+
+    def __init__(self, study: ConfidenceStudy, decision: Decision, facilities: int) -> None:
+        self.study, self.decision = study, decision
+        self.bands: list[Bands] = []
+        self.ranked: dict[int, Bands] = {}
+        self.npv, self.payback_years = np.zeros((2, study.draws, facilities))
+        self.paying, self.planned = _Group(), _Group()
+        self.needs: list[DataNeed] = []
+        self.warnings: list[str] = []
+
+    def add(self, result: Result, case: Case) -> None:
+        study, decision = self.study, self.decision
+        trial = Trial.of(case)
+        spreads = spreads_for(trial, study.spreads)
+        draws = draw(spreads, count=study.draws, seed=study.seed, site=result.building_id)
+        response = Response(trial, draws)
+        cumulative = response.cumulative(draws)
+        npv, paybacks = cumulative[:, -1], lasting_paybacks(cumulative)
+        bands = _bands(study, result, cumulative, paybacks)
+        self.bands.append(bands)
+        if result.rank:
+            self.ranked[result.rank - 1] = bands
+            self.npv[:, result.rank - 1], self.payback_years[:, result.rank - 1] = npv, paybacks
+            if result.discounted_payback_years is not None:
+                self.paying.add(result, npv)
+        if result.pk in decision.planned:
+            self.planned.add(result, npv)
+        if result.pk in decision.candidates:
+            gain = npv - decision.hurdle * (result.capital_cost or 0.0) * draws.cost
+            self.needs += data_needs(
+                result,
+                response,
+                learnable(trial, spreads),
+                expected_npv=float(npv.mean()),
+                expected_gain=float(gain.mean()),
+                hurdle=decision.hurdle,
+            )
+        warnings = (drift_warning(result, trial), _spot_check(result, trial, draws, npv))
+        self.warnings += filter(None, warnings)
+        usual = study.spreads.yield_fraction == Spreads().yield_fraction
+        if usual and result.kind in PLANT_KINDS and SOLAR_SPREADS not in self.warnings:
+            self.warnings.insert(0, SOLAR_SPREADS)
+
+    def finish(self) -> StudyOutcome:
+        if self.ranked:
+            places = drawn_band(ranks(self.payback_years, self.npv)).T.tolist()
+            for column, bands in self.ranked.items():
+                bands.rank_p10, bands.rank_p50, bands.rank_p90 = places[column]
+        chances = [each.gain_chance_fraction for each in self.ranked.values()]
+        plan, more = self.decision.plan, len(self.warnings) - MOST_WARNINGS
+        return StudyOutcome(
+            facilities=len(chances),
+            likely=sum(chance >= LIKELY_FRACTION for chance in chances),
+            unlikely=sum(1 - chance >= LIKELY_FRACTION for chance in chances),
+            paying=self.paying.bands(),
+            planned=self.planned.bands(),
+            plan_id=plan.pk if plan else None,
+            plan_name=plan.name if plan else "",
+            budget=self.decision.budget,
+            hurdle=self.decision.hurdle,
+            data_needs=tuple(sorted(self.needs, key=lambda need: -need.value)[:MOST_NEEDS]),
+            warnings=(*self.warnings[:MOST_WARNINGS], *[f"And {more:,} more."] * (more > 0)),
+        )
+
+
+def _bands(study: ConfidenceStudy, result: Result, cumulative: Floats, paybacks: Floats) -> Bands:
+    soon, middle, late = (None if math.isinf(y) else y for y in drawn_band(paybacks).tolist())
+    curves = band(cumulative).round(2).tolist()
+    return Bands(
+        study=study,
+        result_id=result.pk,
+        **_npv_bands(cumulative[:, -1]),
+        payback_p10_years=soon,
+        payback_p50_years=middle,
+        payback_p90_years=late,
+        cash_flow_data=dict(zip(("p10", "p50", "p90"), curves, strict=True)),
+    )
+
+
+def _spot_check(result: Result, trial: Trial, draws: Draws, npv: Floats) -> str | None:
+    """Hold the quick model to the full pipeline in the draw at P10."""
+    number = int(np.argsort(npv)[len(npv) // 10])
+    full = evaluate_draw(trial, draws.only(number)).appraisal.metrics.npv
+    gap = abs(full - npv[number])
+    if gap <= SHORTCUT_GAP_FRACTION * (result.capital_cost or abs(full)):
+        return None
+    return (
+        f"The range of {result.building} is rough: in a draw that was checked in full, its net "
+        f"present value was off by {formatting.money(gap, result.run.currency)}."
+    )
+
+
+def draw_study(
+    study: ConfidenceStudy, report_progress: Callable[[float], None]
+) -> tuple[list[Bands], StudyOutcome]:
+    """Return the unsaved bands of every result that has figures, and the portfolio's outcome."""
+    run = study.run
+    results = run.results.filter(error="").defer("detail")
+    ids = list(results.values_list("pk", flat=True))
+    drawing = _Drawing(study, find_decision(run), results.filter(rank__isnull=False).count())
+    for start in range(0, len(ids), RESULTS_AT_ONCE):
+        batch = results.filter(pk__in=ids[start : start + RESULTS_AT_ONCE])
+        for done, (result, case) in enumerate(cases_of(run, list(batch)), start):
+            if done % max(1, len(ids) // 100) == 0:
+                report_progress(done / len(ids))
+            try:
+                drawing.add(result, case)
+            except InputError as error:
+                raise InputError(
+                    f"{result.building} cannot be drawn with these spreads. {error}"
+                ) from None
+    return drawing.bands, drawing.finish()

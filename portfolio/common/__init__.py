@@ -1,0 +1,1 @@
+"""Formatting and geography, which every layer may use."""

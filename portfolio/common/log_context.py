@@ -1,0 +1,28 @@
+"""The request, run or job that the running code belongs to, for log lines and the audit log."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_subject: ContextVar[str] = ContextVar("subject", default="")
+
+
+@contextmanager
+def about(**ids: object) -> Iterator[None]:
+    """Mark what is logged inside the block, as in `about(run=3, job=8)`."""
+    token = _subject.set(" ".join(f"{k}={v}" for k, v in ids.items() if v is not None))
+    try:
+        yield
+    finally:
+        _subject.reset(token)
+
+
+def current_job_id() -> int | None:
+    """The job that this thread is executing, if any."""
+    found = re.search(r"\bjob=(\d+)", _subject.get())
+    return int(found[1]) if found else None
+
+
+def current_subject() -> str:
+    return _subject.get()

@@ -1,0 +1,1 @@
+"""Creating, copying and deleting stored records, and snapshots of a portfolio."""

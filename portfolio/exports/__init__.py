@@ -1,0 +1,1 @@
+"""Getting data out: CSV, Excel and GeoJSON."""

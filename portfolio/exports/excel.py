@@ -1,0 +1,92 @@
+"""Excel workbooks, in which users' text stays text."""
+
+import io
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import xlsxwriter
+
+from portfolio.exports.csv import joined
+
+MONEY, UNIT_PRICE, PERCENT = "#,##0", "0.0000", "0.00%"
+STYLES: dict[str, dict[str, Any]] = {
+    "plain": {},
+    "title": {"bold": True, "font_size": 14},
+    "note": {"font_color": "#52616e"},
+    "bold": {"bold": True},
+    "heading": {"bold": True, "bg_color": "#e7f1f8", "bottom": 1, "text_wrap": True},
+    "figure": {"align": "right"},
+    "words": {"indent": 1},
+    "prose": {"text_wrap": True, "valign": "top"},
+    "total": {"bold": True, "top": 1},
+    "input": {"bg_color": "#fdf3dc", "border": 1},
+}
+STYLES["figure heading"] = STYLES["heading"] | STYLES["figure"]
+STYLES["words heading"] = STYLES["heading"] | STYLES["words"]
+
+
+class Book:
+    """An Excel workbook in memory."""
+
+    def __init__(self) -> None:
+        self._file = io.BytesIO()
+        self._book = xlsxwriter.Workbook(self._file, {"in_memory": True})
+        self._formats: dict[tuple[str, str], Any] = {}
+
+    def sheet(self, name: str, widths: Sequence[float]) -> "Sheet":
+        """`name` is ours, never a user's. The last of `widths` serves the remaining columns."""
+        page = self._book.add_worksheet(name)
+        for column, width in enumerate(widths):
+            page.set_column(column, column if column < len(widths) - 1 else 120, width)
+        page.set_landscape()
+        page.fit_to_pages(1, 0)
+        return Sheet(self, page)
+
+    def format(self, style: str, digits: str) -> Any:
+        if (style, digits) not in self._formats:
+            self._formats[style, digits] = self._book.add_format(
+                STYLES[style] | {"num_format": digits}
+            )
+        return self._formats[style, digits]
+
+    def close(self) -> bytes:
+        self._book.close()
+        return self._file.getvalue()
+
+
+class Sheet:
+    """Only `formula` writes a formula; whatever `put` is given stays a value."""
+
+    def __init__(self, book: Book, page: Any) -> None:
+        self.book, self.page = book, page
+
+    def put(
+        self, row: int, column: int, value: Any, style: str = "plain", digits: str = ""
+    ) -> None:
+        value, look = joined(value), self.book.format(style, digits or "General")
+        if value is None or value == "":
+            self.page.write_blank(row, column, None, look)
+        elif not isinstance(value, str):
+            self.page.write(row, column, value, look)
+        elif value.startswith("<r>"):  # XlsxWriter would take it for its own rich-text markup.
+            self.page.write_rich_string(row, column, value[0], value[1], value[2:], look)
+        else:
+            self.page.write_string(row, column, value, look)
+
+    def put_row(
+        self, row: int, values: Iterable[Any], style: str = "plain", start: int = 0
+    ) -> None:
+        for column, value in enumerate(values, start):
+            self.put(row, column, value, style)
+
+    def formula(
+        self,
+        row: int,
+        column: int,
+        text: str,
+        value: Any,
+        style: str = "plain",
+        digits: str = MONEY,
+    ) -> None:
+        """`value` is what a viewer that does not calculate will show."""
+        self.page.write_formula(row, column, text, self.book.format(style, digits), value)

@@ -1,1 +1,0 @@
-"""Who changed what: writing it down, and putting it into words."""

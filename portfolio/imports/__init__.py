@@ -1,0 +1,1 @@
+"""Getting data in: uploads, portfolio files and weather downloads."""

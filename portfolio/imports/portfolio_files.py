@@ -1,0 +1,27 @@
+"""A whole portfolio as one file, out and in."""
+
+import json
+from typing import Any
+
+from django.core.files.uploadedfile import UploadedFile
+from django.http import HttpResponse
+
+from portfolio.data import snapshot
+from portfolio.exports.responses import attachment
+from portfolio.models import Portfolio
+from portfolio.readers.detect import read_file
+from portfolio.readers.limits import check_size
+from portfolio.readers.options import ReadOptions
+
+
+def export_response(portfolio: Portfolio) -> HttpResponse:
+    text = json.dumps(snapshot.export(portfolio), allow_nan=False)
+    return attachment(text, portfolio.name, "sunrank.json")
+
+
+def import_file(file: UploadedFile, *, admin: Any) -> Portfolio:
+    """Store an export, plain or zipped, as a new portfolio: all of it, or nothing."""
+    name = file.name or "The file"
+    check_size(file.size or 0, name)
+    document = read_file(file.read(), name, ReadOptions(kind="portfolio")).data
+    return snapshot.store(snapshot.read(document), admin=admin)

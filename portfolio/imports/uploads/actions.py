@@ -1,0 +1,179 @@
+"""What a person does with an upload, from a page or through the API."""
+
+import hashlib
+import re
+import unicodedata
+import uuid
+from collections.abc import Sequence
+from typing import Any
+
+from django.core.files.uploadedfile import UploadedFile
+from django.db import transaction
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
+from django.utils.http import content_disposition_header
+
+from engine.checks import InputError
+from portfolio.audit import log
+from portfolio.imports.uploads import changes
+from portfolio.imports.uploads.choices import merged_choices, merged_options
+from portfolio.jobs.queue import queue_job
+from portfolio.models import Portfolio, Role
+from portfolio.models.history import Action
+from portfolio.models.uploads import Upload, UploadContent, UploadStatus
+from portfolio.readers import limits
+from portfolio.readers.detect import files_in
+
+_FORM_BYTES = 1_000_000  # Room for what a request holds beside its files.
+_JOB_KINDS = {UploadStatus.READING: "read_upload", UploadStatus.IMPORTING: "commit_upload"}
+
+
+def light(uploads: QuerySet[Upload]) -> QuerySet[Upload]:
+    """The uploads as a list needs them, with their jobs read at the same instant."""
+    return uploads.select_related("job", "uploaded_by", "imported_by").defer("preview", "changes")
+
+
+def check_request_size(request: HttpRequest) -> None:
+    """Refuse by the declared length, before any of the body is read."""
+    declared = str(request.META.get("CONTENT_LENGTH") or "")
+    if declared.isdecimal():
+        limits.check_size(int(declared[:30]) - _FORM_BYTES, "The upload")
+
+
+def safe_name(name: str) -> str:
+    """Drop folders, and whatever could mislead a person, a header or a file system."""
+    last = re.split(r"[/\\]", name)[-1]
+    shown = "".join(each for each in last if not unicodedata.category(each).startswith("C"))
+    plain = re.sub(r'[<>:"|?*]', "_", shown).strip(" .")
+    return (plain if len(plain) <= 200 else f"{plain[:180]}…{plain[-19:]}") or "upload"
+
+
+def receive(
+    portfolio: Portfolio,
+    sent: Sequence[UploadedFile],
+    user: Any,
+    *,
+    options: Any,
+    choices: Any,
+    commit_when_ready: bool = False,
+) -> list[Upload]:
+    """Keep each file, or each file of an archive, and start reading it. All are kept or none."""
+    if not sent:
+        raise InputError("Choose at least one file to upload.")
+    settings = {
+        "options": merged_options({}, options),
+        "choices": merged_choices({}, choices, portfolio.pk),
+        "commit_when_ready": commit_when_ready,
+        "batch": uuid.uuid4(),
+    }
+    files: list[tuple[str, bytes]] = []
+    for each in sent:
+        name = safe_name(each.name or "")
+        limits.check_size(each.size or 0, name)
+        files += files_in(each.read(), name)
+        limits.check_size(sum(len(content) for _, content in files), "The upload", unpacked=True)
+        if len(files) > limits.MAX_ARCHIVE_FILES:
+            raise InputError(f"Send at most {limits.MAX_ARCHIVE_FILES:,} files at a time.")
+    uploads = []
+    with transaction.atomic():
+        for name, content in files:
+            upload = Upload.objects.create(
+                portfolio=portfolio,
+                name=safe_name(name),
+                size_bytes=len(content),
+                digest=hashlib.sha256(content).hexdigest(),
+                uploaded_by=user,
+                **settings,
+            )
+            UploadContent.objects.create(upload=upload, content=content)
+            uploads.append(start(upload, UploadStatus.READING, user))
+    return uploads
+
+
+def start(upload: Upload, stage: UploadStatus, user: Any, **fields: Any) -> Upload:
+    """Hand the upload to a new job. Any earlier job then finds nothing to do."""
+    job = queue_job(upload.portfolio, _JOB_KINDS[stage], {"upload": upload.pk}, requested_by=user)
+    fields |= {"job": job, "stage": stage, "refusal": "", "questions": []}
+    for name, value in fields.items():
+        setattr(upload, name, value)
+    upload.save(update_fields=[*fields, "updated_at"])
+    return upload
+
+
+def _locked(upload: Upload) -> Upload:
+    """Take the portfolio's lock, as an import does, and return the upload as it is now."""
+    Portfolio.objects.select_for_update().get(pk=upload.portfolio_id)
+    current = light(Upload.objects.filter(pk=upload.pk)).first()
+    if current is None:
+        raise InputError("This upload has been deleted.")
+    return current
+
+
+def _corrections(upload: Upload, options: Any, choices: Any) -> dict[str, Any]:
+    return {
+        "options": merged_options(upload.options, options),
+        "choices": merged_choices(upload.choices, choices, upload.portfolio_id),
+    }
+
+
+@transaction.atomic
+def correct(upload: Upload, user: Any, *, options: Any, choices: Any) -> Upload:
+    """Merge corrections into the upload's settings, and read it again."""
+    upload = _locked(upload)
+    if upload.status in (UploadStatus.IMPORTING, UploadStatus.IMPORTED):
+        raise InputError("This file is imported. Undo the import before you correct it.")
+    return start(upload, UploadStatus.READING, user, **_corrections(upload, options, choices))
+
+
+@transaction.atomic
+def commit(upload: Upload, user: Any, *, options: Any = None, choices: Any = None) -> Upload:
+    """Import the file, unless a question is still open. Asking twice imports it once."""
+    upload = _locked(upload)
+    corrections = _corrections(upload, options or {}, choices or {})
+    if upload.status not in (UploadStatus.IMPORTING, UploadStatus.IMPORTED):
+        return start(upload, UploadStatus.IMPORTING, user, **corrections)
+    if corrections != {"options": upload.options, "choices": upload.choices}:
+        raise InputError("This file is imported. Undo the import before you correct it.")
+    return upload
+
+
+@transaction.atomic
+def undo(upload: Upload, user: Any) -> Upload:
+    """Take back an import. The file stays, and may be corrected and imported again."""
+    upload = _locked(upload)
+    if upload.status != UploadStatus.IMPORTED:
+        raise InputError("This file is not imported, so there is nothing to undo.")
+    changes.undo(upload.portfolio, upload.changes)
+    log.write_import(upload, Action.UNDONE, upload.changes, upload.effects)
+    return start(
+        upload,
+        UploadStatus.READING,
+        user,
+        changes=None,
+        commit_when_ready=False,
+        imported_by=None,
+        imported_at=None,
+        undone_at=timezone.now(),
+    )
+
+
+def role_to_delete(upload: Upload) -> Role:
+    """An imported file is the evidence for the portfolio's figures."""
+    return Role.EDITOR if upload.status == UploadStatus.IMPORTED else Role.CONSULTANT
+
+
+@transaction.atomic
+def delete(upload: Upload) -> None:
+    """Forget the file. What it imported stays, and can no longer be undone."""
+    _locked(upload).delete()
+
+
+def original(upload: Upload) -> HttpResponse:
+    """The file as it was sent, as a download that no browser will show or run."""
+    disposition = content_disposition_header(as_attachment=True, filename=upload.name)
+    return HttpResponse(
+        bytes(upload.original.content),
+        content_type="application/octet-stream",
+        headers={"Content-Disposition": disposition},
+    )

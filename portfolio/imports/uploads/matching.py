@@ -1,0 +1,246 @@
+"""Which of a portfolio's meters each meter of a file belongs to."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from difflib import SequenceMatcher
+from itertools import chain
+from pathlib import PurePosixPath
+
+from portfolio.imports.uploads.choices import TARGET
+from portfolio.imports.uploads.draft import Draft
+from portfolio.models import Building, Meter
+from portfolio.readers.meters.result import FileMeter
+from portfolio.readers.table import normalise, squash
+
+MOST_SUGGESTIONS = 3
+_SHORTLIST = 5
+_LEAST_LIKENESS = 0.7
+_MISSPELT = 0.85  # A likeness above this needs no words in common.
+_COMMON = 100  # A fragment shared by more names than this tells none of them apart.
+
+
+@dataclass(kw_only=True)
+class Match:
+    """With a building and no meter, the readings go to a new meter of that building."""
+
+    key: str
+    source: FileMeter
+    building: Building | None = None
+    meter: Meter | None = None
+    new_meter: bool = False
+    skipped: bool = False
+    why: str = ""
+    suggestions: dict[str, str] = field(default_factory=dict)  # Target: its wording.
+
+    @property
+    def is_open(self) -> bool:
+        return not (self.skipped or self.meter or self.new_meter)
+
+
+class Directory:
+    """A portfolio's buildings and meters, saved or about to be, by what a file may call them."""
+
+    def __init__(self, buildings: Sequence[Building], meters: Sequence[Meter]) -> None:
+        self.buildings = {building.pk: building for building in buildings if building.pk}
+        self.meters = {meter.pk: meter for meter in meters if meter.pk}
+        self._by_reference: dict[str, list[Building]] = defaultdict(list)
+        self._by_name: dict[str, list[Building]] = defaultdict(list)
+        self._by_number: dict[str, list[Meter]] = defaultdict(list)
+        self._meters_of: dict[int, list[Meter]] = defaultdict(list)
+        self._labels: list[tuple[str, Building]] = []
+        self._fragments: dict[str, list[int]] = defaultdict(list)  # Places in `_labels`.
+        for building in buildings:
+            self._by_reference[building.reference.casefold()].append(building)
+            self._by_name[squash(building.name)].append(building)
+        for meter in meters:
+            self._by_number[squash(meter.number)].append(meter)
+            self._meters_of[id(self.building_of(meter))].append(meter)
+
+    def building_of(self, meter: Meter) -> Building:
+        return self.buildings.get(meter.building_id) or meter.building
+
+    def meters_of(self, building: Building) -> list[Meter]:
+        return self._meters_of[id(building)]
+
+    def numbered(self, text: str, building: Building | None) -> Meter | None:
+        found = self._by_number.get(squash(text), []) if squash(text) else []
+        found = [meter for meter in found if building in (None, self.building_of(meter))]
+        return found[0] if len(found) == 1 else None
+
+    def referenced(self, text: str) -> Building | None:
+        found = self._by_reference.get(text.casefold(), []) if text else []
+        return found[0] if len(found) == 1 else None
+
+    def named(self, text: str) -> Building | None:
+        found = self._by_name.get(squash(text), []) if squash(text) else []
+        return found[0] if len(found) == 1 else None
+
+    def near(self, texts: Sequence[str]) -> list[Building]:
+        """Return the buildings with a like name, address or meter, found by shared fragments."""
+        if not self._labels:
+            for building in self.buildings.values():
+                labels = [building.name, building.address, building.reference]
+                labels += [each for m in self.meters_of(building) for each in (m.number, m.name)]
+                for label in {normalise(label) for label in labels} - {"main meter"}:
+                    for fragment in _fragments(label):
+                        self._fragments[fragment].append(len(self._labels))
+                    self._labels.append((label, building))
+        likeness: dict[Building, float] = {}
+        for text in dict.fromkeys(normalise(text[:200]) for text in texts):
+            lists = sorted((self._fragments.get(each, []) for each in _fragments(text)), key=len)
+            lists = [each for each in lists if each]
+            telling = [each for each in lists if len(each) <= _COMMON] or lists[:1]
+            shared = Counter(chain.from_iterable(each[:_COMMON] for each in telling))
+            for place, _ in shared.most_common(_SHORTLIST):
+                label, building = self._labels[place]
+                likeness[building] = max(_likeness(text, label), likeness.get(building, 0))
+        best = sorted(likeness, key=lambda building: -likeness[building])[:MOST_SUGGESTIONS]
+        return [building for building in best if likeness[building] >= _LEAST_LIKENESS]
+
+
+def _likeness(one: str, other: str) -> float:
+    """Station 4 is not like Station 7, and Town Hall is like Town Hall, 2 Bay Street."""
+    numbers = [{digits.lstrip("0") for digits in re.findall(r"\d+", text)} for text in (one, other)]
+    if all(numbers) and not (numbers[0] <= numbers[1] or numbers[1] <= numbers[0]):
+        return 0
+    ratio = SequenceMatcher(None, one, other).ratio()
+    shorter, longer = sorted((one.split(), other.split()), key=len)
+    shared = sum(any(each.startswith(word[:3]) for each in longer) for word in shorter)
+    if shared == len(shorter) > 1:
+        return max(ratio, _LEAST_LIKENESS)
+    return ratio if 2 * shared > len(shorter) or ratio > _MISSPELT else 0
+
+
+def _fragments(text: str) -> list[str]:
+    return list(dict.fromkeys(text[at : at + 3] for at in range(len(text) - 2)))
+
+
+def match_meters(
+    draft: Draft, sources: Sequence[FileMeter], directory: Directory, unmatched: str | None
+) -> list[Match]:
+    """Take what was chosen, then exact matches. A near match is only ever suggested."""
+    choices, alone = draft.choices, len(sources) == 1
+    stem = PurePosixPath(draft.name).stem if alone else ""
+    matches = [Match(key=key, source=s) for key, s in zip(_keys(sources), sources, strict=True)]
+    preselected = None
+    if alone and (choices.meter or choices.building):
+        preselected = f"meter:{choices.meter}" if choices.meter else f"building:{choices.building}"
+    elif choices.meter in directory.meters or choices.building:
+        owner = choices.building or directory.meters[choices.meter or 0].building_id
+        preselected = f"building:{owner}"
+    founded: dict[str, Building] = {}
+    for match in matches:
+        source, target = match.source, choices.meters.get(match.key)
+        earlier = directory.meters.get(draft.earlier_targets.get(match.key, 0))
+        if target is None and not (alone and preselected):
+            if earlier:
+                match.meter, match.why = earlier, "As when this file was imported before"
+            else:
+                _recognise(match, directory, stem)
+        if target is None and not (match.meter or match.building):
+            target = preselected or unmatched
+        if target == "new_building":
+            name = (source.building or source.name or source.building_id or stem or match.key)[:200]
+            new = Building(name=name, reference=source.building_id[:100])
+            match.building = founded.setdefault(source.building_id or name, new)
+            match.new_meter, match.why = True, "Chosen"
+        elif target:
+            _follow(match, target, directory)
+        if match.meter:
+            match.building = directory.building_of(match.meter)
+    _choose_meters(matches, directory)
+    for match in matches:
+        if match.is_open and unmatched == "skip":
+            match.skipped = True
+        _suggest(match, directory, stem)
+    return matches
+
+
+def _keys(sources: Sequence[FileMeter]) -> list[str]:
+    keys, seen = [], Counter[str]()
+    for source in sources:
+        parts = (source.building or source.building_id, source.name, source.number)
+        key = " / ".join(dict.fromkeys(filter(None, parts))) or "meter"
+        seen[key] += 1
+        keys.append(key if seen[key] == 1 else f"{key} ({seen[key]})")
+    return keys
+
+
+def _follow(match: Match, target: str, directory: Directory) -> None:
+    parsed = TARGET.fullmatch(target)
+    assert parsed
+    if parsed[1] == "meter":
+        match.meter = directory.meters.get(int(parsed[2]))
+    elif parsed[1]:
+        match.building = directory.buildings.get(int(parsed[2]))
+        match.new_meter = parsed[1] == "new_meter" and match.building is not None
+    match.skipped = target == "skip"
+    found = match.meter or match.building or match.skipped
+    match.why = "Chosen" if found else "What was chosen is not in this portfolio"
+
+
+def _recognise(match: Match, directory: Directory, stem: str) -> None:
+    source = match.source
+    stated = directory.referenced(source.building_id) or directory.named(source.building)
+    names_a_building = bool(source.building or source.building_id)
+    number = source.number or source.name or stem
+    # Numbers as short as "1" recur from building to building.
+    if (stated or len(number) > 3) and (meter := directory.numbered(number, stated)):
+        match.meter, match.why = meter, "The same meter number"
+    elif stated:
+        match.building, match.why = stated, "The same building reference or name"
+    elif not names_a_building:
+        for text in (source.name, stem):
+            if building := directory.named(text) or (len(text) > 3 and directory.referenced(text)):
+                match.building, match.why = building, f'"{text}" is this building'
+                return
+
+
+def _choose_meters(matches: list[Match], directory: Directory) -> None:
+    """Within a building, the largest of a file's meters takes the one that has only a total."""
+    undecided = [match for match in matches if match.building and match.is_open]
+    for match in undecided:
+        assert match.building
+        same = [m for m in directory.meters_of(match.building) if _is_same(match.source, m)]
+        match.meter = same[0] if len(same) == 1 else None
+    claimed = {id(match.meter) for match in matches}
+    for match in sorted(undecided, key=lambda match: -(match.source.import_kwh or 0)):
+        assert match.building
+        if match.meter:
+            continue
+        own = directory.meters_of(match.building)
+        free = [m for m in own if id(m) not in claimed and not (m.number and match.source.number)]
+        if not free:
+            match.new_meter = True
+        elif len(own) == 1 and (match.why == "Chosen" or not _named_apart(match, free[0])):
+            match.meter = free[0]
+            claimed.add(id(free[0]))
+        else:
+            match.why = "The building is known, but not which of its meters"
+
+
+def _is_same(source: FileMeter, meter: Meter) -> bool:
+    if source.number and meter.number:
+        return squash(source.number) == squash(meter.number)
+    return squash(source.name) in {squash(meter.name), squash(meter.number)} - {""}
+
+
+def _named_apart(match: Match, meter: Meter) -> bool:
+    assert match.building
+    own_name = squash(match.source.name) not in ("", squash(match.building.name))
+    return bool(meter.readings_digest) and own_name
+
+
+def _suggest(match: Match, directory: Directory, stem: str) -> None:
+    source = match.source
+    if match.building and match.building.pk:
+        buildings = [match.building]
+    else:
+        buildings = directory.near([source.building, source.name, source.number, stem])
+    for building in buildings:
+        for meter in directory.meters_of(building)[:20]:
+            if meter.pk and meter is not match.meter:
+                match.suggestions[f"meter:{meter.pk}"] = f"{building.name}: {meter.name}"
+        match.suggestions[f"new_meter:{building.pk}"] = f"{building.name}: a new meter"

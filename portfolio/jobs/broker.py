@@ -1,0 +1,75 @@
+"""The Celery application, and waking its workers without ever waiting long for the broker."""
+
+import logging
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from celery import Celery
+from celery.signals import setup_logging
+from django.conf import settings
+from kombu import Connection
+from kombu.exceptions import OperationalError
+
+logger = logging.getLogger(__name__)
+
+TASK_NAME = "sunrank.execute_next_job"
+TIMEOUTS = {"socket_connect_timeout": 1, "socket_timeout": 1, "max_retries": 0}
+REST_SECONDS = 3  # After a failure, so that an upload of 100 files waits once and not 100 times.
+
+app = Celery("sunrank", include=["portfolio.jobs.queue"])  # Which defines the one task.
+app.config_from_object("django.conf:settings", namespace="CELERY")
+app.conf.update(
+    worker_enable_remote_control=False,
+    # No task of ours is acknowledged late, so this only stills a warning.
+    worker_cancel_long_running_tasks_on_connection_loss=True,
+)
+
+_resting_until = 0.0
+
+
+@setup_logging.connect
+def _keep_our_logging(**_: Any) -> None:
+    """With a receiver here, Celery leaves in place the formatter that hides secrets."""
+
+
+class BrokerDownError(Exception):
+    """The broker refuses, or does not answer in time."""
+
+
+@contextmanager
+def _connected() -> Iterator[Connection]:
+    global _resting_until
+    if time.monotonic() < _resting_until:
+        raise BrokerDownError
+    # A connection to Redis is made anew, as a kept one would fail once after each restart.
+    with (
+        app.connection_for_write(transport_options=TIMEOUTS)
+        if settings.REDIS_URL
+        else app.connection_or_acquire()
+    ) as connection:
+        try:
+            connection.ensure_connection(max_retries=0)
+            yield connection
+        except (
+            OperationalError,
+            *connection.connection_errors,
+            *connection.channel_errors,
+        ) as error:
+            logger.warning("The queue cannot be reached: %s", error)
+            connection.collect()  # Closing it in good order would wait for the broker again.
+            _resting_until = time.monotonic() + REST_SECONDS
+            raise BrokerDownError from None
+
+
+def wake_workers(times: int) -> None:
+    """Send this many messages, each of which has a worker take the oldest waiting job."""
+    with _connected() as connection:
+        for _ in range(times):
+            app.signature(TASK_NAME).apply_async(connection=connection)
+
+
+def queue_length() -> int:
+    with _connected() as connection:
+        return connection.default_channel.queue_declare(app.conf.task_default_queue).message_count

@@ -1,0 +1,78 @@
+"""A worker process: Celery, beside a thread that shows it alive and looks for lost work."""
+
+import logging
+import os
+import socket
+import threading
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from celery.signals import worker_ready, worker_shutdown
+from django.conf import settings
+from django.db import connection
+from django.utils import timezone
+
+from portfolio.jobs import queue
+from portfolio.jobs.broker import app
+from portfolio.models.jobs import Worker, silence_cutoff
+
+logger = logging.getLogger(__name__)
+
+
+def work(concurrency: int) -> None:
+    """Execute jobs until told to stop."""
+    name = f"{os.getpid()}@{socket.gethostname()}"
+    keeper = Keeper(name)
+    worker_ready.connect(keeper.start)
+    worker_shutdown.connect(keeper.stop)
+    os.environ["CELERY_SKIP_CHECKS"] = "1"  # They would import every page, and double the start.
+    connection.close()
+    # The SQLite queue is polled by a blocking loop, which only the solo pool keeps prompt.
+    pool = ["--concurrency", str(concurrency)] if settings.REDIS_URL else ["--pool", "solo"]
+    alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
+    app.worker_main(["--quiet", "worker", *pool, *alone, "--hostname", name])
+
+
+class Keeper:
+    def __init__(self, name: str) -> None:
+        self._name, self._started_at = name, timezone.now()
+        self._stopped = threading.Event()
+        self._thread = threading.Thread(target=self._keep, daemon=True)
+
+    def start(self, **_: Any) -> None:
+        self._thread.start()
+
+    def stop(self, **_: Any) -> None:
+        self._stopped.set()
+        if self._thread.is_alive():
+            self._thread.join(5)
+
+    def _keep(self) -> None:
+        while not self._stopped.is_set():
+            try:
+                self._round()
+            except queue.CONNECTION_ERRORS:
+                logger.warning("Lost jobs cannot be looked for until the database is back.")
+            except Exception:
+                # Were this thread to end, no lost job would ever be found again.
+                logger.exception("Looking for lost jobs failed, and will be tried again.")
+            finally:
+                connection.close()
+            self._stopped.wait(settings.JOB_SILENCE_SECONDS / 4)
+        self._leave()
+
+    def _leave(self) -> None:
+        with suppress(*queue.CONNECTION_ERRORS):  # The row then ages out.
+            Worker.objects.filter(name=self._name).delete()
+
+    def _round(self) -> None:
+        Worker.objects.update_or_create(name=self._name, defaults={"alive_at": timezone.now()})
+        Worker.objects.filter(alive_at__lt=self._cutoff()).delete()
+        if queue.recover(self._cutoff()) and (path := os.environ.get("SUNRANK_WORKER_ALIVE_FILE")):
+            Path(path).touch()
+
+    def _cutoff(self) -> datetime:
+        """The embedded worker is the only one, so whatever was alive before its start is dead."""
+        return silence_cutoff() if settings.REDIS_URL else max(silence_cutoff(), self._started_at)

@@ -1,1 +1,0 @@
-"""Stand-alone lighting: its site, kit and sizing, its match with the grid, and a roll-out."""

@@ -1,0 +1,1 @@
+"""Operating an installation: backup, migrations, health, logging and processes."""

@@ -1,0 +1,82 @@
+"""Log lines that say which request, run or job they belong to, and hold no secret."""
+
+import logging
+import os
+import re
+import time
+import uuid
+from collections.abc import Callable
+
+from django.http import HttpRequest, HttpResponseBase
+
+from portfolio.common.log_context import about, current_subject
+
+logger = logging.getLogger(__name__)
+
+HIDDEN = "[hidden]"
+REQUEST_ID_HEADER = "X-Request-ID"
+REQUEST_ID = re.compile(r"[A-Za-z0-9-]{8,64}")
+SECRET_VARIABLE = re.compile(r"SUNRANK_\w*(KEY|SECRET|PASSWORD)")
+SHORTEST_SECRET = 8  # Anything shorter would also blot out ordinary words.
+# What comes before a secret is kept as group 1.
+SECRETS = [
+    re.compile(pattern, re.IGNORECASE)
+    for pattern in (
+        r"(/(?:sign-in|invitations?|invite|join|(?:password-)?reset)/)(?!\w+\.py\b)[^\s\"'?]+",
+        r"(/)[0-9a-f]{48}\b",  # What `Credential.issue` makes, under whichever path.
+        r"(://[^/\s:@]*:)[^\s/]+(?=@)",
+        r"([?&](?:api_key|code|email|next|password|secret|state|token)=)[^\s&\"']+",
+        r"(\bBearer )[\w.~+/=-]{8,}",
+    )
+]
+
+
+def without_secrets(text: str) -> str:
+    for name, value in os.environ.items():
+        if SECRET_VARIABLE.fullmatch(name) and len(value) >= SHORTEST_SECRET:
+            text = text.replace(value, HIDDEN)
+    for pattern in SECRETS:
+        text = pattern.sub(rf"\1{HIDDEN}", text)
+    return text
+
+
+def _holds_no_key(record: logging.LogRecord) -> bool:
+    return "api_key=" not in record.getMessage()
+
+
+# urllib3 logs each request's query string, in which a service's key travels.
+for _name in ("urllib3.connectionpool", "urllib3.connection"):
+    logging.getLogger(_name).addFilter(_holds_no_key)
+
+
+class Formatter(logging.Formatter):
+    def formatMessage(self, record: logging.LogRecord) -> str:
+        # Django logs a refused request after the middleware has returned.
+        request_id = getattr(getattr(record, "request", None), "id", None)
+        subject = current_subject() or (request_id and f"request={request_id}")
+        line = super().formatMessage(record)
+        return f"{line} [{subject}]" if subject else line
+
+    def format(self, record: logging.LogRecord) -> str:
+        return without_secrets(super().format(record))
+
+
+class RequestIdMiddleware:
+    """Gives a request an id, or keeps a proxy's, and returns it in a header."""
+
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponseBase]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponseBase:
+        given = request.headers.get(REQUEST_ID_HEADER, "")
+        request_id = given if REQUEST_ID.fullmatch(given) else uuid.uuid4().hex[:16]
+        request.id = request_id  # type: ignore[attr-defined]
+        started = time.monotonic()
+        with about(request=request_id):
+            response = self.get_response(request)
+            seconds = time.monotonic() - started
+            logger.info(
+                "%s %r %s %.3f s", request.method, request.path, response.status_code, seconds
+            )
+        response[REQUEST_ID_HEADER] = request_id
+        return response

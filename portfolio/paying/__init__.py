@@ -1,1 +1,0 @@
-"""Incentive programmes, ways of paying and price limits, for pages and API alike."""

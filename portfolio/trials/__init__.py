@@ -1,1 +1,0 @@
-"""Trying a screened project with some inputs changed, through the full pipeline."""
