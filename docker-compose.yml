@@ -1,4 +1,4 @@
-# docs/deployment.md explains this file. tests/system/test_compose.py starts its commands.
+# docs/deployment.md explains this file. tests/e2e/system/test_compose.py starts its commands.
 name: sunrank
 
 x-sunrank: &sunrank

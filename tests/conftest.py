@@ -14,6 +14,8 @@ from portfolio.jobs import queue
 from portfolio.models import ApiToken, Job, Membership, Status
 from portfolio.screening.runs import queue_run
 
+pytest_plugins = ["tests.report_fixtures"]
+
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 TODAY = datetime(2026, 12, 21, 12, tzinfo=UTC)
 

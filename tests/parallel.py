@@ -6,9 +6,14 @@ import pytest
 from xdist.scheduler import LoadFileScheduling
 
 MOST_PROCESSES = 5
-BROWSER = "tests/browser/"
+BROWSER = "tests/e2e/browser/"
 # Started first, so that no process is left alone with one of them at the end.
-SLOWEST = (BROWSER, "tests/system/", "tests/access/test_every_route", "tests/access/test_schema")
+SLOWEST = (
+    BROWSER,
+    "tests/e2e/system/",
+    "tests/e2e/sweeps/test_every_route",
+    "tests/e2e/sweeps/test_schema",
+)
 
 
 class Shares(LoadFileScheduling):

@@ -6,8 +6,8 @@ from portfolio.data import snapshot
 from portfolio.data.examples import example_records
 from portfolio.models import Portfolio, Project, Role
 from portfolio.screening import runs
+from tests.documents import pdf_pages
 from tests.frontend.forms import submit
-from tests.reports.reading import pdf_pages
 
 
 @pytest.fixture

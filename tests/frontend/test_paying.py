@@ -19,8 +19,8 @@ from portfolio.common import formatting
 from portfolio.models import Portfolio, Scenario
 from portfolio.models.reports import Report
 from tariffs.catalogue.incentives import incentive_programmes
+from tests.documents import pdf_pages
 from tests.frontend.forms import submit
-from tests.reports.reading import pdf_pages
 
 BUILT_IN = {each.key: each for each in incentive_programmes()}
 ELECTIVE_PAY = BUILT_IN["us-48e-elective-pay"]

@@ -1,0 +1,84 @@
+"""Every page, route and file that reads a result, over every example and kind of project."""
+
+import html
+import re
+from io import BytesIO
+from zipfile import ZipFile
+
+import pytest
+from django.urls import reverse
+
+from frontend.navigation import SECTIONS
+from portfolio.data import snapshot
+from portfolio.data.examples import example_names, example_records
+from tests.documents import pdf_pages
+
+
+@pytest.mark.parametrize("name", example_names())
+def test_every_reader_copes_and_keeps_to_the_currency(name, user, web, api, screen, work):
+    portfolio = snapshot.store(example_records(name), admin=user)
+    kept = {each.kind: each for each in portfolio.project_set.all()}.values()
+    portfolio.building_set.exclude(pk__in=[each.building_id for each in kept]).delete()
+    portfolio.project_set.exclude(pk__in=[each.pk for each in kept]).delete()
+    run, texts = screen(portfolio), {}
+
+    def read(url, client=web):
+        response = client.get(url)
+        assert response.status_code == 200, url
+        body = b"".join(response) if response.streaming else response.content
+        if body.startswith(b"%PDF"):
+            texts[url] = " ".join(pdf_pages(body))
+        elif body.startswith(b"PK"):
+            texts[url] = ZipFile(BytesIO(body)).read("xl/sharedStrings.xml").decode()
+        else:
+            texts[url] = body.decode()
+        return texts[url]
+
+    def make(route, **body):
+        response = api.post(f"/api/v1/{route}/", {"run": run.pk} | body, format="json")
+        assert response.status_code in (201, 202), response.json()
+        work()
+        made = api.get(f"/api/v1/{route}/{response.json()['id']}/").json()
+        assert made["status"] == "finished", made
+        return made["id"]
+
+    plan = make("plans", portfolio=portfolio.pk, budget=1e9)
+    make("confidence-studies", draws=100)
+    report = make("reports", portfolio=portfolio.pk, plan=plan, sheets="all")
+    for route in (f"reports/{report}/pdf", f"plans/{plan}/workbook"):
+        read(f"/api/v1/{route}/", api)
+    for route in ("ranking", "weighted-ranking", "lcoe"):
+        read(f"/api/v1/portfolios/{portfolio.pk}/{route}/", api)
+    for page in ("ranking", *SECTIONS["Compare"], "plans", "confidence", "reports", "projects"):
+        read(reverse(page, args=[portfolio.pk]))
+    read(reverse("plan", args=[portfolio.pk, plan]))
+    ranking = texts[reverse("ranking", args=[portfolio.pk])]
+    assert (">no tariff<" in ranking) == (name == "bosnia-plants")
+    assert ("2 have no tariff" in ranking) == (name == "bosnia-plants")
+
+    for result in run.results.all():
+        assert not result.error
+        before = set(texts)
+        overview = read(reverse("facility", args=[portfolio.pk, result.building_id]))
+        tabs = re.search(r'aria-label="Facility">(.*?)</nav>', overview)[1]
+        for url in re.findall(r'href="([^"]+)"', tabs)[1:]:
+            read(html.unescape(url))
+        for route in ("", "lcoe/", "inputs/", "tornado/", "sheet/", "workbook/"):
+            read(f"/api/v1/results/{result.pk}/{route}", api)
+        read(f"/api/v1/results/{result.pk}/sweep/?input=capital_cost", api)
+        body = {"values": {"discount_rate_fraction": 0.06}}
+        assert (
+            api.post(f"/api/v1/results/{result.pk}/what-if/", body, format="json").status_code
+            == 200
+        )
+        assert ("Monthly bills" in overview) == ("bills" in result.detail)
+        assert ("/readings/" in overview) == ("bills" in result.detail)
+        if result.kind in ("wind", "hydro"):
+            solar = r".{0,60}\b(?:(?<!for )[Ss]olar|roof|[Ii]nverter).{0,60}"
+            found = {url: re.findall(solar, texts[url]) for url in set(texts) - before}
+            assert not {url: words for url, words in found.items() if words}
+        read(reverse("projects-edit", args=[portfolio.pk, result.project_id]))
+
+    if portfolio.currency != "USD":
+        found = {url: re.findall(r".{0,60}(?:\$|\bUSD\b).{0,40}", t) for url, t in texts.items()}
+        assert not {url: words for url, words in found.items() if words}
