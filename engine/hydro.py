@@ -12,7 +12,7 @@ from engine.checks import Floats, InputError, check_fraction, check_range
 from engine.wind import scattered_quantiles
 
 WATER_KN_M3 = 9.81
-MOST_FLOW_M3_S = 3e5
+MAX_FLOW_M3_S = 3e5
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -24,7 +24,7 @@ class DurationPoint:
 
     def __post_init__(self) -> None:
         check_fraction("A flow's share of the year", self.time_fraction)
-        check_range("A flow in m3/s", self.flow_m3_s, 0, MOST_FLOW_M3_S)
+        check_range("A flow in m3/s", self.flow_m3_s, 0, MAX_FLOW_M3_S)
 
 
 def flows_by_period(flows_m3_s: Sequence[float]) -> Floats:
@@ -33,7 +33,7 @@ def flows_by_period(flows_m3_s: Sequence[float]) -> Floats:
     if len(flows_m3_s) not in hours:
         raise InputError(f"Enter 1 yearly, 12 monthly or 365 daily flows, not {len(flows_m3_s)}.")
     for flow in flows_m3_s:
-        check_range("A flow in m3/s", flow, 0, MOST_FLOW_M3_S)
+        check_range("A flow in m3/s", flow, 0, MAX_FLOW_M3_S)
     return np.repeat(np.array(flows_m3_s, dtype=np.float64), hours[len(flows_m3_s)])
 
 
@@ -68,7 +68,7 @@ def hydro_kw(
     check_range("The size in kW", size_kw, 0.001, 1e8)
     check_range("The net head in metres", head_m, 0.1, 2000)
     check_fraction("The efficiency from water to wire", efficiency_fraction, 0.1, 1)
-    check_range("The residual flow in m3/s", residual_flow_m3_s, 0, MOST_FLOW_M3_S)
+    check_range("The residual flow in m3/s", residual_flow_m3_s, 0, MAX_FLOW_M3_S)
     check_fraction("The least load", least_load_fraction)
     power_kw = WATER_KN_M3 * (flow_m3_s - residual_flow_m3_s) * head_m * efficiency_fraction
     return np.where(power_kw < least_load_fraction * size_kw, 0.0, np.minimum(power_kw, size_kw))

@@ -10,7 +10,7 @@ from engine.calendar import TYPICAL_MONTH_DAYS
 from engine.checks import InputError, check_fraction, check_range
 from engine.pv import LossStep, PvYield, scale_to_totals
 
-MOST_KWH_M2_DAY = 16  # A tracker under the midnight sun stays below it.
+MAX_KWH_M2_DAY = 16  # A tracker under the midnight sun stays below it.
 
 
 def check_in_plane(kwh_m2_day: Sequence[float]) -> None:
@@ -21,7 +21,7 @@ def check_in_plane(kwh_m2_day: Sequence[float]) -> None:
             f"{month_name[month]}'s irradiation in kWh/m² a day",
             value,
             0,
-            MOST_KWH_M2_DAY,
+            MAX_KWH_M2_DAY,
             "Divide Wh by 1,000, and a month's total by its days.",
         )
     if not any(kwh_m2_day):

@@ -9,7 +9,7 @@ import numpy as np
 from engine.calendar import Calendar
 from engine.checks import Floats, InputError, check_range, checked_extremes
 
-_MOST_KWH = 1e11
+_MAX_KWH = 1e11
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -22,7 +22,7 @@ class Load:
     def __post_init__(self) -> None:
         for extreme in checked_extremes("The load", self.kwh, self.calendar.steps):
             check_range(
-                "The load in kWh a step", extreme, 0, _MOST_KWH, "Enter use alone, without export."
+                "The load in kWh a step", extreme, 0, _MAX_KWH, "Enter use alone, without export."
             )
 
     @property
@@ -41,7 +41,7 @@ class Load:
 
 def load_from_annual(calendar: Calendar, annual_kwh: float, profile: Floats | None = None) -> Load:
     """Spread a year's use in proportion to `profile`, or evenly without one."""
-    check_range("The annual use in kWh", annual_kwh, 0, _MOST_KWH)
+    check_range("The annual use in kWh", annual_kwh, 0, _MAX_KWH)
     weights = _weights(calendar, profile)
     return Load(calendar=calendar, kwh=weights * (annual_kwh / weights.sum()))
 
@@ -56,7 +56,7 @@ def load_from_monthly(
     if len(monthly_kwh) != 12:
         raise InputError(f"The monthly use needs 12 values, not {len(monthly_kwh)}.")
     for month, kwh in enumerate(monthly_kwh, start=1):
-        check_range(f"{month_name[month]}'s use in kWh", kwh, 0, _MOST_KWH)
+        check_range(f"{month_name[month]}'s use in kWh", kwh, 0, _MAX_KWH)
     weights = _weights(calendar, profile)
     sums = calendar.monthly_sum(weights)
     if not sums.all():
@@ -89,7 +89,7 @@ def cut_peaks(load: Load, monthly_peak_kw: Sequence[float | None]) -> Load:
         if peak_kw is None:
             continue
         name = month_name[month + 1]
-        check_range(f"{name}'s billed peak in kW", peak_kw, 0, _MOST_KWH)
+        check_range(f"{name}'s billed peak in kW", peak_kw, 0, _MAX_KWH)
         steps = load.calendar.month == month
         use = kwh[steps]
         limit = peak_kw * load.calendar.step_hours

@@ -17,11 +17,11 @@ STEPS_PER_KW = 100  # Sizes are whole multiples of 10 W.
 EVEN_SIZES = 12
 TOLERANCE_FRACTION = 0.001
 _GOLDEN_FRACTION = (3 - math.sqrt(5)) / 2
-_MOST_PEAKS_TURNED = 3
+_MAX_PEAKS_TURNED = 3
 
 # Assumptions: flatter modules are not washed by rain, and rows turned further shade each other.
 TILTS_DEG = (10.0, 60.0)
-MOST_TURN_DEG = 45.0
+MAX_TURN_DEG = 45.0
 _TILT_STEP_DEG, _AZIMUTH_STEP_DEG = 5.0, 15.0
 _EARTH_TILT_DEG = 23.44
 _LOWEST_SUN_DEG = 15.0  # An assumption: nobody spaces rows for a winter sun lower than this.
@@ -164,7 +164,7 @@ class SearchSpace:
                 yield Orientation(tilt_deg=tilt, azimuth_deg=of.azimuth_deg)
             azimuth = (of.azimuth_deg + sign * _AZIMUTH_STEP_DEG) % 360
             turn = abs((azimuth - self.start.azimuth_deg + 180) % 360 - 180)
-            if self.free_azimuth and turn <= MOST_TURN_DEG:
+            if self.free_azimuth and turn <= MAX_TURN_DEG:
                 yield Orientation(tilt_deg=of.tilt_deg, azimuth_deg=azimuth)
 
 
@@ -202,7 +202,7 @@ def search(
     sizes = sweep(space.start)
     scores = {_steps(size_kw): score(space.start, size_kw) for size_kw in sizes}
     peaks = sorted((peak for _, peak, _ in _peaks(scores)), key=scores.__getitem__, reverse=True)
-    turned = [turn(peak / STEPS_PER_KW) for peak in peaks[:_MOST_PEAKS_TURNED]]
+    turned = [turn(peak / STEPS_PER_KW) for peak in peaks[:_MAX_PEAKS_TURNED]]
     orientation, size_kw = max(turned, key=lambda step: score(*step))
     if orientation != space.start:
         sizes = sweep(orientation, size_kw)

@@ -10,11 +10,11 @@ from django.db import models
 
 from engine.checks import InputError
 from records.formats import check_format
-from records.shapes import as_json, parse, unparse
+from records.shapes import as_json, parse, to_json_data
 
 JSON_FORMAT = 1
-MOST_ID = 10**15  # Far above any id or row, and exact in JavaScript.
-MOST_MONEY = 1e13
+MAX_ID = 10**15  # Far above any id or row, and exact in JavaScript.
+MAX_MONEY = 1e13
 UNSTORABLE = re.compile(r"\\u0000|[\ud800-\udfff]")  # PostgreSQL refuses these.
 
 
@@ -52,7 +52,7 @@ class _Ranged:
 
 
 class QuantityField(_Ranged, models.FloatField):
-    def __init__(self, *args: Any, low: float = 0, high: float = MOST_MONEY, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, low: float = 0, high: float = MAX_MONEY, **kwargs: Any) -> None:
         super().__init__(*args, low=low, high=high, **kwargs)
 
 
@@ -100,7 +100,7 @@ class VersionedJSONField(models.JSONField):
         if self.shape is None:
             return value
         try:
-            return unparse(parse(self.shape, value), self.shape)
+            return to_json_data(parse(self.shape, value), self.shape)
         except InputError as error:
             raise ValidationError(str(error)) from None
 

@@ -12,7 +12,7 @@ from pydantic_core import ErrorDetails, PydanticSerializationError, to_json
 from engine.checks import InputError
 
 T = TypeVar("T")
-MOST_ERRORS_SHOWN = 8
+MAX_ERRORS_SHOWN = 8
 
 
 adapter: Callable[[Any], TypeAdapter[Any]] = cache(TypeAdapter)
@@ -23,11 +23,11 @@ def parse(shape: type[T], data: Any) -> T:
     try:
         return adapter(shape).validate_python(data, extra="forbid")
     except ValidationError as error:
-        shown = error.errors()[:MOST_ERRORS_SHOWN]
+        shown = error.errors()[:MAX_ERRORS_SHOWN]
         raise InputError(" ".join(_describe(detail) for detail in shown)) from None
 
 
-def unparse(value: Any, shape: Any = None) -> Any:
+def to_json_data(value: Any, shape: Any = None) -> Any:
     """Return a dataclass, or a value of the given shape, as JSON data."""
     return adapter(shape or type(value)).dump_python(value, mode="json")
 

@@ -10,7 +10,7 @@ from django.db import models
 from engine import billing, finance
 from records.base import Record, as_validation_error
 from records.fields import VersionedJSONField
-from records.shapes import parse, unparse
+from records.shapes import parse, to_json_data
 
 
 class Terms(Record):
@@ -36,7 +36,7 @@ class Terms(Record):
 
     def define(self, value: Any) -> None:
         """Store an engine input, with every default written out so that none can drift."""
-        self.definition = unparse(value)
+        self.definition = to_json_data(value)
         self.name = self.definition.pop("name", self.name)[:200]
         self.__dict__.pop("parsed", None)
 

@@ -5,7 +5,7 @@ import os
 import pytest
 from xdist.scheduler import LoadFileScheduling
 
-MOST_PROCESSES = 5
+MAX_PROCESSES = 5
 BROWSER = "tests/e2e/browser/"
 # Started first, so that no process is left alone with one of them at the end.
 SLOWEST = (
@@ -30,7 +30,7 @@ def pytest_xdist_make_scheduler(config, log):
 @pytest.hookimpl(tryfirst=True)
 def pytest_xdist_auto_num_workers():
     """One more than the cores, as the tests of real servers spend much of their time waiting."""
-    return min((os.cpu_count() or 1) + 1, MOST_PROCESSES)
+    return min((os.cpu_count() or 1) + 1, MAX_PROCESSES)
 
 
 @pytest.hookimpl(trylast=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from engine.billing.bill import Block, LifetimeBills
 from engine.billing.pricing import MINIMUM_LINE
 
-LEAST_BLOCK_KWH = 0.5
+MIN_BLOCK_KWH = 0.5
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -36,7 +36,7 @@ def solar_value(bills: LifetimeBills) -> SolarValue:
         for old, new in zip(bills.baseline.blocks, bills.after.blocks, strict=True)
     )
     displaced = sorted(
-        (block for block in changes if abs(block.annual_kwh) >= LEAST_BLOCK_KWH),
+        (block for block in changes if abs(block.annual_kwh) >= MIN_BLOCK_KWH),
         key=lambda block: -block.annual_kwh,
     )
     value = gain / generated if generated > 0 else None

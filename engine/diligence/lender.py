@@ -17,7 +17,7 @@ CaseName = Literal["base", "best", "worst"]
 Unit = Literal["years", "ratio", "fraction"]
 
 SHIFT_LIMITS = (-0.9, 1.0)
-MOST_DSCR = 10
+MAX_DSCR = 10
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -59,9 +59,9 @@ class LenderTerms:
         for name, value, high in (
             ("The longest payback in years", self.max_payback_years, MAX_YEARS),
             ("The worst case's longest payback in years", self.max_worst_payback_years, MAX_YEARS),
-            ("The lowest DSCR", self.min_dscr, MOST_DSCR),
-            ("The worst case's lowest DSCR", self.min_worst_dscr, MOST_DSCR),
-            ("The lowest mean DSCR", self.min_mean_dscr, MOST_DSCR),
+            ("The lowest DSCR", self.min_dscr, MAX_DSCR),
+            ("The worst case's lowest DSCR", self.min_worst_dscr, MAX_DSCR),
+            ("The lowest mean DSCR", self.min_mean_dscr, MAX_DSCR),
             ("The least share of equity, as a fraction,", self.min_equity_fraction, 1),
             ("The least return, as a fraction,", self.min_irr_fraction, 1),
         ):

@@ -10,16 +10,16 @@ Rating = Literal["unrated", "low", "low_to_medium", "medium", "medium_to_high", 
 StepKind = Literal["permit", "contract"]
 StepStatus = Literal["open", "under_way", "done", "refused", "not_needed"]
 
-MOST_ROWS, MOST_NAME, MOST_TEXT = 100, 150, 500
+MAX_ROWS, MAX_NAME, MAX_TEXT = 100, 150, 500
 
 
 def _check_texts(what: str, name: str, *texts: str) -> None:
     if not name.strip():
         raise InputError(f"{what} needs a name. Enter one.")
-    if len(name) > MOST_NAME or any(len(text) > MOST_TEXT for text in texts):
+    if len(name) > MAX_NAME or any(len(text) > MAX_TEXT for text in texts):
         raise InputError(
-            f'"{name[:40]}" is too long. Keep a name to {MOST_NAME} characters and any other text '
-            f"to {MOST_TEXT}."
+            f'"{name[:40]}" is too long. Keep a name to {MAX_NAME} characters and any other text '
+            f"to {MAX_TEXT}."
         )
 
 
@@ -72,7 +72,7 @@ class RiskRegister:
 
     def __post_init__(self) -> None:
         _check_texts("A register", "The register's basis", self.basis)
-        check_range("The number of risks", len(self.risks), 0, MOST_ROWS)
+        check_range("The number of risks", len(self.risks), 0, MAX_ROWS)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -85,7 +85,7 @@ class Checklist:
 
     def __post_init__(self) -> None:
         _check_texts("A checklist", "The checklist's basis", self.basis)
-        check_range("The number of permits and contracts", len(self.steps), 0, MOST_ROWS)
+        check_range("The number of permits and contracts", len(self.steps), 0, MAX_ROWS)
 
     def afresh(self) -> "Checklist":
         """The same steps for another project, which has taken none of them."""

@@ -15,7 +15,7 @@ FULL_SUN_W_M2 = 1000.0
 SHORT_CIRCUIT_MARGIN = 1.25
 # A typical year lacks the extremes of a plant's life, so its coldest hour is lowered by this.
 COLD_MARGIN_K = 10.0
-MOST_INPUTS = 50
+MAX_INPUTS = 50
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -88,8 +88,8 @@ class StringDesign:
         ):
             if given is not None:
                 check_range(name, given, low, high)
-        if not 1 <= len(self.inputs) <= MOST_INPUTS:
-            raise InputError(f"Enter from 1 to {MOST_INPUTS} inverter inputs with their strings.")
+        if not 1 <= len(self.inputs) <= MAX_INPUTS:
+            raise InputError(f"Enter from 1 to {MAX_INPUTS} inverter inputs with their strings.")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

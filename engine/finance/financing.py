@@ -18,7 +18,7 @@ AfterContract = Literal["remove", "renew", "buy"]
 DebtKind = Literal["loan", "bond"]
 
 PAYMENTS_PER_YEAR = (1, 2, 4, 12)
-MOST_MONTHS_BEFORE_SERVICE = 60
+MAX_MONTHS_BEFORE_SERVICE = 60
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -174,7 +174,7 @@ class Debt:
                 "The months before service",
                 self.months_before_service,
                 0,
-                MOST_MONTHS_BEFORE_SERVICE,
+                MAX_MONTHS_BEFORE_SERVICE,
             ),
             (f"The month of the {self.kind}'s grant", self.grant_month, 1, last_month),
         ):

@@ -12,20 +12,20 @@ from engine.lighting.reliability import OffGrid
 
 # The search ends at an array that makes this many times the year's use, and at a bank that is
 # rated for this many of the longest nights.
-MOST_OUTPUT_MULTIPLE = 30
-MOST_NIGHTS = 20
-MOST_MODULES = 100_000
+MAX_OUTPUT_MULTIPLE = 30
+MAX_NIGHTS = 20
+MAX_MODULES = 100_000
 
 
 def most_modules(site: OffGrid, module: Module) -> int:
     module_kwh = float(site.kwh_per_kw.sum()) * module.power_w / 1000
-    wanted_kwh = MOST_OUTPUT_MULTIPLE * float(site.lamps.kwh.sum())
-    return min(whole_units(wanted_kwh / max(module_kwh, 1e-9)), MOST_MODULES)
+    wanted_kwh = MAX_OUTPUT_MULTIPLE * float(site.lamps.kwh.sum())
+    return min(whole_units(wanted_kwh / max(module_kwh, 1e-9)), MAX_MODULES)
 
 
 def most_strings(site: OffGrid, battery: BatteryUnit) -> int:
     night_ah = float(site.lamps.nightly_kwh_by_month.max()) * 1000 / site.voltage_v
-    return whole_units(MOST_NIGHTS * night_ah / battery.capacity_ah)
+    return whole_units(MAX_NIGHTS * night_ah / battery.capacity_ah)
 
 
 class Search:

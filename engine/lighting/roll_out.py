@@ -6,7 +6,7 @@ from engine.checks import InputError, check_fraction, check_range
 from engine.finance.inputs import check_amount
 
 LAST_YEAR = 2050
-MOST_GWH = 1e8
+MAX_GWH = 1e8
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -18,7 +18,7 @@ class Sector:
     eligible_high_fraction: float
 
     def __post_init__(self) -> None:
-        check_range(f'The demand of "{self.name}" in GWh', self.demand_gwh, 1e-6, MOST_GWH)
+        check_range(f'The demand of "{self.name}" in GWh', self.demand_gwh, 1e-6, MAX_GWH)
         check_fraction(f'The lighting share of "{self.name}"', self.lighting_fraction)
         check_fraction(f'The lower eligible share of "{self.name}"', self.eligible_low_fraction)
         check_fraction(f'The higher eligible share of "{self.name}"', self.eligible_high_fraction)

@@ -14,7 +14,7 @@ from engine.lighting.parts import BatteryUnit, Kit, Module, Shop, whole_units
 from engine.lighting.reliability import OffGrid
 from engine.sun import typical_monthly_sum
 
-LEAST_KWH_PER_KW_DAY = 0.02
+MIN_KWH_PER_KW_DAY = 0.02
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -41,7 +41,7 @@ class WorstMonth:
     @property
     def has_sun(self) -> bool:
         needed_kw = self._kw_by_month.max()
-        return bool(needed_kw * LEAST_KWH_PER_KW_DAY <= self.site.lamps.nightly_kwh_by_month.max())
+        return bool(needed_kw * MIN_KWH_PER_KW_DAY <= self.site.lamps.nightly_kwh_by_month.max())
 
     def array_w(self, battery: BatteryUnit) -> float:
         if not self.has_sun:

@@ -12,7 +12,7 @@ from engine.planning.solver import OutOfTimeError, shadow_prices
 BUDGET_FACTORS = (0.25, 0.5, 0.75, 0.9, 1.0, 1.1, 1.25, 1.5, 2.0)
 TRADE_OFF_STEPS = 6
 # A plan counts as better once it gains one unit of money or tonne, and a millionth of the whole.
-_LEAST_GAIN, _LEAST_GAIN_FRACTION = 1.0, 1e-6
+_MIN_GAIN, _MIN_GAIN_FRACTION = 1.0, 1e-6
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -93,7 +93,7 @@ def margin(
     if limits.yearly_budgets or limits.budget is None or plan.gap:
         return rate
     reached = plan.npv if goal == "npv" else plan.avoided_co2_t
-    more = reached + max(_LEAST_GAIN, abs(reached) * _LEAST_GAIN_FRACTION)
+    more = reached + max(_MIN_GAIN, abs(reached) * _MIN_GAIN_FRACTION)
     asked = replace(limits, least_npv=more) if goal == "npv" else replace(limits, co2_target_t=more)
     better = _try(options, replace(asked, budget=None), "cheapest", time_limit_s)
     if better is None or better.gap:

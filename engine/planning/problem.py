@@ -14,8 +14,8 @@ from engine.checks import Floats, InputError, check_range
 Goal = Literal["npv", "co2", "cheapest"]
 Indices = NDArray[np.intp]
 
-MOST_BUDGET_YEARS = 15
-_MOST = 1e14
+MAX_BUDGET_YEARS = 15
+_MAX_VALUE = 1e14
 _EXACT_DIGITS = 400  # Enough to add the smallest float to the largest allowed without rounding.
 
 
@@ -31,7 +31,7 @@ class Fund:
     amount: float
 
     def __post_init__(self) -> None:
-        check_range(f'The funds of "{self.programme}"', self.amount, 0, _MOST)
+        check_range(f'The funds of "{self.programme}"', self.amount, 0, _MAX_VALUE)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -49,10 +49,10 @@ class Option:
     awards: tuple[Fund, ...] = ()
 
     def __post_init__(self) -> None:
-        check_range("A project's capital cost", self.capital_cost, 0, _MOST)
-        check_range("A project's net present value", self.npv, -_MOST, _MOST)
-        check_range("A project's avoided CO2", self.avoided_co2_t, -_MOST, _MOST)
-        check_range("A project's year in the plan", self.year, 0, MOST_BUDGET_YEARS - 1)
+        check_range("A project's capital cost", self.capital_cost, 0, _MAX_VALUE)
+        check_range("A project's net present value", self.npv, -_MAX_VALUE, _MAX_VALUE)
+        check_range("A project's avoided CO2", self.avoided_co2_t, -_MAX_VALUE, _MAX_VALUE)
+        check_range("A project's year in the plan", self.year, 0, MAX_BUDGET_YEARS - 1)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -73,14 +73,14 @@ class Limits:
 
     def __post_init__(self) -> None:
         if self.budget is not None:
-            check_range("The budget", self.budget, 0, _MOST)
-        check_range("The number of yearly budgets", len(self.yearly_budgets), 0, MOST_BUDGET_YEARS)
+            check_range("The budget", self.budget, 0, _MAX_VALUE)
+        check_range("The number of yearly budgets", len(self.yearly_budgets), 0, MAX_BUDGET_YEARS)
         for year, budget in enumerate(self.yearly_budgets, start=1):
-            check_range(f"The budget of year {year}", budget, 0, _MOST)
+            check_range(f"The budget of year {year}", budget, 0, _MAX_VALUE)
         if self.co2_target_t is not None:
-            check_range("The CO2 target in tonnes", self.co2_target_t, -_MOST, _MOST)
+            check_range("The CO2 target in tonnes", self.co2_target_t, -_MAX_VALUE, _MAX_VALUE)
         if self.least_npv is not None:
-            check_range("The least net present value", self.least_npv, -_MOST, _MOST)
+            check_range("The least net present value", self.least_npv, -_MAX_VALUE, _MAX_VALUE)
         if len({fund.programme for fund in self.funds}) < len(self.funds):
             raise InputError("A programme's funds are given twice. Remove one.")
 

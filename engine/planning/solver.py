@@ -21,7 +21,7 @@ from engine.planning.problem import Indices, Table
 
 _FIRST_CORE_COLUMNS = 40
 _CORE_TIME_FRACTION = 0.25
-_MOST_CUTS = 20
+_MAX_CUTS = 20
 _ROUNDING = 1e-9
 _OPTIMAL, _OUT_OF_TIME, _INFEASIBLE = 0, 1, 2
 _stdout_lock = threading.Lock()
@@ -163,7 +163,7 @@ def _solve_among(table: Table, columns: Indices, time_limit_s: float) -> Solutio
         over = table.overruns(chosen)
         if not over.any():
             return Solution(columns=chosen, value=value, bound=max(bound, value))
-        if len(rules) <= _MOST_CUTS:
+        if len(rules) <= _MAX_CUTS:
             rules.append(LinearConstraint(taken.astype(np.float64), ub=sites.shape[0] - 1))
         else:
             # Many alike plans lie within the tolerance. The bound stays, so the gap is shown.

@@ -9,9 +9,9 @@ from scipy.special import ndtri
 from engine.checks import Floats, check_fraction, check_range
 
 DEFAULT_DRAWS = 1000
-FEWEST_DRAWS, MOST_DRAWS = 100, 10_000
-MOST_SEED = 2**31 - 1
-MOST_DEVIATIONS = 3.0
+MIN_DRAWS, MAX_DRAWS = 100, 10_000
+MAX_SEED = 2**31 - 1
+MAX_DEVIATIONS = 3.0
 WIDEST_SPREADS = {
     "market_price_fraction": 0.5,
     "price_growth_fraction": 0.03,
@@ -86,7 +86,7 @@ class Draws:
 
 def even_scores(count: int) -> Floats:
     """The middles of `count` equally likely slices of the standard normal, cut off at the tails."""
-    return np.clip(ndtri((np.arange(count) + 0.5) / count), -MOST_DEVIATIONS, MOST_DEVIATIONS)
+    return np.clip(ndtri((np.arange(count) + 0.5) / count), -MAX_DEVIATIONS, MAX_DEVIATIONS)
 
 
 def draw(spreads: Spreads, *, count: int, seed: int, site: int) -> Draws:
@@ -94,8 +94,8 @@ def draw(spreads: Spreads, *, count: int, seed: int, site: int) -> Draws:
 
     Reference: McKay, Beckman and Conover (1979), Technometrics 21(2).
     """
-    check_range("The number of draws", count, FEWEST_DRAWS, MOST_DRAWS)
-    check_range("The seed", seed, 0, MOST_SEED)
+    check_range("The number of draws", count, MIN_DRAWS, MAX_DRAWS)
+    check_range("The seed", seed, 0, MAX_SEED)
     shared, own = np.random.default_rng([seed, 0]), np.random.default_rng([seed, 1, site])
     scores = even_scores(count)
 

@@ -20,7 +20,7 @@ CHANNELS: tuple[tuple[Escalation, StreamCategory], ...] = tuple(
     product(get_args(Escalation), get_args(StreamCategory))
 )
 EXPORTED = len(CHANNELS)  # The row after them holds exported kWh.
-MOST_DEGRADATION_FRACTION = 0.1
+MAX_DEGRADATION_FRACTION = 0.1
 NODE_GAP_FRACTION = 0.003  # Of the capital cost, in present value.
 LEVELS = 20
 
@@ -38,7 +38,7 @@ def rows_of(operation: Operation) -> Floats:
 
 
 def drawn_degradation(degradation_fraction: float, draws: Draws) -> Floats:
-    return np.minimum(degradation_fraction * draws.degradation, MOST_DEGRADATION_FRACTION)
+    return np.minimum(degradation_fraction * draws.degradation, MAX_DEGRADATION_FRACTION)
 
 
 def output_multiples(draws: Draws, degradation_fraction: float, years: int) -> Floats:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from frontend.figures import style
-from frontend.figures.style import MOST_BARS, Figure, axis, figure
+from frontend.figures.style import MAX_BARS, Figure, axis, figure
 from portfolio.analysis.cash_flow import cash_flow
 from portfolio.analysis.compare.runs import Move
 from portfolio.analysis.compare.weighted_ranking import CRITERIA, Scored
@@ -50,7 +50,7 @@ def _rows_figure(
 
 
 def moves_figure(moves: Sequence[Move], currency: str) -> Figure:
-    moves = moves[:MOST_BARS]
+    moves = moves[:MAX_BARS]
     return _rows_figure(
         [move.building for move in moves],
         [
@@ -62,7 +62,7 @@ def moves_figure(moves: Sequence[Move], currency: str) -> Figure:
 
 
 def scores_figure(scored: Sequence[Scored]) -> Figure:
-    scored = scored[:MOST_BARS]
+    scored = scored[:MAX_BARS]
     return _rows_figure(
         [each.result.building for each in scored],
         [

@@ -16,9 +16,9 @@ from portfolio.common import formatting
 
 RANK_COLOURS = ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725")  # Viridis, dark to light.
 DARK_BANDS = 3
-MOST_NUMBERED = 10
-MOST_LATITUDE = 85.0511  # Where Web Mercator ends.
-LEAST_SPAN = 0.01  # About a kilometre.
+MAX_NUMBERED = 10
+MAX_LATITUDE = 85.0511  # Where Web Mercator ends.
+MIN_SPAN = 0.01  # About a kilometre.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,7 +33,7 @@ class Pin:
 
 
 def mercator_y(latitude: float) -> float:
-    within = max(-MOST_LATITUDE, min(MOST_LATITUDE, latitude))
+    within = max(-MAX_LATITUDE, min(MAX_LATITUDE, latitude))
     return math.degrees(math.asinh(math.tan(math.radians(within))))
 
 
@@ -53,7 +53,7 @@ def map_figure(pins: Sequence[Pin], ranked_count: int, currency: str) -> Figure:
         if own := [pin for pin in reversed(pins) if pin.rank in ranks]:
             marks.append(_marks(own, band, size, currency) | {"name": name, "showlegend": False})
             key.append(_key(name, band))
-        numbers += [_numbered(p, band, currency) for p in pins[:MOST_NUMBERED] if p.rank in ranks]
+        numbers += [_numbered(p, band, currency) for p in pins[:MAX_NUMBERED] if p.rank in ranks]
     return figure(
         marks[::-1] + numbers[::-1] + key,
         height=620,
@@ -112,5 +112,5 @@ def _marks(pins: Sequence[Pin], band: int, size: int, currency: str) -> dict[str
 
 def _side(values: Sequence[float]) -> dict[str, Any]:
     low, high = min(values), max(values)
-    middle, half = (low + high) / 2, max(high - low, LEAST_SPAN) * 0.57
+    middle, half = (low + high) / 2, max(high - low, MIN_SPAN) * 0.57
     return {"visible": False, "range": [middle - half, middle + half]}

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from engine.checks import Floats
 from frontend.figures import style
-from frontend.figures.style import MOST_BARS, Figure, axis, bars, figure, line
+from frontend.figures.style import MAX_BARS, Figure, axis, bars, figure, line
 from portfolio.analysis.financing.deadlines import AtRisk
 from portfolio.analysis.financing.options import Way
 
@@ -31,7 +31,7 @@ def ways_figure(ways: Sequence[Way], currency: str) -> Figure:
 
 
 def deadlines_figure(projects: Sequence[AtRisk], currency: str) -> Figure:
-    shown = projects[:MOST_BARS]
+    shown = projects[:MAX_BARS]
     places = list(range(len(shown)))
     traces = [
         bars("On time", [each.npv for each in shown], places, style.BLUE, orientation="h"),

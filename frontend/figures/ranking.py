@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from frontend.figures import style
-from frontend.figures.style import MOST_BARS, Figure, axis, figure
+from frontend.figures.style import MAX_BARS, Figure, axis, figure
 from portfolio.common import formatting
 from portfolio.models import Result
 from portfolio.models.confidence import Bands
@@ -33,7 +33,7 @@ def overview_figure(
     bands: Mapping[int, Bands] | None = None,
 ) -> Figure:
     """One bar a facility, in the order of the table. `bands` are by the id of a result."""
-    results, word = results[:MOST_BARS], MEASURES[field].word
+    results, word = results[:MAX_BARS], MEASURES[field].word
     values = [getattr(result, field) for result in results]
     traces = []
     for name, pays, colour in (
@@ -104,7 +104,7 @@ def paybacks_figure(counts: Mapping[str, int]) -> Figure:
     )
     return figure(
         [trace],
-        height=70 + 27 * MOST_BARS,
+        height=70 + 27 * MAX_BARS,
         xaxis=axis(
             "Discounted payback, years",
             type="category",

@@ -27,7 +27,7 @@ class SignInForm(auth.AuthenticationForm):
         throttling.attempt(self.request, "password", name)
         cleaned = super().clean()
         if self.get_user():
-            throttling.forgive(self.request, "password", name)
+            throttling.reset_attempts(self.request, "password", name)
         return cleaned
 
 

@@ -11,7 +11,7 @@ from frontend.forms.rows import RowsField, percent_column
 from portfolio.models import Meter
 from portfolio.reference.appliances import starting_list
 from records.base import as_validation_error
-from records.shapes import unparse
+from records.shapes import to_json_data
 
 
 class AppliancesForm(RecordForm):
@@ -54,7 +54,7 @@ class AppliancesForm(RecordForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        meter, usual = self.instance, unparse(starting_list())
+        meter, usual = self.instance, to_json_data(starting_list())
         self.is_starting = not (meter.appliances or meter.day_shapes)
         if self.is_starting:
             self.initial["appliances"] = usual["appliances"]
@@ -73,6 +73,6 @@ class AppliancesForm(RecordForm):
         if not self.errors:
             days = {season: tuple(self.cleaned_data[season] or ()) for season in SEASONS}
             with as_validation_error():
-                shapes = unparse(SeasonDays(**days)) if any(days.values()) else None
+                shapes = to_json_data(SeasonDays(**days)) if any(days.values()) else None
             self.instance.day_shapes = shapes
         return self.cleaned_data

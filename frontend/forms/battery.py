@@ -13,13 +13,13 @@ from frontend.forms.base import Section, SectionedForm
 from frontend.forms.fields import NumberField, show_number
 from portfolio.analysis import batteries
 from portfolio.models import Project
-from portfolio.models.battery import STRATEGY_NAMES, USUAL_STORAGE, Battery
-from records.fields import MOST_MONEY
-from records.shapes import unparse
+from portfolio.models.battery import DEFAULT_STORAGE, STRATEGY_NAMES, Battery
+from records.fields import MAX_MONEY
+from records.shapes import to_json_data
 
 
 def _share(name: str, label: str, meaning: str, low: float, high: float) -> NumberField:
-    usual = show_number(USUAL_STORAGE[name], percent=True)
+    usual = show_number(DEFAULT_STORAGE[name], percent=True)
     return NumberField(
         label=label,
         help_text=f"{meaning} If empty, {usual}%.",
@@ -33,7 +33,7 @@ def _share(name: str, label: str, meaning: str, low: float, high: float) -> Numb
 
 def _money(label: str, help_text: str) -> NumberField:
     return NumberField(
-        label=label, help_text=help_text, unit="¤", low=0, high=MOST_MONEY, required=False
+        label=label, help_text=help_text, unit="¤", low=0, high=MAX_MONEY, required=False
     )
 
 
@@ -67,7 +67,7 @@ class BatteryForm(SectionedForm, forms.Form):
         ),
         Section(
             "Losses, ageing and later costs",
-            (*USUAL_STORAGE, "replacement_cost", "maintenance_fraction"),
+            (*DEFAULT_STORAGE, "replacement_cost", "maintenance_fraction"),
             folded=True,
             about="Whatever is left empty is assumed, and the result says so.",
         ),
@@ -100,7 +100,7 @@ class BatteryForm(SectionedForm, forms.Form):
     )
     life_years = NumberField(
         label="Life",
-        help_text=f"It is then replaced. If empty, {USUAL_STORAGE['life_years']} years.",
+        help_text=f"It is then replaced. If empty, {DEFAULT_STORAGE['life_years']} years.",
         unit="years",
         whole=True,
         low=1,
@@ -130,7 +130,9 @@ class BatteryForm(SectionedForm, forms.Form):
             return
         values = self.cleaned_data
         try:
-            battery = unparse(Battery(**{each.name: values[each.name] for each in fields(Battery)}))
+            battery = to_json_data(
+                Battery(**{each.name: values[each.name] for each in fields(Battery)})
+            )
         except InputError as error:
             raise forms.ValidationError(str(error)) from None
         if values.get("as_variant"):

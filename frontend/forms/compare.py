@@ -25,7 +25,7 @@ class WeightsForm(forms.Form):
         super().__init__(given if set(usual) & set(given) else usual | given)
         for name, each in weighted_ranking.CRITERIA.items():
             self.fields[f"weight_{name}"] = NumberField(
-                low=0, high=weighted_ranking.MOST_WEIGHT, label=each.label, required=False
+                low=0, high=weighted_ranking.MAX_WEIGHT, label=each.label, required=False
             )
         self.order_fields(usual)
 

@@ -5,8 +5,8 @@ from typing import Any, ClassVar
 from django import forms
 from django.core.exceptions import ValidationError
 
-from engine.diligence.lender import MOST_DSCR, SHIFT_LIMITS, LenderTerms
-from engine.diligence.registers import MOST_NAME, MOST_TEXT
+from engine.diligence.lender import MAX_DSCR, SHIFT_LIMITS, LenderTerms
+from engine.diligence.registers import MAX_NAME, MAX_TEXT
 from frontend.diligence.chapters import RATINGS, STATUSES
 from frontend.diligence.money import SHIFT_LABELS
 from frontend.forms.base import Section, SectionedForm
@@ -18,7 +18,7 @@ from portfolio.models import Project
 from portfolio.models.diligence import Stage
 from portfolio.reference.diligence import DiligenceTemplate, diligence_templates
 from records.base import is_given
-from records.shapes import unparse
+from records.shapes import to_json_data
 
 _SHIFTED = ("best", "worst")
 
@@ -28,12 +28,12 @@ def _number(label: str, unit: str = "", **more: Any) -> NumberField:
 
 
 def _name(label: str) -> forms.CharField:
-    return forms.CharField(label=label, max_length=MOST_NAME)
+    return forms.CharField(label=label, max_length=MAX_NAME)
 
 
 def _text(label: str, **more: Any) -> forms.CharField:
     widget = forms.Textarea({"rows": 3, "cols": 26})
-    return forms.CharField(label=label, max_length=MOST_TEXT, required=False, widget=widget, **more)
+    return forms.CharField(label=label, max_length=MAX_TEXT, required=False, widget=widget, **more)
 
 
 class StageForm(forms.Form):
@@ -65,7 +65,9 @@ class ReviewForm(SectionedForm, forms.Form):
         if self.errors:
             return
         try:
-            setattr(self.instance, self.part, data and column.clean(unparse(data), self.instance))
+            setattr(
+                self.instance, self.part, data and column.clean(to_json_data(data), self.instance)
+            )
             self.instance.check_diligence()
         except ValidationError as error:
             raise ValidationError(error.messages) from None
@@ -96,9 +98,9 @@ class TermsForm(ReviewForm):
     )
     max_payback_years = _number("Equity payback at most", "years", low=0, high=100)
     max_worst_payback_years = _number("In the worst case at most", "years", low=0, high=100)
-    min_dscr = _number("Lowest DSCR above", low=0, high=MOST_DSCR)
-    min_worst_dscr = _number("Worst case's lowest DSCR above", low=0, high=MOST_DSCR)
-    min_mean_dscr = _number("Mean DSCR above", low=0, high=MOST_DSCR)
+    min_dscr = _number("Lowest DSCR above", low=0, high=MAX_DSCR)
+    min_worst_dscr = _number("Worst case's lowest DSCR above", low=0, high=MAX_DSCR)
+    min_mean_dscr = _number("Mean DSCR above", low=0, high=MAX_DSCR)
     min_equity_fraction = percent("Owner's share at least", "% of funds")
     min_irr_fraction = percent("Return on equity at least", "% a year")
     dscr_after_tax = tick("DSCR is after income tax")
@@ -110,7 +112,7 @@ class TermsForm(ReviewForm):
                 self.add_field(f"{case}_{name}", percent(label, "%", *SHIFT_LIMITS))
 
     def values(self, stored: Any) -> dict[str, Any]:
-        terms = unparse(LenderTerms()) | (stored or {})
+        terms = to_json_data(LenderTerms()) | (stored or {})
         return terms | {f"{c}_{name}": v for c in _SHIFTED for name, v in terms[c].items()}
 
     def stored(self, given: dict[str, Any]) -> Any:
@@ -170,7 +172,7 @@ class StringsForm(ReviewForm):
             "that your electrical code prescribes, if you have them.",
         ),
     )
-    module = forms.CharField(label="Make and type", max_length=MOST_NAME, required=False)
+    module = forms.CharField(label="Make and type", max_length=MAX_NAME, required=False)
     open_circuit_v = _number("Open-circuit voltage (Voc)", "V")
     mpp_v = _number("MPP voltage (Vmp)", "V")
     short_circuit_a = _number("Short-circuit current (Isc)", "A")
@@ -231,7 +233,7 @@ class RisksForm(ListForm):
             "name": _name("Risk"),
             "rating": choice_column("Rating", RATINGS.items()),
             "cause": _text("Cause"),
-            "owner": forms.CharField(label="Owner", max_length=MOST_NAME, required=False),
+            "owner": forms.CharField(label="Owner", max_length=MAX_NAME, required=False),
             "mitigation": _text("Mitigation"),
         }
     )
@@ -244,7 +246,7 @@ class ChecklistForm(ListForm):
         {
             "name": forms.CharField(
                 label="Permit or contract",
-                max_length=MOST_NAME,
+                max_length=MAX_NAME,
                 widget=forms.Textarea({"rows": 3, "cols": 24}),
             ),
             "kind": choice_column("Kind", [("permit", "Permit"), ("contract", "Contract")]),

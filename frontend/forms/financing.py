@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 
-from engine.finance.financing import MOST_MONTHS_BEFORE_SERVICE
+from engine.finance.financing import MAX_MONTHS_BEFORE_SERVICE
 from frontend.forms.base import Section
 from frontend.forms.definitions import DefinitionForm, amount, choice, percent, tick, years
 from frontend.forms.fields import NumberField
@@ -95,7 +95,7 @@ class FinancingForm(DefinitionForm):
         label="Drawn before the project is in service",
         unit="months",
         low=0,
-        high=MOST_MONTHS_BEFORE_SERVICE,
+        high=MAX_MONTHS_BEFORE_SERVICE,
         whole=True,
         required=False,
         help_text="The term and the grace period count from then.",

@@ -12,7 +12,7 @@ from frontend.forms.projects import ProjectForm
 from frontend.forms.rows import choice_column, percent_column, rows_for
 from portfolio.models import Project, RollOut
 from portfolio.reference import lighting as built_in
-from records.shapes import unparse
+from records.shapes import to_json_data
 
 CHEMISTRIES = {"lead_acid": "Lead-acid", "lithium": "Lithium"}
 
@@ -99,8 +99,8 @@ _SECTIONS = (
     scenarios.CONVENTIONS,
 )
 _BUILT_IN = {
-    "lighting_modules": [unparse(each) for each in built_in.MODULES],
-    "lighting_batteries": [unparse(each) for each in built_in.BATTERIES],
+    "lighting_modules": [to_json_data(each) for each in built_in.MODULES],
+    "lighting_batteries": [to_json_data(each) for each in built_in.BATTERIES],
 }
 
 

@@ -18,7 +18,7 @@ from portfolio.readers.summary import SETTING_WORDS
 
 Patch = dict[str, Any]
 NO_COLUMN = "(no column)"
-MOST_LISTED_BUILDINGS = 5000
+MAX_LISTED_BUILDINGS = 5000
 
 _ENERGY_UNITS = ("kWh", "Wh", "MWh", "kBtu", "GJ")
 _VALUES = {
@@ -134,7 +134,7 @@ class OptionsForm(forms.Form):
 
 def building_labels(portfolio: Portfolio) -> list[str]:
     """What a building field suggests. The number tells namesakes apart."""
-    rows = portfolio.building_set.values_list("name", "pk")[:MOST_LISTED_BUILDINGS]
+    rows = portfolio.building_set.values_list("name", "pk")[:MAX_LISTED_BUILDINGS]
     return [f"{name} [{pk}]" for name, pk in rows]
 
 

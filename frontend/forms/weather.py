@@ -13,7 +13,7 @@ from portfolio.models import Portfolio, WeatherYear
 from portfolio.readers.weather.assemble import ASSUMED_WIND_M_S
 from portfolio.screening.weather_coverage import middle
 from records.base import as_validation_error
-from records.shapes import unparse
+from records.shapes import to_json_data
 
 _POSITION = ("latitude", "longitude")
 
@@ -118,7 +118,7 @@ class WeatherForm(RecordForm):
                 else old["utc_offset_hours"],
                 **{name: typed[name] for name in plain},
             )
-        self.instance.monthly_means = unparse(climate)
+        self.instance.monthly_means = to_json_data(climate)
         return typed
 
     def _post_clean(self) -> None:

@@ -15,7 +15,7 @@ from portfolio.models import Grade, Result, Run
 from portfolio.models.plants import PLANT_KINDS
 from portfolio.screening import ranking
 
-MOST_WARNINGS, MOST_UNSCREENED = 20, 15
+MAX_WARNINGS, MAX_UNSCREENED = 20, 15
 # Warnings that differ only in these are of one kind. The digits of a name, as in "PLM-9", count.
 _FIGURES = re.compile(r"(?<=\s)−?[$€£]?\d[\d,.]*")
 # The inputs that move a result most, in the order in which they are shown.
@@ -229,9 +229,9 @@ def data_section(run: Run, found: Survey, width: float) -> Iterator[Flowable]:
     if found.warnings:
         yield from _warnings(found, width)
     if failed := (unscreened := ranking.unscreened(run)).count():
-        some = f", the first {MOST_UNSCREENED} of {failed:,}"
-        yield text("Could not be screened" + some * (failed > MOST_UNSCREENED), "heading")
-        rows = [[each.building, each.error] for each in unscreened[:MOST_UNSCREENED]]
+        some = f", the first {MAX_UNSCREENED} of {failed:,}"
+        yield text("Could not be screened" + some * (failed > MAX_UNSCREENED), "heading")
+        rows = [[each.building, each.error] for each in unscreened[:MAX_UNSCREENED]]
         yield blocks.table(["Facility", "Why"], rows, (30, 70), width)
 
 
@@ -239,10 +239,10 @@ def _warnings(found: Survey, width: float) -> Iterator[Flowable]:
     kinds = sorted(
         found.warnings, key=lambda k: (k not in found.chosen_warnings, -len(found.warnings[k]))
     )
-    some = f": {MOST_WARNINGS} of {len(kinds):,} kinds, those on recommended projects first"
-    yield text("Warnings" + some * (len(kinds) > MOST_WARNINGS), "heading")
+    some = f": {MAX_WARNINGS} of {len(kinds):,} kinds, those on recommended projects first"
+    yield text("Warnings" + some * (len(kinds) > MAX_WARNINGS), "heading")
     rows = []
-    for kind in kinds[:MOST_WARNINGS]:
+    for kind in kinds[:MAX_WARNINGS]:
         cases = found.warnings[kind]
         building, warning = cases[0]
         if any(other != warning for _, other in cases):

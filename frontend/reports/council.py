@@ -7,7 +7,7 @@ from reportlab.platypus import CondPageBreak, KeepTogether, PageBreak
 
 from frontend.figures.compare import overlay_figure
 from frontend.figures.ranking import MEASURES, overview_figure
-from frontend.figures.style import MOST_BARS
+from frontend.figures.style import MAX_BARS
 from frontend.reports import basis, blocks, outlook
 from frontend.reports.blocks import Flowable, text
 from frontend.reports.charts import chart
@@ -21,10 +21,10 @@ from portfolio.analysis.uncertainty.stored import latest_study
 from portfolio.common import formatting
 from portfolio.jobs.queue import Progress
 from portfolio.models import Grade, Result, Run
-from portfolio.models.reports import MOST_SHEETS, Report, Sheets
+from portfolio.models.reports import MAX_SHEETS, Report, Sheets
 from portfolio.screening import ranking, runs
 
-MOST_RANKED = 100
+MAX_RANKED = 100
 FIRST_PROJECTS = 5
 ROOM_FOR_A_SECTION = 200
 NO_BREAK = "\N{NO-BREAK SPACE}"
@@ -116,7 +116,7 @@ def _changed(run: Run, ranked: Sequence[Result]) -> str:
 
 
 def _ranking(run: Run, ranked: list[Result], width: float) -> Iterator[Flowable]:
-    shown = ranked[:MOST_RANKED]
+    shown = ranked[:MAX_RANKED]
     yield section("Ranking")
     rest = (
         f" These are the first {len(shown)} of {len(ranked):,}; the ranking's CSV holds them all."
@@ -144,7 +144,7 @@ def _ranking(run: Run, ranked: list[Result], width: float) -> Iterator[Flowable]
     headings = ["Rank", "Facility", "Discounted payback", *(LABELS[name] for name in fields)]
     shares = (5.6, 27, 19.5, 9, 11, 11.5, 9.5, 9, 6.4)[: len(headings)]
     yield blocks.table(headings, rows, shares, width, numbers=range(2, len(headings)))
-    top = ranked[:MOST_BARS]
+    top = ranked[:MAX_BARS]
     for field in ("npv", "avoided_co2_t"):
         figure = overview_figure(top, [""] * len(top), field, run.currency)
         title = MEASURES[field].title + (f", first {len(top)}" if len(top) < len(ranked) else "")
@@ -166,7 +166,7 @@ def _payback(result: Result) -> list[str]:
 def _sheets(
     run: Run, result_ids: list[int], document: Document, report_progress: Progress
 ) -> Iterator[Flowable]:
-    shown = result_ids[:MOST_SHEETS]
+    shown = result_ids[:MAX_SHEETS]
     if len(shown) < len(result_ids):
         yield text(
             f"The sheets of the first {len(shown)} of {len(result_ids):,} facilities follow. "

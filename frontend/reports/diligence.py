@@ -19,7 +19,7 @@ from portfolio.exports.responses import attachment
 from portfolio.models import Result
 
 CHART_HEIGHT, HEADING_ROOM = 175, 120
-MOST_ROWS_KEPT_TOGETHER = 18
+MAX_ROWS_KEPT_TOGETHER = 18
 _WASHES = {"yes": HexColor("#e2f3ed"), "stale": HexColor("#fdf3dc"), "failed": HexColor("#f8d3bf")}
 
 
@@ -70,7 +70,7 @@ def _chapter(chapter: Chapter, width: float) -> Iterator[Flowable]:
     for table in chapter.tables:
         if not table.long:
             drawn = _table(table, width)
-            whole = table.numbers and len(table.rows) <= MOST_ROWS_KEPT_TOGETHER
+            whole = table.numbers and len(table.rows) <= MAX_ROWS_KEPT_TOGETHER
             yield KeepTogether([drawn]) if whole else drawn
     annexed = [f"In the annex: {each.title}." for each in chapter.tables if each.long]
     if note := " ".join([chapter.note, *annexed]).strip():

@@ -19,7 +19,7 @@ from portfolio.models.confidence import ConfidenceStudy
 from portfolio.models.plan_outcome import PlannedProject, PlanOutcome, PlanTotals
 from portfolio.models.plans import Plan, PlanGoal
 
-MOST_PROJECTS, MOST_BANDS, MOST_NEEDS = 300, 25, 5
+MAX_PROJECTS, MAX_BANDS, MAX_NEEDS = 300, 25, 5
 
 
 def plan_chart(outcome: PlanOutcome, currency: str, width: float) -> Iterator[Flowable]:
@@ -110,7 +110,7 @@ def _projects(outcome: PlanOutcome, currency: str, width: float) -> Iterator[Flo
             f"{formatting.figure(each.avoided_co2_t, 2)} t",
         ]
 
-    shown = outcome.projects[:MOST_PROJECTS]
+    shown = outcome.projects[:MAX_PROJECTS]
     rows = [
         [
             str(outcome.years[each.year].calendar_year if outcome.years else number),
@@ -172,8 +172,8 @@ def confidence_section(
         f"assumed loads varied. {chances(outcome)} “Very likely” means in nine futures of ten. "
         + confidence_verdict(study, plan)
     )
-    bands = bands_by_result(study, ranked[:MOST_BANDS])
-    shown = [(each, bands[each.pk]) for each in ranked[:MOST_BANDS] if each.pk in bands]
+    bands = bands_by_result(study, ranked[:MAX_BANDS])
+    shown = [(each, bands[each.pk]) for each in ranked[:MAX_BANDS] if each.pk in bands]
     rows = [
         [
             result.building,
@@ -200,7 +200,7 @@ def confidence_section(
                 chance(need.change_chance_fraction),
                 money(need.value),
             ]
-            for need in outcome.data_needs[:MOST_NEEDS]
+            for need in outcome.data_needs[:MAX_NEEDS]
         ]
         headings = ["Facility", "What to get", "Chance it changes the choice", "Worth knowing"]
         yield blocks.table(headings, rows, (27, 43, 17, 13), width, numbers=(2, 3))

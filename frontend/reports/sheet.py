@@ -17,8 +17,8 @@ from portfolio.models import Grade, Result, Run
 from portfolio.models.confidence import Bands
 from portfolio.reference.load_shapes import load_shapes
 
-MOST_WARNINGS, MOST_INCENTIVES = 6, 5
-MOST_LETTERS = 300
+MAX_WARNINGS, MAX_INCENTIVES = 6, 5
+MAX_LETTERS = 300
 GUTTER = 12
 HEADLINE = ("discounted_payback_years", "npv", "lcoe_per_kwh", "avoided_co2_t")
 Pairs = list[tuple[str, str]]
@@ -114,7 +114,7 @@ def _simple_payback_mark(result: Result) -> list[dict[str, object]]:
 
 
 def _incentive_notes(result: Result) -> list[Flowable]:
-    applied = [each for each in result.detail["incentives"] if each["applies"]][:MOST_INCENTIVES]
+    applied = [each for each in result.detail["incentives"] if each["applies"]][:MAX_INCENTIVES]
     notes = [text(f"{each['name']}. {each['explanation']}", "small point", 330) for each in applied]
     return [text("How the incentives are counted", "small heading"), *notes] if notes else []
 
@@ -122,8 +122,8 @@ def _incentive_notes(result: Result) -> list[Flowable]:
 def _warnings(result: Result) -> list[Flowable]:
     if not result.warnings:
         return []
-    shown = [text(each, "small point", 330) for each in result.warnings[:MOST_WARNINGS]]
-    if (more := len(result.warnings) - MOST_WARNINGS) > 0:
+    shown = [text(each, "small point", 330) for each in result.warnings[:MAX_WARNINGS]]
+    if (more := len(result.warnings) - MAX_WARNINGS) > 0:
         shown.append(
             text(
                 f"{more} more {'is' if more == 1 else 'are'} on the facility's page in Sunrank.",
@@ -145,7 +145,7 @@ class _Inputs:
         return [
             (
                 each.label,
-                blocks.printable(each.value, MOST_LETTERS) + "\xa0*" * (each.origin == "assumed"),
+                blocks.printable(each.value, MAX_LETTERS) + "\xa0*" * (each.origin == "assumed"),
             )
             for key in keys
             for each in self.stated.values()
@@ -196,8 +196,8 @@ class _Inputs:
 
     def incentives(self) -> Pairs:
         pairs = self.given("incentive:")
-        if len(pairs) > MOST_INCENTIVES:
-            return [*pairs[:MOST_INCENTIVES], ("Others", f"{len(pairs) - MOST_INCENTIVES} more")]
+        if len(pairs) > MAX_INCENTIVES:
+            return [*pairs[:MAX_INCENTIVES], ("Others", f"{len(pairs) - MAX_INCENTIVES} more")]
         return pairs or [("Programmes", "None applies")]
 
     def costs(self) -> Pairs:

@@ -11,7 +11,7 @@ from django.shortcuts import get_object_or_404, render
 from django.utils.http import url_has_allowed_host_and_scheme
 
 from frontend import navigation
-from frontend.figures.style import MOST_BARS
+from frontend.figures.style import MAX_BARS
 from portfolio.accounts import roles
 from portfolio.models import Membership, Portfolio, Role, Run
 from portfolio.screening import ranking
@@ -19,7 +19,7 @@ from records.formats import LaterFormatError
 from records.versions import StaleError
 
 PAGE_ROWS = 50
-MOST_SEARCHED = 200
+MAX_SEARCHED = 200
 View = Callable[..., HttpResponse]
 
 
@@ -66,7 +66,7 @@ def show(request: PortfolioRequest, template: str, *, under: str, **context: Any
     frame = navigation.menus(request.portfolio, under) | {
         "portfolio": request.portfolio,
         "currency": request.portfolio.currency,
-        "most_bars": MOST_BARS,
+        "most_bars": MAX_BARS,
         "may": {role.value: request.role in role.and_above() for role in Role},
     }
     return render(request, f"frontend/{template}", frame | context)
@@ -94,7 +94,7 @@ def id_parameter(request: HttpRequest, name: str) -> int | None:
 
 
 def search_text(request: HttpRequest) -> str:
-    return request.GET.get("search", "").replace("\0", "").strip()[:MOST_SEARCHED]
+    return request.GET.get("search", "").replace("\0", "").strip()[:MAX_SEARCHED]
 
 
 def asked_run(request: PortfolioRequest, name: str = "run") -> Run | None:

@@ -25,9 +25,9 @@ from portfolio.api.compare import ResultChoiceSerializer, weighted_file
 from portfolio.models import UNFINISHED, Result, Run, Status
 from portfolio.screening import ranking
 
-MOST_MATCHES = 8
+MAX_MATCHES = 8
 MOVES_A_PAGE = 20
-MOST_RUNS_OFFERED = 100
+MAX_RUNS_OFFERED = 100
 
 
 def _link(result: Result) -> str:
@@ -67,7 +67,7 @@ def facilities_page(request: PortfolioRequest) -> HttpResponse:
         ],
         search=search,
         is_full=len(ids) == facilities.MOST,
-        matches=[(each, [*ids, each.pk]) for each in others[:MOST_MATCHES]],
+        matches=[(each, [*ids, each.pk]) for each in others[:MAX_MATCHES]],
         match_count=others.count(),
         overlay=figures.overlay_figure(results, labels),
         figures=[
@@ -90,7 +90,7 @@ def runs_page(request: PortfolioRequest) -> HttpResponse:
         for side, usual in zip(("before", "after"), runs.usual_pair(portfolio), strict=True)
     )
     every = portfolio.run_set.defer("inputs")
-    recent = every.filter(status=Status.FINISHED)[:MOST_RUNS_OFFERED]
+    recent = every.filter(status=Status.FINISHED)[:MAX_RUNS_OFFERED]
     context: dict[str, Any] = {
         "before": before,
         "after": after,

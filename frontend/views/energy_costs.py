@@ -8,7 +8,7 @@ from django.http import HttpResponse
 
 from frontend.figures import energy_costs as figures
 from frontend.figures.energy_costs import KWH_PER_MWH
-from frontend.figures.style import MOST_BARS
+from frontend.figures.style import MAX_BARS
 from frontend.views.base import PortfolioRequest, asked_run, page_of, portfolio_view, show
 from frontend.views.facility import facility_view, show_facility
 from frontend.words import energy_costs as words
@@ -58,7 +58,7 @@ def lcoe_page(request: PortfolioRequest) -> HttpResponse:
     if not (run and placed):
         return show(request, "lcoe.html", under="lcoe", run=run)
     names, page = words.names_of(placed), page_of(request, placed)
-    top = [each.figures for each in placed[:MOST_BARS]]
+    top = [each.figures for each in placed[:MAX_BARS]]
     top_names = [names[each.result_id] for each in top]
     shown = run.results.filter(pk__in=[each.figures.result_id for each in page]).defer("detail")
     return show(

@@ -6,7 +6,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 
-from frontend.figures.map import MOST_NUMBERED, Pin, map_figure
+from frontend.figures.map import MAX_NUMBERED, Pin, map_figure
 from frontend.forms.ranking import narrow_filters
 from frontend.views.base import (
     PortfolioRequest,
@@ -17,7 +17,7 @@ from frontend.views.ranking import ranking_tabs, shown_run, standing_of
 from portfolio.models import Result
 from portfolio.screening import ranking
 
-MOST_UNPLACED_SHOWN = 50
+MAX_UNPLACED_SHOWN = 50
 
 
 @portfolio_view()
@@ -42,8 +42,8 @@ def map_page(request: PortfolioRequest) -> HttpResponse:
         figure=pins and map_figure(pins, everything.count(), run.currency),
         placed_count=len(pins),
         paying_count=sum(pin.discounted_payback_years is not None for pin in pins),
-        numbered=pins[:MOST_NUMBERED],
-        unplaced=unplaced[:MOST_UNPLACED_SHOWN],
+        numbered=pins[:MAX_NUMBERED],
+        unplaced=unplaced[:MAX_UNPLACED_SHOWN],
         unplaced_count=unplaced.count(),
         tiles_url=settings.MAP_TILES_URL,
         attribution=settings.MAP_ATTRIBUTION,

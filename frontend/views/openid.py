@@ -57,11 +57,11 @@ class Discovered:
         return self._found[name] if name in self._found else import_from_settings(name, *default)
 
 
-class Departure(Discovered, OIDCAuthenticationRequestView):
+class OIDCLoginView(Discovered, OIDCAuthenticationRequestView):
     pass
 
 
-class Verifier(Discovered, OIDCAuthenticationBackend):
+class OIDCBackend(Discovered, OIDCAuthenticationBackend):
     def get_or_create_user(self, access_token: str, id_token: str, payload: Any) -> Any:
         """Return the claims. The library checks signature, expiry and nonce, but not these."""
         audience, client = payload["aud"], settings.OIDC_RP_CLIENT_ID
@@ -95,7 +95,7 @@ def start(request: HttpRequest) -> HttpResponse:
         raise Http404
     request.session[CONNECTING] = request.user.pk if request.method == "POST" else None
     try:
-        return Departure().get(request)
+        return OIDCLoginView().get(request)
     except PROVIDER_FAULTS as error:
         return _provider_failed(request, error)
 
@@ -110,7 +110,7 @@ def callback(request: HttpRequest) -> HttpResponse:
     if begun is None or not request.GET.get("code"):
         return _failed(request, "The sign-in was cancelled, or has expired. Try again.")
     try:
-        claims = Verifier().authenticate(
+        claims = OIDCBackend().authenticate(
             request, nonce=begun["nonce"], code_verifier=begun["code_verifier"]
         )
     except PROVIDER_FAULTS as error:

@@ -30,7 +30,7 @@ from portfolio.models import Result, Status
 from portfolio.screening import ranking, reevaluate
 from tariffs.models import FinancingOption, IncentiveProgramme
 
-MOST_RUNS_OFFERED = 50
+MAX_RUNS_OFFERED = 50
 
 PROGRAMMES = Resource(
     name="incentive-programmes",
@@ -117,7 +117,7 @@ def deadline_losses(request: PortfolioRequest) -> HttpResponse:
         "deadline_losses.html",
         under=PROGRAMMES.name,
         run=run,
-        runs=dict.fromkeys([*finished[:MOST_RUNS_OFFERED], run]),
+        runs=dict.fromkeys([*finished[:MAX_RUNS_OFFERED], run]),
         changed=portfolio.inputs_changed_at >= run.created_at,
         currency=run.currency,
         exposure=exposure,

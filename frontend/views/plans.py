@@ -32,7 +32,7 @@ from portfolio.models.plans import Plan, PlanGoal
 from portfolio.screening import ranking
 
 PLANNER = roles.write_role(Plan)
-MOST_SITES_FOUND = 10
+MAX_SITES_FOUND = 10
 HALF_A_CENT = 0.005
 
 
@@ -98,8 +98,8 @@ def site_search(request: PortfolioRequest) -> HttpResponse:
         "_plan_sites.html",
         under="plans",
         wanted=wanted,
-        sites=found[:MOST_SITES_FOUND],
-        more=max(0, len(found) - MOST_SITES_FOUND),
+        sites=found[:MAX_SITES_FOUND],
+        more=max(0, len(found) - MAX_SITES_FOUND),
     )
 
 

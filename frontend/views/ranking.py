@@ -14,7 +14,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from engine.checks import InputError
 from frontend.figures.ranking import MEASURES, overview_figure, paybacks_figure
-from frontend.figures.style import MOST_BARS
+from frontend.figures.style import MAX_BARS
 from frontend.forms.ranking import RunForm, narrow_filters
 from frontend.navigation import RANKING_TABS, Link
 from frontend.views.base import (
@@ -32,7 +32,7 @@ from portfolio.models import Grade, Result, Run, Status
 from portfolio.reference.load_shapes import load_shapes
 from portfolio.screening import ranking, runs
 
-MOST_UNSCREENED_SHOWN = 200
+MAX_UNSCREENED_SHOWN = 200
 PAYBACK_EDGES_YEARS = (0, 5, 10, 15, 20, 25)
 CLOSE_YEARS = 0.1
 # Field, heading, unit, whether the best is the highest, and whether a phone has room for it.
@@ -120,7 +120,7 @@ def _ranking(request: PortfolioRequest, run: Run) -> dict[str, Any]:
     bands = bands_by_result(study, [*results, best] if best else [])
     soonest = best.discounted_payback_years if best else None
     paybacks, close_count = _paybacks(filters.qs, soonest or 0)
-    is_spread = soonest is not None and page.paginator.count > MOST_BARS
+    is_spread = soonest is not None and page.paginator.count > MAX_BARS
     grades = {each.grade for each in results} - {Grade.NO_LOAD}
     return {
         "verdict": best and ranking_verdict(ranking.totals(filters.qs), best, run.currency),
@@ -151,7 +151,7 @@ def _ranking(request: PortfolioRequest, run: Run) -> dict[str, Any]:
         "overview_banded": bool(bands) and charted == "npv",
         "overview_title": MEASURES[charted].title,
         "paybacks": paybacks_figure(paybacks) if is_spread else None,
-        "unscreened": unscreened[:MOST_UNSCREENED_SHOWN],
+        "unscreened": unscreened[:MAX_UNSCREENED_SHOWN],
         "unscreened_count": unscreened.count(),
         "grades": [grade for grade in Grade if grade in grades],
     }

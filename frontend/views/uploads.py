@@ -34,7 +34,7 @@ from frontend.views.base import (
 from frontend.views.base import show as show_page
 from portfolio.accounts import roles
 from portfolio.imports.uploads import actions
-from portfolio.imports.uploads.outline import MOST_VALUES
+from portfolio.imports.uploads.outline import MAX_VALUES
 from portfolio.models import Role
 from portfolio.models.buildings import use_type_choices
 from portfolio.models.uploads import BUSY, WAITING, Upload, UploadStatus
@@ -257,7 +257,7 @@ def _corrections(request: PortfolioRequest, upload: Upload) -> dict[str, Any]:
         "buildings": building_labels(request.portfolio) if placing else (),
         "use_types": use_type_choices(),
         "zones": lambda: sorted(zoneinfo.available_timezones()),
-        "filter": {"column": column, "choices": values, "is_whole": len(values) < MOST_VALUES},
+        "filter": {"column": column, "choices": values, "is_whole": len(values) < MAX_VALUES},
     }
 
 

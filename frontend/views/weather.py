@@ -26,7 +26,7 @@ from portfolio.screening.location import FAR_WEATHER_KM
 from portfolio.screening.weather_coverage import climate_of, coverage
 
 YEARS_A_PAGE = 6
-MOST_FAR_SHOWN = 20
+MAX_FAR_SHOWN = 20
 
 WEATHER = Resource(
     name="weather",
@@ -61,7 +61,7 @@ def _show(request: PortfolioRequest, form: DownloadForm) -> HttpResponse:
                 "figure": climate_figure(climate),
                 "chart_id": f"weather-{year.pk}",
                 "buildings": covered.buildings_by_weather[year.pk],
-                "far": far[:MOST_FAR_SHOWN],
+                "far": far[:MAX_FAR_SHOWN],
                 "far_count": len(far),
             }
         )

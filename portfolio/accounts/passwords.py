@@ -8,14 +8,14 @@ from django.urls import reverse
 from portfolio.accounts import mail, throttling
 from portfolio.models.access import ResetLink
 
-MOST_RESET_MAILS = 5
+MAX_RESET_MAILS = 5
 
 
 def knows_password(request: HttpRequest, user: User, password: str) -> bool:
     """Guessing from inside a session is held to the same limit as guessing at the door."""
     throttling.attempt(request, "password", user.username)
     if known := user.check_password(password):
-        throttling.forgive(request, "password", user.username)
+        throttling.reset_attempts(request, "password", user.username)
     return known
 
 
@@ -34,7 +34,7 @@ def mail_reset_links(request: HttpRequest, name_or_address: str) -> None:
     named = Q(username=name_or_address) | Q(email__iexact=name_or_address)
     for user in User.objects.filter(named, is_active=True).exclude(email=""):
         if user.has_usable_password() and (
-            ResetLink.valid().filter(user=user).count() < MOST_RESET_MAILS
+            ResetLink.valid().filter(user=user).count() < MAX_RESET_MAILS
         ):
             text = (
                 f"Choose a new password for {user} in Sunrank:\n\n"

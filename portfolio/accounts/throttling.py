@@ -69,7 +69,7 @@ def attempt(request: HttpRequest, purpose: str, name: str) -> None:
             raise TooManyAttemptsError((tally.expires_at - timezone.now()).total_seconds())
 
 
-def forgive(request: HttpRequest, purpose: str, name: str) -> None:
+def reset_attempts(request: HttpRequest, purpose: str, name: str) -> None:
     """Take back an attempt that succeeded."""
     keys = [digest_secret(key) for key in _limits(request, purpose, name)]
     Tally.objects.filter(pk__in=keys, count__gt=0).update(count=F("count") - 1)

@@ -76,7 +76,7 @@ def statement_of(bill: billing.Bill, basis: str, warnings: Iterable[str | None])
     )
 
 
-def trial_bill(
+def preview_bill(
     portfolio: Portfolio,
     tariff: billing.Tariff,
     *,

@@ -21,7 +21,7 @@ from portfolio.screening.location import find_place
 from portfolio.screening.provenance import Notes
 
 KINDS = {"intervals": "is_interval", "days": "is_day", "bills": "is_bill"}  # The finest first.
-MOST_HEAT_MAP_DAYS = 3653
+MAX_HEAT_MAP_DAYS = 3653
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -118,7 +118,7 @@ class MeterReadings:
     def heat_map(self) -> HeatMap | None:
         """Return the latest ten years of intervals by day and hour."""
         intervals = self.of_kind("intervals")
-        since_s = intervals.start_s.max(initial=0) - MOST_HEAT_MAP_DAYS * DAY_S
+        since_s = intervals.start_s.max(initial=0) - MAX_HEAT_MAP_DAYS * DAY_S
         return heat_map(intervals.where(intervals.start_s > since_s), time_zone=self.time_zone)
 
     def table(self, kind: str | None = None) -> tuple[list[str], Iterable[Any]]:

@@ -15,7 +15,7 @@ from portfolio.api.queries import checked_query, takes_query
 from portfolio.api.serializing import StrictSerializer, checked_body, shape_serializer, shaped_field
 from portfolio.models import Project
 from portfolio.models.battery import Battery
-from records.shapes import unparse
+from records.shapes import to_json_data
 
 
 class BatteryQuerySerializer(serializers.Serializer):
@@ -47,7 +47,7 @@ class ResultBatteryViewSet(OfResultViewSet):
     def battery(self, request: Request, pk: str) -> Response:
         """What the battery adds, its dispatch over a week, and the outages that it carries."""
         result, query = self.get_object(), checked_query(request, BatteryQuerySerializer)
-        return Response(unparse(batteries.battery_report(result, **query)))
+        return Response(to_json_data(batteries.battery_report(result, **query)))
 
 
 class BatteryVariantViewSet(ScopedViewSet):

@@ -29,7 +29,7 @@ from portfolio.imports.uploads.site_files import remove_yield
 from portfolio.models import Building, Meter, Project
 from portfolio.models.diligence import Stage
 from portfolio.models.projects import ProjectKind, usual_name
-from records.shapes import json_schema, unparse
+from records.shapes import json_schema, to_json_data
 
 
 class BuildingSerializer(RecordSerializer):
@@ -115,7 +115,7 @@ class MeterViewSet(RecordViewSet):
     @action(detail=True)
     def readings(self, request: Request, pk: str) -> Response:
         """What the readings hold, the year that a run makes of them, its grade and its flags."""
-        return Response(unparse(MeterReadings(self.get_object()).summary()))
+        return Response(to_json_data(MeterReadings(self.get_object()).summary()))
 
     @extend_schema(responses={204: None})
     @readings.mapping.delete

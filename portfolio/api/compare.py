@@ -128,7 +128,7 @@ class WeightsSerializer(serializers.Serializer):
             f"weight_{name}": serializers.FloatField(
                 required=False,
                 min_value=0,
-                max_value=weighted_ranking.MOST_WEIGHT,
+                max_value=weighted_ranking.MAX_WEIGHT,
                 help_text=each.label,
             )
             for name, each in weighted_ranking.CRITERIA.items()

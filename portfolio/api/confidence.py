@@ -33,7 +33,7 @@ from portfolio.api.serializing import (
 from portfolio.models import Portfolio, Result, Status
 from portfolio.models.confidence import Bands, ConfidenceStudy
 from portfolio.models.confidence_outcome import CashFlowBands, StudyOutcome
-from records.shapes import json_schema, unparse
+from records.shapes import json_schema, to_json_data
 from tariffs.models import FinancingOption
 
 
@@ -160,7 +160,7 @@ class TrialViewSet(OfResultViewSet):
         trial = trial_of(result)
         varied = find_input(inputs_of(trial), asked["input"])
         curve = sweep(trial, varied, asked.get("low"), asked.get("high"))
-        return Response(unparse(_with_unit(curve, result)))
+        return Response(to_json_data(_with_unit(curve, result)))
 
     @extend_schema(request=WhatIfSerializer, responses={200: json_schema(WhatIf)})
     @action(detail=True, methods=["post"], url_path="what-if")
@@ -172,7 +172,7 @@ class TrialViewSet(OfResultViewSet):
         if financing and financing.portfolio_id != result.run.portfolio_id:
             raise ValidationError({"financing": ["Choose one that belongs to this portfolio."]})
         answer = what_if(result, trial_of(result), body["values"], financing)
-        return Response(unparse(answer))
+        return Response(to_json_data(answer))
 
 
 def _with_unit(figures: Any, result: Result) -> Any:

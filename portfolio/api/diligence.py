@@ -25,7 +25,7 @@ from portfolio.api.versions import check_if_match
 from portfolio.models import Portfolio, Project
 from portfolio.models.diligence import DILIGENCE_FIELDS
 from portfolio.reference.diligence import DiligenceTemplate, diligence_templates
-from records.shapes import unparse
+from records.shapes import to_json_data
 
 
 class ReviewSerializer(RecordSerializer):
@@ -76,7 +76,7 @@ class ResultDiligenceViewSet(OfResultViewSet):
     @action(detail=True)
     def diligence(self, request: Request, pk: str) -> Response:
         """The lender's tests and cases, funds, debt schedules, losses, strings and lists."""
-        return Response(unparse(dossier_of(self.get_object())))
+        return Response(to_json_data(dossier_of(self.get_object())))
 
     @action(detail=True, url_path="review")
     def read_review(self, request: Request, pk: str) -> Response:

@@ -5,7 +5,7 @@ from typing import Any
 import django_filters as filters
 from django import forms
 
-from records.fields import MOST_ID
+from records.fields import MAX_ID
 
 
 class IdFilter(filters.NumberFilter):
@@ -14,7 +14,7 @@ class IdFilter(filters.NumberFilter):
     field_class = forms.IntegerField
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, min_value=0, max_value=MOST_ID, **kwargs)
+        super().__init__(*args, min_value=0, max_value=MAX_ID, **kwargs)
 
 
 def by_ids(*names: str, **others: filters.Filter) -> type[filters.FilterSet]:

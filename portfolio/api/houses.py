@@ -14,14 +14,14 @@ from portfolio.api.queries import checked_query, takes_query
 from portfolio.models import Meter
 from portfolio.reference.appliances import StartingList, starting_list
 from portfolio.screening.appliances import ApplianceEstimate, stored_estimate
-from records.shapes import json_schema, unparse
+from records.shapes import json_schema, to_json_data
 
 
 class ApplianceCatalogue(ApiView):
     @extend_schema(operation_id="appliance_catalogue", responses={200: json_schema(StartingList)})
     def get(self, request: Request) -> Response:
         """A house's `appliances` and `day_shapes`, to edit and store on a meter."""
-        return Response(unparse(starting_list()))
+        return Response(to_json_data(starting_list()))
 
 
 class ApplianceLoadViewSet(ScopedViewSet):
@@ -35,7 +35,7 @@ class ApplianceLoadViewSet(ScopedViewSet):
         estimate = stored_estimate(self.get_object())
         if estimate is None:
             raise NotFound("The meter has no appliances. Store a list in its `appliances`.")
-        return Response(unparse(estimate))
+        return Response(to_json_data(estimate))
 
 
 class ThresholdQuerySerializer(serializers.Serializer):
@@ -59,7 +59,7 @@ class ThresholdsViewSet(OfResultViewSet):
         """The grant, prices and subsidy at which the NPV is zero, or the payback on target."""
         result, query = self.screened(), checked_query(request, ThresholdQuerySerializer)
         question = Question(discounted=query.pop("payback") == "discounted", **query)
-        return Response(unparse(find_thresholds(trial_of(result), question)))
+        return Response(to_json_data(find_thresholds(trial_of(result), question)))
 
 
 urlpatterns = [

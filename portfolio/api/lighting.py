@@ -27,7 +27,7 @@ from portfolio.models import Portfolio, Project, Result, RollOut
 from portfolio.reference import lighting as built_in
 from portfolio.screening import runs
 from portfolio.screening.technologies.lighting.summary import LightingSummary
-from records.shapes import unparse
+from records.shapes import to_json_data
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,7 +54,7 @@ class PartsCatalogue(ApiView):
             batteries=built_in.BATTERIES,
             price_sources={part.name: source for part, source in sources if part.price},
         )
-        return Response(unparse(catalogue))
+        return Response(to_json_data(catalogue))
 
 
 class LightingGridQuerySerializer(serializers.Serializer):
@@ -80,13 +80,13 @@ class ResultLightingViewSet(OfResultViewSet):
     @action(detail=True, url_path="lighting/cost-of-reliability")
     def cost_of_reliability(self, request: Request, pk: str) -> Response:
         """The cheapest array and battery for each of several targets."""
-        return Response(unparse(sizing.cost_of_reliability(runs.case_of(self._result()))))
+        return Response(to_json_data(sizing.cost_of_reliability(runs.case_of(self._result()))))
 
     @extend_schema(responses=shape_serializer(comparison.BreakEvens))
     @action(detail=True, url_path="lighting/break-evens")
     def lighting_break_evens(self, request: Request, pk: str) -> Response:
         """The wiring cost, cable length and price of a kWh above which it beats the grid."""
-        return Response(unparse(comparison.break_evens(runs.case_of(self._result()))))
+        return Response(to_json_data(comparison.break_evens(runs.case_of(self._result()))))
 
     @takes_query(LightingGridQuerySerializer)
     @extend_schema(responses=shape_serializer(LightingGrid))
@@ -95,7 +95,7 @@ class ResultLightingViewSet(OfResultViewSet):
         """The project sized afresh for each autonomy, burning time and growth of the tariff."""
         case = runs.case_of(self._result())
         cells = comparison.design_grid(case, **checked_query(request, LightingGridQuerySerializer))
-        return Response(unparse(LightingGrid(cells=cells)))
+        return Response(to_json_data(LightingGrid(cells=cells)))
 
 
 class SizeLightingSerializer(StrictSerializer):
@@ -111,7 +111,7 @@ class ProjectLightingViewSet(ScopedViewSet):
         """Give the project the cheapest kit that meets a target. It drops any quoted price."""
         project, wanted = self.writable(), checked_body(request, SizeLightingSerializer)
         choice = sizing.size_project(project, wanted["target_loss_fraction"])
-        return Response(unparse(choice))
+        return Response(to_json_data(choice))
 
 
 class RollOutSerializer(RecordSerializer):
@@ -133,7 +133,7 @@ class RollOutViewSet(RecordViewSet):
     @action(detail=True)
     def potential(self, request: Request, pk: str) -> Response:
         """GWh, MW, investment and CO2, today and by scenario, and the year of parity."""
-        return Response(unparse(roll_out.work_out(self.get_object())))
+        return Response(to_json_data(roll_out.work_out(self.get_object())))
 
     @extend_schema(request=AddStudyRollOutSerializer, responses={201: RollOutSerializer})
     @action(detail=False, methods=["post"], url_path="add-built-in")

@@ -7,7 +7,7 @@ from rest_framework import parsers
 from rest_framework.exceptions import ParseError, ValidationError
 
 LARGEST_NUMBER = 1e30  # Fields have narrower ranges of their own.
-MOST_NESTING = 40
+MAX_NESTING = 40
 TOO_DEEP = "The request is nested too deeply."
 _HALF_CHARACTER = re.compile(r"[\ud800-\udfff]")
 
@@ -24,7 +24,7 @@ class JSONParser(parsers.JSONParser):
 
 
 def _check(value: Any, path: tuple[str, ...]) -> None:
-    if len(path) > MOST_NESTING:
+    if len(path) > MAX_NESTING:
         raise ParseError(TOO_DEEP)
     if isinstance(value, dict):
         for key, each in value.items():

@@ -29,7 +29,7 @@ from portfolio.api.serializing import (
 )
 from portfolio.models import Portfolio, Run, Status
 from portfolio.screening import reevaluate
-from records.shapes import parse, unparse
+from records.shapes import parse, to_json_data
 from tariffs.catalogue.incentives import incentive_programmes
 from tariffs.models import FinancingOption, IncentiveProgramme
 
@@ -133,7 +133,7 @@ class ResultPayingViewSet(OfResultViewSet):
             result.run.currency,
         )
         return Response(
-            unparse(HighestPrice(**vars(check), notice=reevaluate.version_notice(result)))
+            to_json_data(HighestPrice(**vars(check), notice=reevaluate.version_notice(result)))
         )
 
     @extend_schema(responses=shape_serializer(WaysOfPaying))
@@ -142,7 +142,9 @@ class ResultPayingViewSet(OfResultViewSet):
         """The project paid in cash, and under each of the portfolio's financing options."""
         result = self.get_object()
         found = options.ways_of_paying(reevaluate.evaluate_again(result), result.run.portfolio)
-        return Response(unparse(WaysOfPaying(ways=found, notice=reevaluate.version_notice(result))))
+        return Response(
+            to_json_data(WaysOfPaying(ways=found, notice=reevaluate.version_notice(result)))
+        )
 
     @extend_schema(responses=shape_serializer(ResultIncentives))
     @action(detail=True)
@@ -151,7 +153,7 @@ class ResultPayingViewSet(OfResultViewSet):
         result = self.screened()
         outcomes = parse(list[IncentiveOutcome], result.detail["incentives"])
         loss = deadlines.at_risk(result)
-        return Response(unparse(ResultIncentives(incentives=outcomes, deadline_loss=loss)))
+        return Response(to_json_data(ResultIncentives(incentives=outcomes, deadline_loss=loss)))
 
 
 AtRiskSerializer = shape_serializer(deadlines.AtRisk)

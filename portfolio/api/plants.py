@@ -16,7 +16,7 @@ from portfolio.api.queries import checked_query, takes_query
 from portfolio.api.ranking import RunChoiceSerializer, chosen_run
 from portfolio.api.serializing import shaped_field
 from portfolio.models import Portfolio
-from records.shapes import json_schema, unparse
+from records.shapes import json_schema, to_json_data
 
 
 class PlacedSerializer(serializers.Serializer):
@@ -30,7 +30,7 @@ class PlacedSerializer(serializers.Serializer):
     )
 
     def to_representation(self, instance: Any) -> Any:
-        return unparse(instance)
+        return to_json_data(instance)
 
 
 class EnergyCostViewSet(ScopedViewSet):
@@ -57,7 +57,7 @@ class ResultEnergyCostViewSet(OfResultViewSet):
         """The LCOE in its parts, real and nominal, beside its variants and at other rates."""
         if (figures := energy_costs.energy_cost(self.screened())) is None:
             raise InputError("This project generates nothing, so its energy has no cost.")
-        return Response(unparse(figures))
+        return Response(to_json_data(figures))
 
 
 urlpatterns = routes({"portfolios": EnergyCostViewSet, "results": ResultEnergyCostViewSet})

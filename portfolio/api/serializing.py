@@ -18,17 +18,17 @@ from portfolio.api.versions import check_version, version_field
 from portfolio.api.visibility import visible
 from portfolio.models import Portfolio
 from portfolio.models.series import DigestField
-from records.fields import MOST_ID, CountField, QuantityField, VersionedJSONField
-from records.shapes import json_schema, unparse
+from records.fields import MAX_ID, CountField, QuantityField, VersionedJSONField
+from records.shapes import json_schema, to_json_data
 
-MOST_CHOICES_LISTED = 40
+MAX_CHOICES_LISTED = 40
 
 
 class IdField(serializers.IntegerField):
     """A bare id, which the view looks up itself."""
 
     def __init__(self, **kwargs: Any) -> None:
-        super().__init__(min_value=0, max_value=MOST_ID, **kwargs)
+        super().__init__(min_value=0, max_value=MAX_ID, **kwargs)
 
 
 @extend_schema_field(OpenApiTypes.OBJECT)
@@ -59,7 +59,7 @@ def shape_serializer(shape: Any) -> type[serializers.Serializer]:
         each.name: shaped_field(types[each.name])(read_only=True)
         for each in dataclass_fields(shape)
     }
-    body = declared | {"to_representation": lambda self, instance: unparse(instance, shape)}
+    body = declared | {"to_representation": lambda self, instance: to_json_data(instance, shape)}
     return type(f"{shape.__name__}Serializer", (serializers.Serializer,), body)
 
 
@@ -97,7 +97,7 @@ def no_such(what: str, name: str, known: Iterable[str]) -> str:
 
 
 def _name_the_choices(field: serializers.ChoiceField) -> None:
-    if len(field.choices) <= MOST_CHOICES_LISTED:
+    if len(field.choices) <= MAX_CHOICES_LISTED:
         listed = ", ".join(str(key) for key in field.choices if key != "")
         field.error_messages["invalid_choice"] = f'"{{input}}" is not one of: {listed}.'
 

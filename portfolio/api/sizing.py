@@ -21,7 +21,7 @@ from portfolio.api.runs import JobSerializer
 from portfolio.api.serializing import IdField, StrictSerializer, shaped_field
 from portfolio.models import Building, Portfolio, Project
 from portfolio.models.sizing import BestSize, SizeGoal
-from records.shapes import unparse
+from records.shapes import to_json_data
 
 
 class SizingSerializer(StrictSerializer):
@@ -87,9 +87,9 @@ class BuildingSizeViewSet(ScopedViewSet):
             "verdict": size_verdict(study, building.portfolio.currency),
             "goal_met": study.goal_met,
             "size_assumed": study.size_assumed,
-            "best": unparse(study.best),
-            "own": unparse(study.own),
-            "curve": [unparse(trial) for trial in study.curve],
+            "best": to_json_data(study.best),
+            "own": to_json_data(study.own),
+            "curve": [to_json_data(trial) for trial in study.curve],
             "notes": study.notes,
             "variant": variant,
         }

@@ -12,7 +12,7 @@ from rest_framework.response import Response
 
 from engine import billing
 from engine.checks import InputError
-from portfolio.analysis.bill_preview import Statement, trial_bill
+from portfolio.analysis.bill_preview import Statement, preview_bill
 from portfolio.api.base import ApiView, CatalogueView, RecordViewSet, routes
 from portfolio.api.filters import by_ids
 from portfolio.api.serializing import (
@@ -27,7 +27,7 @@ from portfolio.data import tariffs
 from portfolio.models import Meter, Portfolio
 from portfolio.reference.load_shapes import load_shapes
 from portfolio.screening.sanity_checks import check_not_in_cents
-from records.shapes import json_schema, parse, unparse
+from records.shapes import json_schema, parse, to_json_data
 from tariffs.builtin import export_rule_record, tariff_record
 from tariffs.catalogue import catalogue, export_rules, lookup
 from tariffs.models import ExportRule, Tariff
@@ -208,7 +208,7 @@ class TrialBill(ApiView):
 
     @extend_schema(request=TrialBillSerializer, responses={200: json_schema(Statement)})
     def post(self, request: Request) -> Response:
-        return Response(unparse(trial_bill(**checked_body(request, TrialBillSerializer))))
+        return Response(to_json_data(preview_bill(**checked_body(request, TrialBillSerializer))))
 
 
 urlpatterns = [

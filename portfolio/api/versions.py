@@ -10,14 +10,14 @@ from portfolio.api.conventions import Conflict, PreconditionFailed
 from portfolio.audit.display import changes_since
 from records.versions import Versioned
 
-MOST_VERSION = 2**31 - 1
+MAX_VERSION = 2**31 - 1
 
 
 def version_field() -> serializers.IntegerField:
     return serializers.IntegerField(
         required=False,
         min_value=1,
-        max_value=MOST_VERSION,
+        max_value=MAX_VERSION,
         help_text="Rises with each change. Send it back to be refused if there has been another.",
     )
 

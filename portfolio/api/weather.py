@@ -19,7 +19,7 @@ from portfolio.api.serializing import RecordSerializer, StrictSerializer, checke
 from portfolio.imports.weather_downloads import SHARED_WITHIN_KM, Service, queue_download
 from portfolio.models import Portfolio, WeatherYear
 from portfolio.screening.weather_coverage import climate_of, coverage
-from records.shapes import json_schema, unparse
+from records.shapes import json_schema, to_json_data
 
 
 class WeatherYearSerializer(RecordSerializer):
@@ -67,7 +67,7 @@ class WeatherYearViewSet(RecordViewSet):
     @action(detail=True)
     def months(self, request: Request, pk: str) -> Response:
         """Each month's sun and mean temperature, January first."""
-        return Response(unparse(climate_of(self.get_object())))
+        return Response(to_json_data(climate_of(self.get_object())))
 
 
 class PortfolioWeatherViewSet(ScopedViewSet):

@@ -19,9 +19,9 @@ from records.fields import FractionField
 from records.versions import Versioned, content_columns
 
 EMPTY = "empty"
-MOST_DIFFERENCES = 40
-MOST_LETTERS = 200
-MOST_CONFLICTS = 5
+MAX_DIFFERENCES = 40
+MAX_LETTERS = 200
+MAX_CONFLICTS = 5
 # A key of nested data ends in its unit. An ending comes before any shorter one that it ends with.
 UNITS = {
     "_fraction_per_year": "% a year",
@@ -84,7 +84,7 @@ def tell(changes: Sequence[Change], currency: str) -> list[Told]:
                 found.append(Difference(where, old, new))
         model = known.get(change.record_type)
         noun = str(model._meta.verbose_name) if model else change.record_type
-        shown, more = found[:MOST_DIFFERENCES], len(found[MOST_DIFFERENCES:])
+        shown, more = found[:MAX_DIFFERENCES], len(found[MAX_DIFFERENCES:])
         building = buildings.get((change.record_type, change.record_id), "")
         told.append(Told(change, noun, shown, more, building))
     return told
@@ -95,7 +95,7 @@ def changes_since(record: Versioned, version: int) -> str:
     owner: Any = getattr(record, "portfolio", record)
     later = history_of(record).filter(record_version__gt=version, before__isnull=False)
     sentences = []
-    for told in reversed(tell(list(later[:MOST_CONFLICTS]), owner.currency)):
+    for told in reversed(tell(list(later[:MAX_CONFLICTS]), owner.currency)):
         what = "; ".join(f"{d.label} from {d.before} to {d.after}" for d in told.differences)
         more = f"; and {told.more:,} more" if told.more else ""
         when = f"{formatting.day(told.change.created_at)} at {told.change.created_at:%H:%M} UTC"
@@ -173,4 +173,4 @@ def _shown(column: Any, value: Any, unit: str, names: dict[Any, str]) -> str:
         number = value * 100 if in_percent else value
         return f"{number:{',' if unit else ''}.12g} {unit}".strip()
     labels = dict(column.flatchoices) if column and isinstance(value, str) else {}
-    return Truncator(str(labels.get(str(value), value))).chars(MOST_LETTERS)
+    return Truncator(str(labels.get(str(value), value))).chars(MAX_LETTERS)

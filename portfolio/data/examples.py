@@ -6,7 +6,7 @@ from engine.checks import InputError
 from portfolio.data import snapshot
 from portfolio.reference import DIRECTORY
 from portfolio.reference.climates import savannah_climate, savannah_climate_source
-from records.shapes import unparse
+from records.shapes import to_json_data
 from tariffs.builtin import catalogue_record, programme_records
 from tariffs.catalogue import catalogue
 
@@ -28,7 +28,7 @@ def example_records(name: str) -> snapshot.Records:
     for row in document.get("weather", []):
         if row.pop("climate", None) == "savannah":
             climate, source = savannah_climate(), savannah_climate_source()
-            row |= {"name": climate.name, "source": source, "monthly_means": unparse(climate)}
+            row |= {"name": climate.name, "source": source, "monthly_means": to_json_data(climate)}
     records = snapshot.read(document)
     records.portfolio.example_key = name
     for programme in programme_records(records.portfolio.country):

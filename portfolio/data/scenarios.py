@@ -15,7 +15,7 @@ from portfolio.readers.marginal_rates import COLUMN, read_marginal_rates
 from portfolio.readers.options import ReadOptions
 from records.shapes import parse
 
-MOST_RATES_BYTES = 30_000_000  # The file is read while the user waits.
+MAX_RATES_BYTES = 30_000_000  # The file is read while the user waits.
 # What a person may have to settle about a file of rates, with its label.
 RATES_ANSWERS = {
     "column": "Column",
@@ -66,9 +66,9 @@ def set_marginal_rates(
 ) -> tuple[str, ...]:
     """Read a file into the scenario and return its warnings. `answers` are of `RATES_ANSWERS`."""
     name = file.name or "The file"
-    if (file.size or 0) > MOST_RATES_BYTES:
+    if (file.size or 0) > MAX_RATES_BYTES:
         raise InputError(
-            f"{name} is over {MOST_RATES_BYTES // 10**6} MB. Keep one year of your own region."
+            f"{name} is over {MAX_RATES_BYTES // 10**6} MB. Keep one year of your own region."
         )
     given: dict[str, Any] = {key: answers[key] for key in RATES_ANSWERS if answers.get(key)}
     if "column" in given:

@@ -19,7 +19,7 @@ from portfolio.models.series import Arrays, unpack
 from portfolio.models.weather import weather_from_arrays
 from portfolio.readers.limits import check_size
 
-MOST_ARRAYS = 50
+MAX_ARRAYS = 50
 LONGEST_READING_S = 50 * 366 * DAY_S
 _HOURS = (TYPICAL_YEAR_HOURS,)
 _DAMAGED = (
@@ -37,8 +37,8 @@ def open_series(text: object) -> Arrays:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             members = archive.infolist()
             check_size(sum(member.file_size for member in members), "It", unpacked=True)
-            if len(members) > MOST_ARRAYS:
-                raise InputError(f"It holds over {MOST_ARRAYS} arrays.")
+            if len(members) > MAX_ARRAYS:
+                raise InputError(f"It holds over {MAX_ARRAYS} arrays.")
             for member in members:
                 _check_header(archive, member)
         return unpack(content)

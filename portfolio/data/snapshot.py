@@ -59,9 +59,9 @@ _BOOKKEEPING = {"portfolio_id", "version", "updated_at", "inputs_changed_at", "e
 _UNSTORABLE_TEXT = re.compile(r"[\0\ud800-\udfff]")
 
 # Limits on a document from outside.
-MOST_ROWS = {"buildings": MAX_BUILDINGS, "weather": 1000}
-MOST_SERIES_BYTES = 4 * 10**9
-MOST_NESTING = 20
+MAX_ROWS = {"buildings": MAX_BUILDINGS, "weather": 1000}
+MAX_SERIES_BYTES = 4 * 10**9
+MAX_NESTING = 20
 LARGEST_NUMBER = 1e18
 
 Row = dict[str, Any]
@@ -250,9 +250,9 @@ def _read_series(records: Records, texts: dict[str, Any]) -> None:
         for year in (record for record, _ in uses if isinstance(record, WeatherYear)):
             year.latitude, year.longitude = float(arrays["latitude"]), float(arrays["longitude"])
         unpacked_bytes += sum(array.nbytes for array in arrays.values())
-        if unpacked_bytes > MOST_SERIES_BYTES:
+        if unpacked_bytes > MAX_SERIES_BYTES:
             raise InputError(
-                f"The portfolio file's series unpack to over {MOST_SERIES_BYTES // 10**9} GB. "
+                f"The portfolio file's series unpack to over {MAX_SERIES_BYTES // 10**9} GB. "
                 "Split the portfolio."
             )
 
@@ -272,7 +272,7 @@ def _check_layout(document: Any) -> None:
         rows = document.get(table, [])
         if not isinstance(rows, list):
             raise InputError(f"The portfolio file's {table} must be a list.")
-        if len(rows) > (most := MOST_ROWS.get(table, 10 * MAX_BUILDINGS)):
+        if len(rows) > (most := MAX_ROWS.get(table, 10 * MAX_BUILDINGS)):
             raise InputError(f"The portfolio file's {table} are over the limit of {most:,} rows.")
         for row in rows:
             _check_row(table, model, row)
@@ -310,7 +310,7 @@ def _is_storable(value: Any, depth: int = 0) -> bool:
         return abs(value) <= LARGEST_NUMBER
     if isinstance(value, dict | list):
         parts = [*value, *value.values()] if isinstance(value, dict) else value
-        return depth < MOST_NESTING and all(_is_storable(part, depth + 1) for part in parts)
+        return depth < MAX_NESTING and all(_is_storable(part, depth + 1) for part in parts)
     return value is None
 
 

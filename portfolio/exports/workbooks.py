@@ -19,7 +19,7 @@ from portfolio.exports.excel import MONEY, PERCENT, UNIT_PRICE, Book, Sheet
 from portfolio.models import Result
 from portfolio.models.plans import Plan
 
-MOST_CASH_FLOWS = 300
+MAX_CASH_FLOWS = 300
 CASH_FLOW = "Cash flow"
 CASH_FLOW_WIDTHS = (44, 13, 15, 15, 14)
 YEAR_0 = 4  # The column of construction, after a line's name, kind, total and present value.
@@ -93,8 +93,8 @@ def facility_workbook(result: Result) -> bytes:
 
 
 def ranking_workbook(results: Sequence[Result], added: Sequence[dict[str, Any]] = ()) -> bytes:
-    """One row a result, and the cash flows of the first `MOST_CASH_FLOWS` of them."""
-    first = results[:MOST_CASH_FLOWS]
+    """One row a result, and the cash flows of the first `MAX_CASH_FLOWS` of them."""
+    first = results[:MAX_CASH_FLOWS]
     stored = Result.objects.only("detail").in_bulk([result.pk for result in first])
     for result in first:
         result.detail = stored[result.pk].detail

@@ -27,7 +27,7 @@ from portfolio.screening.weather_coverage import FarBuilding, coverage
 KIND = "download_weather"
 SHARED_WITHIN_KM = 25
 GROUP_WITHIN_KM = FAR_WEATHER_KM / 2
-MOST_PLACES = 100
+MAX_PLACES = 100
 REPORTED_FOR = timedelta(minutes=30)
 
 
@@ -87,7 +87,7 @@ def group_by_nearness(far: list[FarBuilding]) -> list[Wanted]:
     for each in far:
         leaders = (w for w in sizes if distance_km(w.position, each.position) <= GROUP_WITHIN_KM)
         leader = next(leaders, None)
-        if leader is None and len(sizes) < MOST_PLACES:
+        if leader is None and len(sizes) < MAX_PLACES:
             leader = Wanted(position=each.position, near=each.building.name)
         if leader:
             sizes[leader] = sizes.get(leader, 0) + 1

@@ -26,7 +26,7 @@ from portfolio.models.jobs import silence_cutoff
 
 logger = logging.getLogger(__name__)
 
-MOST_ATTEMPTS = 3
+MAX_ATTEMPTS = 3
 CONNECTION_ERRORS = (OperationalError, InterfaceError)
 
 Progress = Callable[[float], None]
@@ -204,12 +204,12 @@ def recover(cutoff: datetime | None = None) -> bool:
 
 
 def _take_back(job: Job, attempt: QuerySet[Job]) -> None:
-    logger.warning("Attempt %s of %s fell silent.", job.attempts, MOST_ATTEMPTS)
-    if job.attempts < MOST_ATTEMPTS:
+    logger.warning("Attempt %s of %s fell silent.", job.attempts, MAX_ATTEMPTS)
+    if job.attempts < MAX_ATTEMPTS:
         attempt.update(status=Status.QUEUED, missed_queue=False)
         return
     error = (
-        f"The worker stopped, or lost the database, {MOST_ATTEMPTS} times during this work. "
+        f"The worker stopped, or lost the database, {MAX_ATTEMPTS} times during this work. "
         "It may lack memory. Start the work again once that is mended."
     )
     _end(job, attempt, status=Status.FAILED, error=error)

@@ -24,9 +24,9 @@ logger = logging.getLogger(__name__)
 def work(concurrency: int) -> None:
     """Execute jobs until told to stop."""
     name = f"{os.getpid()}@{socket.gethostname()}"
-    keeper = Keeper(name)
-    worker_ready.connect(keeper.start)
-    worker_shutdown.connect(keeper.stop)
+    heartbeat = Heartbeat(name)
+    worker_ready.connect(heartbeat.start)
+    worker_shutdown.connect(heartbeat.stop)
     os.environ["CELERY_SKIP_CHECKS"] = "1"  # They would import every page, and double the start.
     connection.close()
     # The SQLite queue is polled by a blocking loop, which only the solo pool keeps prompt.
@@ -35,11 +35,11 @@ def work(concurrency: int) -> None:
     app.worker_main(["--quiet", "worker", *pool, *alone, "--hostname", name])
 
 
-class Keeper:
+class Heartbeat:
     def __init__(self, name: str) -> None:
         self._name, self._started_at = name, timezone.now()
         self._stopped = threading.Event()
-        self._thread = threading.Thread(target=self._keep, daemon=True)
+        self._thread = threading.Thread(target=self._beat, daemon=True)
 
     def start(self, **_: Any) -> None:
         self._thread.start()
@@ -49,7 +49,7 @@ class Keeper:
         if self._thread.is_alive():
             self._thread.join(5)
 
-    def _keep(self) -> None:
+    def _beat(self) -> None:
         while not self._stopped.is_set():
             try:
                 self._round()

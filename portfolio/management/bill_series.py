@@ -19,7 +19,7 @@ from portfolio.readers.meters.undated import year_warning
 from portfolio.readers.options import AmbiguousFileError, ReadOptions
 from portfolio.readers.yields import YieldFile
 
-MOST_PROBLEMS_SHOWN = 5
+MAX_PROBLEMS_SHOWN = 5
 GIVE_ZONE = "Give the site's zone with --time-zone, such as America/New_York."
 CLOCKS = {
     "offsets": "on the wall clock of the file's own offsets",
@@ -126,8 +126,8 @@ def _placed(file: MeterFile, path: str, options: ReadOptions) -> Placed:
 
 
 def _remarks(file: MeterFile | YieldFile, what: str) -> list[str]:
-    remarks = [*file.warnings, *map(str, file.problems[:MOST_PROBLEMS_SHOWN])]
-    if (more := len(file.problems) - MOST_PROBLEMS_SHOWN) > 0:
+    remarks = [*file.warnings, *map(str, file.problems[:MAX_PROBLEMS_SHOWN])]
+    if (more := len(file.problems) - MAX_PROBLEMS_SHOWN) > 0:
         remarks.append(f"{more:,} more rows could not be read.")
     return [f"{what}: {remark}" for remark in remarks]
 

@@ -14,7 +14,7 @@ from portfolio.screening.case import Case
 from portfolio.screening.results import screen_case
 
 CASES_A_TASK = 25
-LEAST_CASES_A_PROCESS = 100  # Fewer take less time than starting it.
+MIN_CASES_A_PROCESS = 100  # Fewer take less time than starting it.
 
 _cases: Sequence[Case] = ()  # Inherited by the forks, which is far quicker than sending them.
 
@@ -27,7 +27,7 @@ def usable_cores() -> int:
 def screen_cases(cases: Sequence[Case], most_processes: int) -> list[Result]:
     """Return each case's result, without its detail, in the same order."""
     global _cases
-    processes = min(most_processes, usable_cores(), len(cases) // LEAST_CASES_A_PROCESS)
+    processes = min(most_processes, usable_cores(), len(cases) // MIN_CASES_A_PROCESS)
     if processes < 2:
         return [screen_case(case, with_detail=False) for case in cases]
     _cases = cases

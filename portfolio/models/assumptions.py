@@ -12,7 +12,7 @@ from portfolio.models.series import DigestField
 from portfolio.reference.emission_factors import emission_factors
 from records.base import Record, as_validation_error
 from records.fields import (
-    MOST_MONEY,
+    MAX_MONEY,
     CountField,
     FractionField,
     QuantityField,
@@ -210,7 +210,7 @@ class PricePoint:
 
     def __post_init__(self) -> None:
         check_range("The size in kW", self.size_kw, 0.001, 1e7)
-        check_range("The price per kW", self.cost_per_kw, 0, MOST_MONEY)
+        check_range("The price per kW", self.cost_per_kw, 0, MAX_MONEY)
 
 
 def emission_factor_choices() -> list[tuple[str, str]]:

@@ -9,7 +9,7 @@ from django.db import models
 from engine.checks import check_fraction, check_range
 from engine.dispatch import Choice
 from engine.storage import Storage
-from records.fields import MOST_MONEY, VersionedJSONField
+from records.fields import MAX_MONEY, VersionedJSONField
 
 STRATEGY_NAMES: dict[str, str] = {
     "best": "Whichever gives the lowest bills",
@@ -17,7 +17,7 @@ STRATEGY_NAMES: dict[str, str] = {
     "time_of_use": "Time-of-use prices",
     "peak_shaving": "Peak shaving",
 }
-USUAL_STORAGE: dict[str, Any] = {
+DEFAULT_STORAGE: dict[str, Any] = {
     "round_trip_efficiency_fraction": 0.9,
     "depth_of_discharge_fraction": 0.8,
     "fade_fraction_per_year": 0.02,
@@ -48,16 +48,16 @@ class Battery:
         self.storage()
         for name, amount in (("price", self.cost), ("replacement", self.replacement_cost)):
             if amount is not None:
-                check_range(f"The battery's {name}", amount, 0, MOST_MONEY)
+                check_range(f"The battery's {name}", amount, 0, MAX_MONEY)
         if self.maintenance_fraction is not None:
             check_fraction("The battery's yearly upkeep", self.maintenance_fraction, 0, 0.2)
         if self.critical_load_kw is not None:
             check_range("The critical load in kW", self.critical_load_kw, 0.001, 1e7)
 
     def storage(self) -> Storage:
-        entered = {name: v for name in USUAL_STORAGE if (v := getattr(self, name)) is not None}
+        entered = {name: v for name in DEFAULT_STORAGE if (v := getattr(self, name)) is not None}
         return Storage(
-            power_kw=self.power_kw, capacity_kwh=self.capacity_kwh, **USUAL_STORAGE | entered
+            power_kw=self.power_kw, capacity_kwh=self.capacity_kwh, **DEFAULT_STORAGE | entered
         )
 
 

@@ -14,7 +14,7 @@ from portfolio.reference.load_shapes import load_shapes
 from records.base import Record, as_validation_error
 from records.fields import CountField, FractionField, QuantityField, VersionedJSONField
 
-MOST_KWH = 1e11
+MAX_KWH = 1e11
 
 
 def use_type_choices() -> list[tuple[str, str]]:
@@ -116,7 +116,7 @@ class Meter(Record):
         blank=True,
         help_text="How energy sent to the grid is paid. If empty, as the tariff says.",
     )
-    annual_kwh = QuantityField("annual use", null=True, blank=True, high=MOST_KWH, unit="kWh")
+    annual_kwh = QuantityField("annual use", null=True, blank=True, high=MAX_KWH, unit="kWh")
     monthly_kwh = VersionedJSONField(
         "monthly use",
         null=True,
@@ -218,7 +218,7 @@ class Meter(Record):
                     raise InputError(f"Enter 12 values, January first, not {count}.")
                 self.monthly_kwh = [float(kwh) for kwh in self.monthly_kwh]
                 for kwh in self.monthly_kwh:
-                    check_range("A month's use in kWh", kwh, 0, MOST_KWH)
+                    check_range("A month's use in kWh", kwh, 0, MAX_KWH)
         stated = self.load_method == LoadMethod.STATED_SHARE
         if self.self_consumption_gain_fraction and not stated:
             message = "Clear this, or set the hourly load to a stated share."

@@ -7,9 +7,9 @@ from django.db import models
 
 from engine.uncertainty.draws import (
     DEFAULT_DRAWS,
-    FEWEST_DRAWS,
-    MOST_DRAWS,
-    MOST_SEED,
+    MAX_DRAWS,
+    MAX_SEED,
+    MIN_DRAWS,
     WIDEST_SPREADS,
     Spreads,
 )
@@ -19,7 +19,7 @@ from records.base import Record
 from records.fields import CountField, FractionField, PackedJSONField
 from records.shapes import parse
 
-MOST_FACILITY_DRAWS = 15_000_000  # Ranking them keeps three numbers of each in memory.
+MAX_FACILITY_DRAWS = 15_000_000  # Ranking them keeps three numbers of each in memory.
 
 
 def _spread(name: str, label: str, about: str, unit: str = "%") -> FractionField:
@@ -33,11 +33,11 @@ class ConfidenceStudy(Record):
     run = models.ForeignKey("portfolio.Run", models.CASCADE, related_name="studies")
     draws = CountField(
         default=DEFAULT_DRAWS,
-        low=FEWEST_DRAWS,
-        high=MOST_DRAWS,
+        low=MIN_DRAWS,
+        high=MAX_DRAWS,
         help_text="How many possible futures are tried.",
     )
-    seed = CountField(default=1, high=MOST_SEED, help_text="The same seed gives the same draws.")
+    seed = CountField(default=1, high=MAX_SEED, help_text="The same seed gives the same draws.")
 
     market_price_fraction = _spread(
         "market_price_fraction", "market price", "What installers charge when the work is let."
@@ -114,7 +114,7 @@ class ConfidenceStudy(Record):
             return
         if self.run.status != Status.FINISHED:
             raise ValidationError({"run": "Choose a run that has finished."})
-        most = max(FEWEST_DRAWS, MOST_FACILITY_DRAWS // self.run.buildings_total)
+        most = max(MIN_DRAWS, MAX_FACILITY_DRAWS // self.run.buildings_total)
         if self.draws > most:
             problem = f"With {self.run.buildings_total:,} buildings, enter at most {most:,} draws."
             raise ValidationError({"draws": problem})

@@ -11,7 +11,7 @@ from engine.diligence.strings import StringDesign
 from portfolio.models.portfolios import Portfolio
 from records.fields import VersionedJSONField
 
-MOST_OUTSIDE_STUDIES = 4
+MAX_OUTSIDE_STUDIES = 4
 
 
 class Stage(models.TextChoices):
@@ -63,9 +63,9 @@ class DiligenceFields(models.Model):
         return changed <= {*DILIGENCE_FIELDS, "version", "updated_at"}
 
     def check_diligence(self) -> None:
-        if len(self.outside_studies or ()) > MOST_OUTSIDE_STUDIES:
+        if len(self.outside_studies or ()) > MAX_OUTSIDE_STUDIES:
             raise ValidationError(
-                {"outside_studies": f"Enter at most {MOST_OUTSIDE_STUDIES} outside studies."}
+                {"outside_studies": f"Enter at most {MAX_OUTSIDE_STUDIES} outside studies."}
             )
 
 

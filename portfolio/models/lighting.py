@@ -14,7 +14,7 @@ from records.base import as_validation_error, first_repeated, is_given
 from records.fields import CountField, FractionField, QuantityField, VersionedJSONField
 from records.shapes import parse
 
-MOST_PARTS = 40
+MAX_PARTS = 40
 _OPTIONAL: dict[str, Any] = {"null": True, "blank": True}
 _DIMMING = ("lighting_dimmed_fraction", "lighting_dim_from_hour", "lighting_dim_until_hour")
 _TOGETHER = (
@@ -269,14 +269,14 @@ class LightingFields(models.Model):
             raise ValidationError({"lighting_monthly_kwh_per_kw": message})
         self._check_parts("lighting_modules", "lighting_module", self.catalogue_modules())
         self._check_parts("lighting_batteries", "lighting_battery", self.catalogue_batteries())
-        if len(self.lighting_controllers or ()) > MOST_PARTS:
-            raise ValidationError({"lighting_controllers": f"List at most {MOST_PARTS}."})
+        if len(self.lighting_controllers or ()) > MAX_PARTS:
+            raise ValidationError({"lighting_controllers": f"List at most {MAX_PARTS}."})
 
     def _check_parts(self, table: str, choice: str, parts: Iterable[Module | BatteryUnit]) -> None:
         parts, chosen = list(parts), getattr(self, choice)
         priced = [each.name for each in parts if each.price is not None]
-        if len(parts) > MOST_PARTS:
-            raise ValidationError({table: f"List at most {MOST_PARTS}."})
+        if len(parts) > MAX_PARTS:
+            raise ValidationError({table: f"List at most {MAX_PARTS}."})
         if name := first_repeated(each.name for each in parts):
             raise ValidationError({table: f'"{name}" is listed twice. Rename one.'})
         if not priced:

@@ -15,7 +15,7 @@ from records.base import Record, as_validation_error
 from records.fields import CountField, PackedJSONField, QuantityField, VersionedJSONField
 from records.shapes import parse
 
-MOST_FUNDS = 5  # A project is appraised with and without each, in every combination.
+MAX_FUNDS = 5  # A project is appraised with and without each, in every combination.
 
 
 class PlanGoal(models.TextChoices):
@@ -163,8 +163,8 @@ class Plan(Record):
         self._check_sites()
 
     def _check_funds(self, funds: tuple[Fund, ...]) -> None:
-        if len(funds) > MOST_FUNDS:
-            raise ValidationError({"programme_funds": f"Limit at most {MOST_FUNDS} programmes."})
+        if len(funds) > MAX_FUNDS:
+            raise ValidationError({"programme_funds": f"Limit at most {MAX_FUNDS} programmes."})
         for fund in funds:
             if fund.programme not in self.programme_names:
                 known = ", ".join(self.programme_names) or "none"

@@ -8,7 +8,7 @@ from django.db import models
 from engine.calendar import TYPICAL_YEAR_HOURS
 from engine.checks import InputError, check_range
 from engine.finance.running import RunningCost
-from engine.hydro import MOST_FLOW_M3_S, DurationPoint, flows_by_duration, flows_by_period
+from engine.hydro import MAX_FLOW_M3_S, DurationPoint, flows_by_duration, flows_by_period
 from engine.wind import CurvePoint, check_power_curve
 from records.base import as_validation_error, is_given
 from records.fields import FractionField, QuantityField, VersionedJSONField
@@ -104,7 +104,7 @@ class PlantFields(models.Model):
         shape=tuple[DurationPoint, ...],
         help_text="In place of the river flows: the flow exceeded from 0% to 100% of the year.",
     )
-    residual_flow_m3_s = _optional("flow left in the river", high=MOST_FLOW_M3_S, unit="m³/s")
+    residual_flow_m3_s = _optional("flow left in the river", high=MAX_FLOW_M3_S, unit="m³/s")
     least_load_fraction = _optional(
         "least load", FractionField, unit="% of size", help_text="Below it the plant stops."
     )

@@ -16,7 +16,7 @@ from portfolio.models.lighting import LightingFields
 from portfolio.models.plants import PlantFields
 from portfolio.models.series import DigestField
 from records.base import is_given
-from records.fields import MOST_MONEY, FractionField, QuantityField, VersionedJSONField
+from records.fields import MAX_MONEY, FractionField, QuantityField, VersionedJSONField
 
 
 class ProjectKind(models.TextChoices):
@@ -58,8 +58,8 @@ class CostItem:
     vat_fraction: float = 0.0
 
     def __post_init__(self) -> None:
-        check_range(f'The amount of "{self.label}"', self.amount, 0, MOST_MONEY)
-        check_range(f'The price per kW of "{self.label}"', self.per_kw, 0, MOST_MONEY)
+        check_range(f'The amount of "{self.label}"', self.amount, 0, MAX_MONEY)
+        check_range(f'The price per kW of "{self.label}"', self.per_kw, 0, MAX_MONEY)
         check_fraction(f'The VAT on "{self.label}"', self.vat_fraction)
 
     def gross(self, size_kw: float) -> float:

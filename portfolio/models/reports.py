@@ -6,7 +6,7 @@ from django.db import models
 from portfolio.models.jobs import Status
 from records.base import Record
 
-MOST_SHEETS = 300
+MAX_SHEETS = 300
 
 
 class Sheets(models.TextChoices):
@@ -40,7 +40,7 @@ class Report(Record):
         max_length=10,
         choices=Sheets,
         default=Sheets.NONE,
-        help_text=f"One page each at the end, for up to {MOST_SHEETS}.",
+        help_text=f"One page each at the end, for up to {MAX_SHEETS}.",
     )
 
     job = models.ForeignKey(

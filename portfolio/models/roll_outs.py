@@ -4,11 +4,11 @@ from django.core.exceptions import ValidationError
 from django.db import models
 
 from engine.emissions import MAX_KG_PER_KWH
-from engine.lighting.roll_out import LAST_YEAR, MOST_GWH, Outlook, Sector
+from engine.lighting.roll_out import LAST_YEAR, MAX_GWH, Outlook, Sector
 from records.base import Record, first_repeated
 from records.fields import CountField, FractionField, QuantityField, VersionedJSONField
 
-MOST_ROLL_OUT_ROWS = 200
+MAX_ROLL_OUT_ROWS = 200
 
 
 class RollOut(Record):
@@ -24,7 +24,7 @@ class RollOut(Record):
     total_gwh = QuantityField(
         "total demand",
         low=1e-6,
-        high=MOST_GWH,
+        high=MAX_GWH,
         unit="GWh",
         help_text="If entered, it is shared out in proportion to the sectors' demands.",
         null=True,
@@ -84,8 +84,8 @@ class RollOut(Record):
 
     def check_together(self) -> None:
         for name in ("sectors", "outlooks"):
-            if len(getattr(self, name) or ()) > MOST_ROLL_OUT_ROWS:
-                raise ValidationError({name: f"Enter at most {MOST_ROLL_OUT_ROWS} rows."})
+            if len(getattr(self, name) or ()) > MAX_ROLL_OUT_ROWS:
+                raise ValidationError({name: f"Enter at most {MAX_ROLL_OUT_ROWS} rows."})
         if self.remaining_low_fraction > self.remaining_high_fraction:
             raise ValidationError({"remaining_low_fraction": "This exceeds the higher case."})
         if twice := first_repeated((row["scenario"], row["year"]) for row in self.outlooks or ()):

@@ -25,7 +25,7 @@ from engine.checks import InputError
 from engine.version import __version__
 from portfolio.ops import schema
 from records.formats import check_format
-from records.shapes import parse, unparse
+from records.shapes import parse, to_json_data
 
 FORMAT_KEY, FORMAT = "sunrank_backup", 1
 MANIFEST = "manifest.json"
@@ -79,7 +79,9 @@ def write_backup(file: IO[bytes]) -> Manifest:
             tables=tables,
             last_ids={name: last for name, last in schema.last_ids().items() if name in tables},
         )
-        archive.writestr(MANIFEST, json.dumps({FORMAT_KEY: FORMAT} | unparse(manifest), indent=1))
+        archive.writestr(
+            MANIFEST, json.dumps({FORMAT_KEY: FORMAT} | to_json_data(manifest), indent=1)
+        )
     return manifest
 
 

@@ -27,7 +27,7 @@ EXCEL_EPOCH_DAYS = 25_569
 YEARS = range(1970, 2200)
 STAND_IN_YEAR, STAND_IN_LEAP_YEAR = 2018, 2024  # Both start on a Monday.
 LONGEST_CELL = 64
-USUAL_SPACINGS_DAYS = ((1, 1), (7, 7), (25, 36), (55, 66), (85, 97))
+COMMON_SPACINGS_DAYS = ((1, 1), (7, 7), (25, 36), (55, 66), (85, 97))
 
 _HALF = r"(?:\s*(?P<half>[ap])\.?\s?m\b\.?)"
 _ZONE = (
@@ -353,7 +353,7 @@ def _settle(
 def _irregular(days: Floats, timed: bool) -> int:
     """Count the gaps between dates that depart from the most common spacing of readings."""
     gaps = np.diff(np.unique(days[~np.isnan(days)]))
-    spacings = USUAL_SPACINGS_DAYS[:1] if timed else USUAL_SPACINGS_DAYS
+    spacings = COMMON_SPACINGS_DAYS[:1] if timed else COMMON_SPACINGS_DAYS
     return min(int(np.sum((gaps < low) | (gaps > high))) for low, high in spacings)
 
 

@@ -16,7 +16,7 @@ from portfolio.readers.options import AmbiguousFileError, ReadOptions
 from portfolio.readers.steady_clock import at_starts, check_one_series, in_utc
 from portfolio.readers.table import Sheet, normalise, read_sheets
 from portfolio.readers.year_series import (
-    MOST_FILLED_FRACTION,
+    MAX_FILLED_FRACTION,
     Times,
     fill_from_nearby_days,
     fold_into_year,
@@ -33,8 +33,8 @@ KG_PER_KWH = {
     "lb/MWh": KG_PER_LB / 1000,
     "t/MWh": 1.0,
 }
-MOST_COLUMNS = 500
-LEAST_MEAN_KG_PER_KWH = 0.002  # Above any grid's rate in kg that is taken for grams.
+MAX_COLUMNS = 500
+MIN_MEAN_KG_PER_KWH = 0.002  # Above any grid's rate in kg that is taken for grams.
 
 _UNIT = re.compile(
     r"\b(kg|g|lb|t)(?:s|rams?|onnes?)? ?(?:co ?2 ?)?(?:eq? ?)?(?:per |pro )?([km])wh\b"
@@ -89,7 +89,7 @@ def read_marginal_rates(
                 "Correct it, or check the column and the unit."
             )
     hourly = _whole_year(fold_into_year(times, rates), name, warnings)
-    if hourly.mean() < LEAST_MEAN_KG_PER_KWH:
+    if hourly.mean() < MIN_MEAN_KG_PER_KWH:
         raise InputError(
             f"Read in {unit}, the rates of {name} average {hourly.mean():.2g} kg/kWh, less than "
             "any grid emits. Check the column and the unit."
@@ -107,8 +107,8 @@ def _table(sheets: list[Sheet], name: str) -> tuple[Sheet, int]:
         most = max(len(sheet.rows) for sheet in sheets)
         raise InputError(f"{name} has only {most:,} rows. Give a rate for each of 8,760 hours.")
     sheet = long[0]
-    if sheet.width > MOST_COLUMNS:
-        raise InputError(f"{name} has over {MOST_COLUMNS} columns. Delete those not needed.")
+    if sheet.width > MAX_COLUMNS:
+        raise InputError(f"{name} has over {MAX_COLUMNS} columns. Delete those not needed.")
     numeric = _numeric_columns(sheet)
     start = _first_data_row(sheet, numeric)
     if start is None:
@@ -280,7 +280,7 @@ def _dated_times(
 
 def _whole_year(hourly: Floats, name: str, warnings: list[str]) -> Floats:
     missing, filled = int(np.isnan(hourly).sum()), fill_from_nearby_days(hourly)
-    if missing > MOST_FILLED_FRACTION * TYPICAL_YEAR_HOURS or np.isnan(filled).any():
+    if missing > MAX_FILLED_FRACTION * TYPICAL_YEAR_HOURS or np.isnan(filled).any():
         raise InputError(f"{name} lacks {missing:,} of the year's 8,760 hours. Give a whole year.")
     if missing:
         warnings.append(f"Missing hours, {missing:,} in all, were filled from the nearest days.")

@@ -45,7 +45,7 @@ _NO_VALUE_CODES = (
     2**31 - 1,
     2**32 - 1,
 )
-_FEWEST_BESIDE_A_CODE = 10
+_MIN_BESIDE_A_CODE = 10
 _NAN = math.nan
 _LARGEST = 1e30  # Beyond any quantity, and far from overflowing in a sum.
 _FILE_EVIDENCE: WeakKeyDictionary[Sheet, tuple[Counter[str], Counter[str]]] = WeakKeyDictionary()
@@ -113,7 +113,7 @@ def drop_no_value_codes(values: Floats, header: str, warnings: list[str]) -> Non
     sizes = np.abs(values)
     is_code = np.isin(sizes, _NO_VALUE_CODES)
     others = sizes[~is_code & ~np.isnan(sizes)]
-    if is_code.any() and others.size >= _FEWEST_BESIDE_A_CODE:
+    if is_code.any() and others.size >= _MIN_BESIDE_A_CODE:
         sole_negatives = (values < 0) & (not np.any(values[~is_code] < 0))
         is_code &= sole_negatives | (sizes > 10 * others.max())
         if is_code.any():

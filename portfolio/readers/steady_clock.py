@@ -10,13 +10,13 @@ from portfolio.readers.meters.clock import Clock, Series, settle_clock, to_utc
 from portfolio.readers.options import ReadOptions
 from portfolio.readers.year_series import RowTimes
 
-MOST_REPEATS_FRACTION = 1 / 500  # Leaves room for the autumn's repeated hour.
+MAX_REPEATS_FRACTION = 1 / 500  # Leaves room for the autumn's repeated hour.
 
 
 def check_one_series(rows: RowTimes, name: str, remedy: str, warnings: list[str]) -> None:
     """Every row must have its time."""
     repeats = rows.times.size - np.unique(rows.times).size
-    if repeats > rows.times.size * MOST_REPEATS_FRACTION:
+    if repeats > rows.times.size * MAX_REPEATS_FRACTION:
         raise InputError(f"{name} repeats {repeats:,} of its times. {remedy}")
     if rows.times.size * rows.step_minutes > 370 * 1440:
         warnings.append("The file holds more than a year; the latest twelve months are used.")

@@ -17,7 +17,7 @@ from portfolio.readers.options import ReadOptions
 from portfolio.readers.table import Sheet, normalise
 
 Times = NDArray[np.datetime64]
-MOST_FILLED_FRACTION = 0.1  # Of a yield or of emission rates.
+MAX_FILLED_FRACTION = 0.1  # Of a yield or of emission rates.
 
 _FIRST_DAYS = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _PARTS = {

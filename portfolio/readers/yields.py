@@ -16,7 +16,7 @@ from portfolio.readers.steady_clock import at_starts, check_one_series, in_utc
 from portfolio.readers.table import Sheet, normalise, read_sheets
 from portfolio.readers.text import decode
 from portfolio.readers.year_series import (
-    MOST_FILLED_FRACTION,
+    MAX_FILLED_FRACTION,
     RowTimes,
     fill_from_nearby_days,
     find_column,
@@ -257,7 +257,7 @@ def _as_year(
     read = replace(read, missing_hours=int(missing.sum()) * hours_each)
     if step <= 60:
         year = np.nan_to_num(year)  # Hours of the night that a logger never writes.
-    if not year[missing].sum() <= MOST_FILLED_FRACTION * year.sum():
+    if not year[missing].sum() <= MAX_FILLED_FRACTION * year.sum():
         warnings.append(
             f"{read.missing_hours:,} hours are missing, too many for this to stand for a year."
         )

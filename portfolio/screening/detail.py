@@ -8,7 +8,7 @@ from engine.checks import Floats
 from engine.finance import IncentiveOutcome, deadline_loss
 from engine.provenance import Assumption
 from portfolio.screening.evaluate import Evaluation
-from records.shapes import unparse
+from records.shapes import to_json_data
 
 SAMPLE_MONTHS = (0, 3, 6, 9)
 
@@ -23,10 +23,10 @@ def describe(evaluation: Evaluation) -> dict[str, Any]:
         "price_index": price_index.tolist(),
         "ownership": appraisal.proposal.financing.ownership,
         "ledger": appraisal.ledger.to_data(),
-        "metrics": unparse(appraisal.metrics),
-        "assumptions": unparse(evaluation.notes.assumptions, list[Assumption]),
-        "incentives": unparse(appraisal.incentives, tuple[IncentiveOutcome, ...]),
-        "deadline_loss": at_risk and unparse(at_risk),
+        "metrics": to_json_data(appraisal.metrics),
+        "assumptions": to_json_data(evaluation.notes.assumptions, list[Assumption]),
+        "incentives": to_json_data(appraisal.incentives, tuple[IncentiveOutcome, ...]),
+        "deadline_loss": at_risk and to_json_data(at_risk),
         "energy": _energy(evaluation),
         **_at_the_meter(evaluation),
     }
@@ -41,7 +41,7 @@ def _at_the_meter(evaluation: Evaluation) -> dict[str, Any]:
         "meter_id": evaluation.site.use.meter.pk,
         "bills": {"before": _bill(bills.before), "after": _bill(bills.after)},
         "worth": _worth(evaluation),
-        "paid": supply.paid and unparse(supply.paid),
+        "paid": supply.paid and to_json_data(supply.paid),
     }
 
 

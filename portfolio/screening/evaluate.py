@@ -13,11 +13,11 @@ from portfolio.screening.generator import bill_streams
 from portfolio.screening.plants import design_plant, design_solar
 from portfolio.screening.provenance import Notes
 from portfolio.screening.running import with_running_costs
-from portfolio.screening.sanity_checks import likely_slips
+from portfolio.screening.sanity_checks import sanity_checks
 from portfolio.screening.site import Design, Site, find_site
 from portfolio.screening.technologies.battery import BatteryDesign, add_battery
 from portfolio.screening.technologies.lighting.design import design_lighting, lighting_site
-from records.shapes import unparse
+from records.shapes import to_json_data
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,7 +55,7 @@ def evaluate(case: Case, site: Site | None = None) -> Evaluation:
     kind = KINDS[case.project.kind]
     site = site or kind.site(case, notes)
     design = kind.design(case, site, notes)
-    notes.warnings[:0] = likely_slips(case, design)
+    notes.warnings[:0] = sanity_checks(case, design)
     battery = None
     if case.project.battery:
         unnoted = Notes(currency=notes.currency)
@@ -64,7 +64,7 @@ def evaluate(case: Case, site: Site | None = None) -> Evaluation:
         whole = with_running_costs(case, notes, battery.design)
         appraisal = _appraise(case, site, whole, notes, battery.battery.power_kw)
         summary = battery.summary(npv=appraisal.metrics.npv, npv_without=without.metrics.npv)
-        design = replace(whole, detail=design.detail | {"battery": unparse(summary)})
+        design = replace(whole, detail=design.detail | {"battery": to_json_data(summary)})
     else:
         design = with_running_costs(case, notes, design)
         appraisal = _appraise(case, site, design, notes)

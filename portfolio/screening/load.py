@@ -23,7 +23,7 @@ from portfolio.screening.provenance import Notes
 MEASURED_FRACTION = 0.9
 KNOWN_FRACTION = 0.5
 # With readings for less of the year than this, a total that was entered is the better guide.
-LEAST_READ_FRACTION = 0.25
+MIN_READ_FRACTION = 0.25
 TOTALS_DISAGREE_FRACTION = 0.2
 NETTED_EXPORTS = (
     "Existing exports are left out of the bill. If they are net-metered they already cancel some "
@@ -86,7 +86,7 @@ def _usable_year(
         why = "The readings hold no use"
     else:
         year = metered_year(readings, time_zone=place.time_zone, profile=profile)
-        if not _has_estimate(meter) or 1 - year.estimated_fraction >= LEAST_READ_FRACTION:
+        if not _has_estimate(meter) or 1 - year.estimated_fraction >= MIN_READ_FRACTION:
             if (readings.export_kwh > 0).any():
                 notes.warn(NETTED_EXPORTS)
             return year

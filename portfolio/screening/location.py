@@ -19,7 +19,7 @@ from portfolio.screening.provenance import Notes
 
 FAR_WEATHER_KM = 100
 CONSTRUCTION_TIME = timedelta(days=182)
-MOST_WEATHER_KEPT = 32
+MAX_WEATHER_KEPT = 32
 
 # By digest. The engine works out the sun's path once for each `Weather` instance.
 _weather: dict[str, Weather] = {}
@@ -65,7 +65,7 @@ def weather_of(year: WeatherYear, records: Records) -> Weather:
         return year.synthesise()
     weather = _weather.get(year.hours_digest)
     if weather is None:
-        if len(_weather) >= MOST_WEATHER_KEPT:
+        if len(_weather) >= MAX_WEATHER_KEPT:
             _weather.clear()
         weather = weather_from_arrays(records.arrays(year.hours_digest))
         _weather[year.hours_digest] = weather

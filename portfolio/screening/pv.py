@@ -28,7 +28,7 @@ from portfolio.screening.outside_hours import (
 from portfolio.screening.provenance import Notes
 from portfolio.screening.pv_costs import pv_costs
 from portfolio.screening.site import Design, Site
-from records.shapes import parse, unparse
+from records.shapes import parse, to_json_data
 
 DEFAULT_TILT_DEG = 20.0
 
@@ -58,7 +58,7 @@ def design_pv(case: Case, site: Site, notes: Notes) -> Design:
                 "simulated_kwh": simulated.annual_kwh,
                 "performance_ratio": simulated.performance_ratio,
                 "monthly_in_plane_kwh_m2": simulated.monthly_in_plane_kwh_m2.round(2).tolist(),
-                "losses": unparse(simulated.losses, tuple[LossStep, ...]),
+                "losses": to_json_data(simulated.losses, tuple[LossStep, ...]),
             }
         },
     )

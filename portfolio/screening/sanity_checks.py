@@ -7,10 +7,10 @@ from portfolio.screening.site import Design
 
 PRICED_BELOW_ONE = ("USD", "EUR", "GBP", "CHF", "CAD", "AUD", "NZD")
 # Assumptions, some ten times beyond real prices in dollars and currencies of their order.
-LEAST_COST_PER_KW, MOST_PV_COST_PER_KW = 100, 30_000
+MIN_COST_PER_KW, MAX_PV_COST_PER_KW = 100, 30_000
 
 
-def likely_slips(case: Case, design: Design) -> list[str]:
+def sanity_checks(case: Case, design: Design) -> list[str]:
     """Return a warning for each. `design` is without any battery."""
     currency, bills, cost = case.portfolio.currency, design.bills, design.costs.capital_cost
     saved = float(bills.bill_saving[0])
@@ -26,8 +26,8 @@ def likely_slips(case: Case, design: Design) -> list[str]:
                 f"real price. Check whether the {source} in cents, or per MWh."
             )
     per_kw = cost / design.size_kw if design.size_kw else 0.0
-    too_dear = case.project.kind == "pv" and per_kw > MOST_PV_COST_PER_KW
-    if currency in PRICED_BELOW_ONE and (0 < per_kw < LEAST_COST_PER_KW or too_dear):
+    too_dear = case.project.kind == "pv" and per_kw > MAX_PV_COST_PER_KW
+    if currency in PRICED_BELOW_ONE and (0 < per_kw < MIN_COST_PER_KW or too_dear):
         found.append(
             f"The price comes to {formatting.quantity(per_kw, '¤/kW', currency)}, far "
             f"{'above' if too_dear else 'below'} any real one. Check the size, and whether a price "

@@ -9,7 +9,7 @@ from engine.checks import InputError
 from tariffs.urdb.record import Record, to_number
 
 NO_LIMIT = 1e12
-MOST_HOURS_IN_A_MONTH = 744
+MAX_HOURS_IN_A_MONTH = 744
 KW_PER_HP = 0.7457
 
 
@@ -110,7 +110,7 @@ def _energy_tier(record: Record, entry: dict[str, Any]) -> _Tier:
 def _with_units_repaired(record: Record, tiers: list[_Tier]) -> list[_Tier]:
     for index in range(1, len(tiers) - 1):
         tier = tiers[index]
-        impossible = tier.per_kw and (tier.limit or 0) > MOST_HOURS_IN_A_MONTH
+        impossible = tier.per_kw and (tier.limit or 0) > MAX_HOURS_IN_A_MONTH
         if impossible and not tiers[index - 1].per_kw:
             record.warn(
                 f"a tier ends at {tier.limit:,.0f} kWh/kW, more hours than a month has. Its unit "

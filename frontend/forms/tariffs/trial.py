@@ -8,7 +8,7 @@ from engine import billing
 from engine.checks import InputError
 from frontend.forms.fields import NumbersField, YesNoField
 from frontend.forms.tariffs.base import PlainForm, choice, number
-from portfolio.analysis.bill_preview import Statement, trial_bill
+from portfolio.analysis.bill_preview import Statement, preview_bill
 from portfolio.models import Meter, Portfolio
 from portfolio.models.buildings import VoltageLevel
 from portfolio.reference.load_shapes import load_shapes
@@ -63,7 +63,7 @@ class TrialForm(PlainForm):
         if not (self.is_bound and self.has_changed() and self.is_valid()):
             return None
         try:
-            return trial_bill(self.portfolio, tariff, **self.cleaned_data)
+            return preview_bill(self.portfolio, tariff, **self.cleaned_data)
         except InputError as error:
             self.add_error(None, str(error))
             return None

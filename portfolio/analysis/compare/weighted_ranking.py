@@ -12,7 +12,7 @@ from engine.checks import InputError
 from portfolio.models import Grade, Result, Run
 from portfolio.screening import ranking
 
-MOST_WEIGHT = 100
+MAX_WEIGHT = 100
 
 
 @dataclass(frozen=True)
@@ -56,8 +56,8 @@ def shares(weights: Mapping[str, float | None]) -> dict[str, float]:
     """Return the weights in use as fractions of their sum. With none given, the usual ones."""
     given = {name: weight for name in CRITERIA if (weight := weights.get(name)) is not None}
     given = given or {name: each.usual_weight for name, each in CRITERIA.items()}
-    if not all(0 <= weight <= MOST_WEIGHT for weight in given.values()):
-        raise InputError(f"A weight is out of range. Enter numbers from 0 to {MOST_WEIGHT}.")
+    if not all(0 <= weight <= MAX_WEIGHT for weight in given.values()):
+        raise InputError(f"A weight is out of range. Enter numbers from 0 to {MAX_WEIGHT}.")
     if not (total := sum(given.values())):
         raise InputError("Every weight is zero. Give at least one criterion a weight.")
     return {name: weight / total for name, weight in given.items() if weight}

@@ -6,7 +6,7 @@ from engine.checks import InputError
 from engine.diligence.registers import Checklist
 from portfolio.models import Building, Project, Result
 from portfolio.reference.diligence import DiligenceTemplate
-from records.shapes import parse, unparse
+from records.shapes import parse, to_json_data
 
 ListName = Literal["risk_register", "checklist"]
 
@@ -35,12 +35,12 @@ def editable_project(result: Result) -> Project:
 def start_list(project: Project, name: ListName, source: DiligenceTemplate | Project) -> None:
     """Replace one of the project's lists by a copy. Another project's progress is not copied."""
     if isinstance(source, DiligenceTemplate):
-        copied = unparse(getattr(source, name))
+        copied = to_json_data(getattr(source, name))
     elif source.portfolio_id != project.portfolio_id:
         raise InputError("Choose a project of the same portfolio.")
     elif not (copied := getattr(source, name)):
         raise InputError(f'"{source}" has no {name.replace("_", " ")}. Choose another project.')
     elif name == "checklist":
-        copied = unparse(parse(Checklist, copied).afresh())
+        copied = to_json_data(parse(Checklist, copied).afresh())
     setattr(project, name, copied)
     project.save()

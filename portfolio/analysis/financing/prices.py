@@ -7,8 +7,8 @@ from engine.finance.price import TargetMetric
 from portfolio.common import formatting
 
 BREAK_EVEN = Target(metric="npv", value=0)
-USUAL_PAYBACKS_YEARS = (20, 15, 10)
-USUAL_RETURN_FRACTION = 0.08
+DEFAULT_PAYBACKS_YEARS = (20, 15, 10)
+DEFAULT_RETURN_FRACTION = 0.08
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,11 +30,11 @@ class PriceCheck:
 
 def usual_targets(appraisal: Appraisal) -> list[Target]:
     """Breaking even, the usual paybacks that fall within the project's life, and a return."""
-    paybacks = (years for years in USUAL_PAYBACKS_YEARS if years < appraisal.ledger.years)
+    paybacks = (years for years in DEFAULT_PAYBACKS_YEARS if years < appraisal.ledger.years)
     return [
         BREAK_EVEN,
         *(Target(metric="discounted_payback_years", value=years) for years in paybacks),
-        Target(metric="irr", value=USUAL_RETURN_FRACTION),
+        Target(metric="irr", value=DEFAULT_RETURN_FRACTION),
     ]
 
 

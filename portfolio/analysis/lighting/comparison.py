@@ -15,7 +15,7 @@ from portfolio.screening.evaluate import evaluate
 STUDY_AUTONOMY_DAYS = (1.0, 2.0)
 STUDY_HOURS = (8.0, 6.0, 4.0)
 STUDY_GROWTH_FRACTIONS = (0.07, 0.08)
-MOST_VALUES = 4
+MAX_VALUES = 4
 SEARCHED_PRICE_MULTIPLE = 20
 
 
@@ -79,8 +79,8 @@ def design_grid(
 ) -> list[GridCell]:
     """Size, price and appraise each combination. Quoted prices give way to the catalogue's."""
     require_lighting(case.project)
-    if max(map(len, (autonomy_days, hours, growth_fractions))) > MOST_VALUES:
-        raise InputError(f"Enter at most {MOST_VALUES} values of each kind.")
+    if max(map(len, (autonomy_days, hours, growth_fractions))) > MAX_VALUES:
+        raise InputError(f"Enter at most {MAX_VALUES} values of each kind.")
     afresh = Trial.of(case).with_fields(
         **dict.fromkeys(QUOTED_FIELDS),
         lighting_module_count=None,

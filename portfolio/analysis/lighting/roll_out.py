@@ -22,7 +22,7 @@ from portfolio.models import Portfolio, RollOut
 from portfolio.reference import lighting as built_in
 from portfolio.reference.emission_factors import default_emission_factor, emission_factors
 from portfolio.screening.provenance import Notes
-from records.shapes import parse, unparse
+from records.shapes import parse, to_json_data
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,8 +55,8 @@ def study_roll_out(portfolio: Portfolio) -> RollOut:
     """The national roll-out of Kiza (2012), unsaved, with a lighting project if there is one."""
     return RollOut(
         portfolio=portfolio,
-        sectors=unparse(built_in.STUDY_SECTORS, tuple[Sector, ...]),
-        outlooks=unparse(built_in.STUDY_OUTLOOKS, tuple[Outlook, ...]),
+        sectors=to_json_data(built_in.STUDY_SECTORS, tuple[Sector, ...]),
+        outlooks=to_json_data(built_in.STUDY_OUTLOOKS, tuple[Outlook, ...]),
         emission_kg_per_kwh=emission_factors()[built_in.STUDY_EMISSION_FACTOR].kg_per_kwh,
         reference_project=portfolio.project_set.filter(kind="lighting").first(),
         **built_in.STUDY_ROLL_OUT,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from django.utils import timezone
 
 from engine.checks import InputError
-from engine.lighting.least_cost import MOST_NIGHTS, MOST_OUTPUT_MULTIPLE, Search
+from engine.lighting.least_cost import MAX_NIGHTS, MAX_OUTPUT_MULTIPLE, Search
 from portfolio.common import formatting
 from portfolio.data import snapshot
 from portfolio.models import Project
@@ -99,8 +99,8 @@ def size_project(
     found = cost_of_reliability(present_case(project, scenario_id), (target_fraction,)).cheapest
     if not found:
         raise InputError(
-            f"No array of up to {MOST_OUTPUT_MULTIPLE} times the lamps' yearly use, with a battery "
-            f"for up to {MOST_NIGHTS} nights, loses as little as "
+            f"No array of up to {MAX_OUTPUT_MULTIPLE} times the lamps' yearly use, with a battery "
+            f"for up to {MAX_NIGHTS} nights, loses as little as "
             f"{formatting.figure(target_fraction * 100)}%. Tolerate more, or dim the lamps."
         )
     choice = found[0]

@@ -8,7 +8,7 @@ from portfolio.analysis.plans.solving import solve_plan
 from portfolio.jobs import queue
 from portfolio.models import UNFINISHED, Job, Status
 from portfolio.models.plans import Plan
-from records.shapes import unparse
+from records.shapes import to_json_data
 
 
 @transaction.atomic
@@ -27,5 +27,5 @@ def execute(job: Job, report_progress: queue.Progress) -> dict[str, int] | None:
     plan = waiting.first()
     if plan is None:
         return None
-    waiting.update(outcome_data=unparse(solve_plan(plan, report_progress)))
+    waiting.update(outcome_data=to_json_data(solve_plan(plan, report_progress)))
     return {"plan": plan.pk}

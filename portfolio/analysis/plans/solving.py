@@ -24,7 +24,7 @@ from portfolio.models.plans import Plan
 
 # Each point of a curve is a plan of its own, so each gets only this share of the time limit.
 CURVE_TIME_FRACTION = 1 / 30
-LEAST_CURVE_TIME_S = 1.0
+MIN_CURVE_TIME_S = 1.0
 
 
 def solve_plan(plan: Plan, report_progress: Callable[[float], None]) -> stored.PlanOutcome:
@@ -49,7 +49,7 @@ def solve_plan(plan: Plan, report_progress: Callable[[float], None]) -> stored.P
     # A CO2 target has no budget to vary, so its curves are those of the money that it takes.
     if goal == "cheapest":
         goal, limits = "co2", replace(limits, budget=best.capital_cost, co2_target_t=None)
-    seconds = max(plan.time_limit_s * CURVE_TIME_FRACTION, LEAST_CURVE_TIME_S)
+    seconds = max(plan.time_limit_s * CURVE_TIME_FRACTION, MIN_CURVE_TIME_S)
     margin = planning.margin(options, limits, goal, best, seconds)
     budget_curve = planning.budget_curve(options, limits, goal, best, seconds)
     report_progress(0.8)

@@ -19,7 +19,7 @@ from portfolio.analysis.sensitivity.trial import Trial
 from portfolio.screening.evaluate import Evaluation
 from portfolio.screening.pv_costs import item_prices
 
-USUAL_PAYBACK_YEARS = 15
+DEFAULT_PAYBACK_YEARS = 15
 LAST_IN_STACK = 10**6
 CONTRACT_STREAMS = ("contract_revenue", "contract_tax")
 
@@ -93,7 +93,7 @@ def find_thresholds(trial: Trial, question: Question) -> Thresholds:
         trial = trial.with_fields(analysis_years=question.years)
     evaluation = trial.run()
     appraisal, years = evaluation.appraisal, evaluation.appraisal.proposal.years
-    target = question.payback_years or min(USUAL_PAYBACK_YEARS, years)
+    target = question.payback_years or min(DEFAULT_PAYBACK_YEARS, years)
     check_range("The target payback in years", target, 1, years, "It cannot exceed the horizon.")
 
     def running_total(appraised: Appraisal) -> list[float]:

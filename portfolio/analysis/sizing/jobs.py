@@ -15,7 +15,7 @@ from portfolio.models import Job, Portfolio, Scenario
 from portfolio.models.sizing import BestSize
 from portfolio.screening.case import Case
 from portfolio.screening.runs import queue_run
-from records.shapes import parse, unparse
+from records.shapes import parse, to_json_data
 
 logger = logging.getLogger(__name__)
 
@@ -40,7 +40,7 @@ def queue_sizing(
         raise InputError("The portfolio has no weather. Add a weather file or monthly means.")
     if (latest := latest_sizing(portfolio)) and latest.is_unfinished:
         raise InputError("The buildings are being sized already. Wait for that to end.")
-    parameters = {"aim": unparse(aim), "scenario": scenario.pk if scenario else None}
+    parameters = {"aim": to_json_data(aim), "scenario": scenario.pk if scenario else None}
     return queue.queue_job(portfolio, KIND, parameters, requested_by=requested_by)
 
 

@@ -14,9 +14,7 @@ from portfolio.screening.evaluate import Evaluation
 from portfolio.screening.pv import usable_roof
 
 SMALLEST_KW = 1.0
-MOST_COVER_FRACTION = (
-    0.9  # An assumption: even flat rows leave a tenth of the usable roof as paths.
-)
+MAX_COVER_FRACTION = 0.9  # An assumption: even flat rows leave a tenth of the usable roof as paths.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -118,7 +116,7 @@ def _limit(
                 f"The limit is {formatting.figure(roof_kw)} kW, on an assumed usable roof. "
                 f"{roof.note}"
             )
-            return roof_kw, MOST_COVER_FRACTION * covered_kw / roof_kw, why
+            return roof_kw, MAX_COVER_FRACTION * covered_kw / roof_kw, why
     size = f"{formatting.figure(system.size_kw)} kW"
     if roof:
         cause = "That is more than the rule of thumb for this roof"

@@ -9,7 +9,7 @@ from portfolio.analysis.uncertainty.study import draw_study
 from portfolio.jobs import queue
 from portfolio.models import Job
 from portfolio.models.confidence import Bands, ConfidenceStudy
-from records.shapes import unparse
+from records.shapes import to_json_data
 
 
 @transaction.atomic
@@ -29,6 +29,6 @@ def execute(job: Job, report_progress: queue.Progress) -> dict[str, int]:
         bands, outcome = draw_study(study, report_progress)
         with transaction.atomic():
             report_progress(1)
-            if unfinished.update(finished_at=timezone.now(), outcome_data=unparse(outcome)):
+            if unfinished.update(finished_at=timezone.now(), outcome_data=to_json_data(outcome)):
                 Bands.objects.bulk_create(bands, batch_size=250)
     return job.parameters

@@ -23,7 +23,7 @@ from portfolio.screening.runs import cases_of
 
 LIKELY_FRACTION = 0.9
 SHORTCUT_GAP_FRACTION = 0.01  # Of the capital cost.
-MOST_NEEDS, MOST_WARNINGS = 200, 10
+MAX_NEEDS, MAX_WARNINGS = 200, 10
 RESULTS_AT_ONCE = 100
 SOLAR_SPREADS = (
     "The usual spreads are those of solar PV. The yield and price of wind, hydro and other plants "
@@ -105,7 +105,7 @@ class _Drawing:
             for column, bands in self.ranked.items():
                 bands.rank_p10, bands.rank_p50, bands.rank_p90 = places[column]
         chances = [each.gain_chance_fraction for each in self.ranked.values()]
-        plan, more = self.decision.plan, len(self.warnings) - MOST_WARNINGS
+        plan, more = self.decision.plan, len(self.warnings) - MAX_WARNINGS
         return StudyOutcome(
             facilities=len(chances),
             likely=sum(chance >= LIKELY_FRACTION for chance in chances),
@@ -116,8 +116,8 @@ class _Drawing:
             plan_name=plan.name if plan else "",
             budget=self.decision.budget,
             hurdle=self.decision.hurdle,
-            data_needs=tuple(sorted(self.needs, key=lambda need: -need.value)[:MOST_NEEDS]),
-            warnings=(*self.warnings[:MOST_WARNINGS], *[f"And {more:,} more."] * (more > 0)),
+            data_needs=tuple(sorted(self.needs, key=lambda need: -need.value)[:MAX_NEEDS]),
+            warnings=(*self.warnings[:MAX_WARNINGS], *[f"And {more:,} more."] * (more > 0)),
         )
 
 

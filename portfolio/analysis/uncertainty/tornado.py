@@ -15,7 +15,7 @@ from portfolio.common import formatting
 P90_SCORE = float(ndtri(0.9))
 DISCOUNT_STEP_FRACTION = 0.01
 PRICE_STEP_FRACTION = 0.1
-LEAST_SWING = 0.005  # Less rounds to nothing in any currency.
+MIN_SWING = 0.005  # Less rounds to nothing in any currency.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,7 +37,7 @@ class Swing:
 def tornado(trial: Trial, spreads: Spreads) -> tuple[Swing, ...]:
     """The widest swing first. Drawn inputs go from their P10 to their P90."""
     swings = (*_drawn(trial, spreads_for(trial, spreads)), *_stepped(trial))
-    return tuple(sorted((s for s in swings if s.width > LEAST_SWING), key=lambda s: -s.width))
+    return tuple(sorted((s for s in swings if s.width > MIN_SWING), key=lambda s: -s.width))
 
 
 def _signed(fraction: float, digits: int = 0) -> str:

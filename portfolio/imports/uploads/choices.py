@@ -10,8 +10,8 @@ from engine.checks import InputError, check_range
 from portfolio.models import Building, Meter, Project
 from portfolio.readers.options import ReadOptions
 from portfolio.reference.load_shapes import load_shapes
-from records.fields import MOST_ID, UNSTORABLE
-from records.shapes import parse, unparse
+from records.fields import MAX_ID, UNSTORABLE
+from records.shapes import parse, to_json_data
 
 Settings = dict[str, Any]
 TARGET = re.compile(r"skip|new_building|(meter|building|new_meter):([0-9]{1,18})")
@@ -49,10 +49,10 @@ class Choices:
         if self.size_kw is not None:
             check_range("The system's size in kW", self.size_kw, 0.001, 5e6)
         for row in self.keep_rows:
-            check_range("A row to keep", row, 1, MOST_ID)
+            check_range("A row to keep", row, 1, MAX_ID)
         for name in ("meter", "building", "project"):
             if (chosen := getattr(self, name)) is not None:
-                check_range(f"The {name}'s id", chosen, 1, MOST_ID)
+                check_range(f"The {name}'s id", chosen, 1, MAX_ID)
         if unknown := set(self.use_types.values()) - set(load_shapes()):
             raise InputError(
                 f'"{min(unknown)}" is not a type of use. Choose from {", ".join(load_shapes())}.'
@@ -111,5 +111,5 @@ def _parsed(shape: Any, settings: Settings) -> Any:
 
 
 def _given(value: Any) -> Settings:
-    defaults = unparse(type(value)())
-    return {name: each for name, each in unparse(value).items() if each != defaults[name]}
+    defaults = to_json_data(type(value)())
+    return {name: each for name, each in to_json_data(value).items() if each != defaults[name]}

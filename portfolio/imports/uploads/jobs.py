@@ -29,7 +29,7 @@ from portfolio.readers.phrases import counted
 from portfolio.readers.summary import headline, summarise
 from portfolio.readers.weather import WeatherFile
 from portfolio.readers.yields import YieldFile
-from records.shapes import parse, unparse
+from records.shapes import parse, to_json_data
 
 Fields = dict[str, Any]
 _CONTEXT_KINDS = (UploadKind.BUILDINGS, UploadKind.WEATHER, UploadKind.TARIFF)
@@ -134,7 +134,7 @@ def _previewed(file: ReadFile, draft: Draft, table: Fields) -> Fields:
         "stage": UploadStatus.NEEDS_INPUT if draft.questions else UploadStatus.READY,
         "kind": file.kind,
         "preview": preview,
-        "questions": [unparse(question) for question in draft.questions],
+        "questions": [to_json_data(question) for question in draft.questions],
         "effects": draft.effects,
     }
 
@@ -173,4 +173,4 @@ def _refused(error: InputError) -> Fields:
         setting = dict([value.split("=", 1)]) if error.option == "columns" else value
         answers.append(Answer(label=label, patch={"options": {error.option: setting}}))
     question = Question(text=error.cause, setting=f"options.{error.option}", answers=tuple(answers))
-    return {"stage": UploadStatus.NEEDS_INPUT, "questions": [unparse(question)]}
+    return {"stage": UploadStatus.NEEDS_INPUT, "questions": [to_json_data(question)]}

@@ -33,8 +33,8 @@ _BUILDING_FIELDS = (
 )
 _METER_FIELDS = ("annual_kwh", "annual_cost", "peak_kw", "tariff")
 _PROJECT_FIELDS = ("size_kw", "tilt_deg", "azimuth_deg")
-_MOST_USES_SHOWN = 300
-_MOST_TARIFFS_ASKED = 10
+_MAX_USES_SHOWN = 300
+_MAX_TARIFFS_ASKED = 10
 _CHARTED = 15
 
 Edit = tuple[Any, dict[str, Any]]
@@ -206,7 +206,7 @@ def _find_tariffs(draft: Draft, texts: Counter[str]) -> dict[str, Tariff | None]
         elif tariff := _priced(text, draft.portfolio.currency):
             found[text] = by_name.setdefault(tariff.name.casefold(), tariff)
     unknown = [text for text, _ in texts.most_common() if text not in found]
-    for text in unknown[:_MOST_TARIFFS_ASKED]:
+    for text in unknown[:_MAX_TARIFFS_ASKED]:
         offers: list[tuple[str, dict[str, Any]]] = [
             *((tariff.name, {text: tariff.pk}) for tariff in stored),
             ("The portfolio's default tariff", {text: "default"}),
@@ -276,7 +276,7 @@ def _report(
     draft.preview["differences"] = differences
     draft.preview["uses"] = [
         {"text": text, "use_type": use_type, "guessed": guessed, "buildings": count}
-        for (text, use_type, guessed), count in uses.most_common(_MOST_USES_SHOWN)
+        for (text, use_type, guessed), count in uses.most_common(_MAX_USES_SHOWN)
     ]
     largest = sorted(rows, key=lambda row: -(row.annual_kwh or 0))[:_CHARTED]
     if use := {f"{row.name} (row {row.row})": row.annual_kwh for row in largest if row.annual_kwh}:

@@ -14,9 +14,9 @@ from portfolio.models import Building, Meter
 from portfolio.readers.meters.result import FileMeter
 from portfolio.readers.table import normalise, squash
 
-MOST_SUGGESTIONS = 3
+MAX_SUGGESTIONS = 3
 _SHORTLIST = 5
-_LEAST_LIKENESS = 0.7
+_MIN_LIKENESS = 0.7
 _MISSPELT = 0.85  # A likeness above this needs no words in common.
 _COMMON = 100  # A fragment shared by more names than this tells none of them apart.
 
@@ -96,8 +96,8 @@ class Directory:
             for place, _ in shared.most_common(_SHORTLIST):
                 label, building = self._labels[place]
                 likeness[building] = max(_likeness(text, label), likeness.get(building, 0))
-        best = sorted(likeness, key=lambda building: -likeness[building])[:MOST_SUGGESTIONS]
-        return [building for building in best if likeness[building] >= _LEAST_LIKENESS]
+        best = sorted(likeness, key=lambda building: -likeness[building])[:MAX_SUGGESTIONS]
+        return [building for building in best if likeness[building] >= _MIN_LIKENESS]
 
 
 def _likeness(one: str, other: str) -> float:
@@ -109,7 +109,7 @@ def _likeness(one: str, other: str) -> float:
     shorter, longer = sorted((one.split(), other.split()), key=len)
     shared = sum(any(each.startswith(word[:3]) for each in longer) for word in shorter)
     if shared == len(shorter) > 1:
-        return max(ratio, _LEAST_LIKENESS)
+        return max(ratio, _MIN_LIKENESS)
     return ratio if 2 * shared > len(shorter) or ratio > _MISSPELT else 0
 
 

@@ -11,8 +11,8 @@ from portfolio.readers.numbers import is_number
 from portfolio.readers.options import ReadOptions
 from portfolio.readers.table import Sheet, read_sheets
 
-MOST_VALUES = 200
-MOST_COLUMNS = 300
+MAX_VALUES = 200
+MAX_COLUMNS = 300
 _OPENING_ROWS = 8
 
 # What the page calls each option that a reader's message names as a command-line flag.
@@ -51,14 +51,14 @@ def outline(content: bytes, name: str, options: ReadOptions) -> dict[str, Any]:
     tables = [t for s in asked if not holds_bills(s) and (t := find_table(s, ReadOptions()))]
     table = max(tables, key=lambda each: len(each.candidates), default=None)
     sheet = table.sheet if table else asked[0]
-    headers = (table.headers if table else _likely_header(sheet))[:MOST_COLUMNS]
+    headers = (table.headers if table else _likely_header(sheet))[:MAX_COLUMNS]
     opening = sheet.rows[table.header_index if table else 0 :][:_OPENING_ROWS]
     return {
         "sheets": [each.name for each in sheets] if len(sheets) > 1 else [],
         "headers": headers,
         "opening": [[cell[:40] for cell in row[:12]] for row in opening],
         "column_values": {
-            header: Counter(filter(None, table.cells(index))).most_common(MOST_VALUES)
+            header: Counter(filter(None, table.cells(index))).most_common(MAX_VALUES)
             for index, header in enumerate(headers)
             if table and header
         },

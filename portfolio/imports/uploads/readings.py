@@ -14,8 +14,8 @@ from portfolio.models import Building, Meter, Portfolio, Series
 from portfolio.readers.meters import MeterFile
 from portfolio.readers.phrases import counted, some
 
-_MOST_DAYS_CHARTED = 100
-_FEWEST_DAYS_COMPARED = 7
+_MAX_DAYS_CHARTED = 100
+_MIN_DAYS_COMPARED = 7
 _FAR_RATIO = 3  # More than a season explains, and less than kW taken for a quarter hour's kWh.
 
 
@@ -157,7 +157,7 @@ def _compare_with_totals(draft: Draft, groups: Iterable[list[tuple[Match, Readin
         meter = draft.targets.get(group[0][0].key)
         counted_in = [_main_kind(readings) for _, readings in group]
         days = sum(each.duration_s.sum() for each in counted_in) / DAY_S
-        if meter and meter.annual_kwh and days >= _FEWEST_DAYS_COMPARED:
+        if meter and meter.annual_kwh and days >= _MIN_DAYS_COMPARED:
             yearly_kwh = sum(each.import_kwh.sum() for each in counted_in) * 365 / days
             if not 1 / _FAR_RATIO < yearly_kwh / meter.annual_kwh < _FAR_RATIO:
                 apart.append(
@@ -238,7 +238,7 @@ def _add_days(daily_kwh: dict[int, float], readings: Readings, zone: str) -> Non
 
 
 def _chart(draft: Draft, daily_kwh: dict[int, float]) -> None:
-    by_day = max(daily_kwh) - min(daily_kwh) < _MOST_DAYS_CHARTED
+    by_day = max(daily_kwh) - min(daily_kwh) < _MAX_DAYS_CHARTED
     totals: dict[str, float] = defaultdict(float)
     for day in sorted(daily_kwh):
         totals[str(np.datetime64(day, "D"))[: 10 if by_day else 7]] += daily_kwh[day]

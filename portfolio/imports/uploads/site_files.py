@@ -18,7 +18,7 @@ from portfolio.readers.yields import YieldFile
 from portfolio.screening.location import FAR_WEATHER_KM
 from tariffs.builtin import tariff_record
 
-_USUAL_SOLAR_KWH_PER_KW = (400, 3000)  # From a northern wall to a tracker in the desert.
+_DEFAULT_SOLAR_KWH_PER_KW = (400, 3000)  # From a northern wall to a tracker in the desert.
 
 
 def plan_weather(draft: Draft, file: WeatherFile) -> None:
@@ -125,7 +125,7 @@ def _check_size(draft: Draft, file: YieldFile, size_kw: float) -> None:
     """The yield is scaled by its size, so a size in the wrong unit would multiply it."""
     hourly_kw = file.hourly_kw
     per_kw = (sum(file.totals_kwh or ()) if hourly_kw is None else hourly_kw.sum()) / size_kw
-    low, high = _USUAL_SOLAR_KWH_PER_KW
+    low, high = _DEFAULT_SOLAR_KWH_PER_KW
     if not low <= per_kw <= high:
         draft.warnings.append(
             f"This is {formatting.figure(per_kw)} kWh a year for each kW, where solar gives {low} "

@@ -14,7 +14,7 @@ from portfolio.management.tariff_arguments import (
     find_export_rule,
     find_tariff,
 )
-from records.shapes import unparse
+from records.shapes import to_json_data
 
 
 class Command(base.Command):
@@ -66,7 +66,7 @@ class Command(base.Command):
         statement = statement_of(bill, basis, warnings)
         without = billing.year_bill(*site).annual_total
         if options["json"]:
-            self.write_json(unparse(statement) | {"annual_total_without_generation": without})
+            self.write_json(to_json_data(statement) | {"annual_total_without_generation": without})
             return
         self._write(statement)
         if rule:

@@ -11,7 +11,7 @@ from portfolio.readers.multiples import stated_multiple
 from portfolio.readers.phrases import some_rows
 from portfolio.readers.table import squash
 
-FEWEST_IN_A_TOTAL = 3
+MIN_IN_A_TOTAL = 3
 _MONTHS_COVERED = r"(number|no|num)?(of)?months(of\w+|covered|billed|reported|withdata)?"
 
 
@@ -47,7 +47,7 @@ def _repeated(buildings: list[BuildingRow]) -> list[int]:
 
 def _unnamed_total(buildings: list[BuildingRow]) -> BuildingRow | None:
     using = [each for each in buildings if each.annual_kwh]
-    if len(using) <= FEWEST_IN_A_TOTAL:
+    if len(using) <= MIN_IN_A_TOTAL:
         return None
     half_kwh = sum(each.annual_kwh or 0 for each in using) / 2
     ends = (using[0], using[-1])

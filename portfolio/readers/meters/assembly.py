@@ -10,7 +10,7 @@ from engine.checks import Floats, InputError
 from engine.readings import DAY_S, HOUR_S, LARGEST_VALUE, LATEST_START_S, LONGEST_DAY_S, Mask
 from portfolio.readers.meters.clock import Clock, Series, may_be_clock_change
 
-MOST_CLASHES_FRACTION = 0.05
+MAX_CLASHES_FRACTION = 0.05
 NET_METER_NEGATIVES = 10
 SPIKE_RATIO = 20
 
@@ -110,7 +110,7 @@ def _without_repeats(series: Series, clock: Clock, who: str, notes: list[str]) -
         if clashes.any():
             when = str(series.start_s[clashes][0].astype("datetime64[s]"))[:16].replace("T", " ")
             cause = f"share their time with another of a different value, first at {when}"
-            if clashes.sum() > max(2, MOST_CLASHES_FRACTION * clashes.size):
+            if clashes.sum() > max(2, MAX_CLASHES_FRACTION * clashes.size):
                 raise InputError(
                     f"{who}{clashes.sum():,} readings {cause}. If the file holds several meters, "
                     "name the column that tells them apart with --columns meter=HEADER."

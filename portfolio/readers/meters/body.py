@@ -16,7 +16,7 @@ from portfolio.readers.table import Sheet, normalise
 
 HEAD_ROWS = 200
 SAMPLE_CELLS = 60
-FEWEST_DATE_HEADERS = 3
+MIN_DATE_HEADERS = 3
 _WITH_UNIT = re.compile(r"-?[\d.,\s]+([A-Za-z]{1,5})")
 _RANGE = re.compile(
     r"\s+(?:to|bis|au|al|a|tot|through|thru|[-–—])\s+|(?<=:\d\d)[-–](?=\d\d?:)|–", re.I
@@ -141,7 +141,7 @@ def _dates_across(sheet: Sheet, at: int) -> Body | None:
     labels = {index: words.without_unit(cell) for index, cell in enumerate(row[:400])}
     dated = {index: label for index, label in labels.items() if holds_date(label)}
     below = [later[index] for later in sheet.rows[at + 1 : at + 4] for index in dated]
-    if len(set(dated.values())) < FEWEST_DATE_HEADERS or any(map(holds_date, below)):
+    if len(set(dated.values())) < MIN_DATE_HEADERS or any(map(holds_date, below)):
         return None
     return _unpivoted(sheet, at, dated, "period") if any(map(_is_value, below)) else None
 

@@ -19,8 +19,8 @@ from portfolio.readers.table import Sheet, read_sheets
 from portfolio.readers.text import decode
 
 GREEN_BUTTON_MARKS = ("naesb.org/espi", "IntervalBlock", "IntervalReading")
-FEWEST_BARE_VALUES = 1000
-MOST_WARNINGS = 50
+MIN_BARE_VALUES = 1000
+MAX_WARNINGS = 50
 
 
 def looks_like_meter_data(content: bytes, name: str, options: ReadOptions) -> bool:
@@ -44,7 +44,7 @@ def read_meters(content: bytes, name: str, options: ReadOptions) -> MeterFile:
         else read_green_button(xml, name, options)
     )
     meters = (replace(m, time_zone=m.time_zone or options.time_zone) for m in file.meters)
-    warnings = file.warnings[:MOST_WARNINGS]
+    warnings = file.warnings[:MAX_WARNINGS]
     if more := len(file.warnings) - len(warnings):
         warnings += (f"There are {more:,} more warnings.",)
     return replace(file, meters=tuple(meters), warnings=warnings)
@@ -82,7 +82,7 @@ def _is_meter_sheet(sheet: Sheet) -> bool:
     if is_nem12(sheet):
         return True
     rows = bare_rows(narrowed(sheet))
-    if rows is not None and len(rows) >= FEWEST_BARE_VALUES:
+    if rows is not None and len(rows) >= MIN_BARE_VALUES:
         return True
     body = find_body(sheet)
     if body is None or any(map(words.NOT_METER_DATA, body.headers)):

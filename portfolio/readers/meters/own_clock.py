@@ -14,7 +14,7 @@ from engine.readings import DAY_S, HOUR_S, Readings
 from portfolio.readers.meters.clock import may_be_clock_change
 from portfolio.readers.meters.result import FileMeter
 
-MOST_CHANGES = 200
+MAX_CHANGES = 200
 Basis = Literal["zone", "offsets", "utc", "changing", "even"]
 Change = tuple[tuple[datetime, ...], timedelta]  # The times it may be at, and the clock's jump.
 
@@ -106,7 +106,7 @@ def _changes(meter: FileMeter) -> list[Change]:
                 leads = (0, lengths[row] * series.stamped_at_end)
                 moments = tuple(_moment(times[row] + lead) for lead in leads)
                 found.add((moments, timedelta(hours=jump)))
-    return sorted(found)[-MOST_CHANGES:]
+    return sorted(found)[-MAX_CHANGES:]
 
 
 def _best_zone(zones: list[ZoneInfo], changes: list[Change]) -> str | None:

@@ -14,7 +14,7 @@ from portfolio.readers.meters.columns import Columns
 from portfolio.readers.meters.timing import Stamps
 from portfolio.readers.numbers import is_missing, is_number
 
-MOST_KINDS = 40  # Distinct values in a column that names a fuel, a direction or a register.
+MAX_KINDS = 40  # Distinct values in a column that names a fuel, a direction or a register.
 # Delivered, forward or import; received, reverse or export.
 IMPORT_CODES, EXPORT_CODES = ("D", "DEL", "F", "FWD", "I", "IMP"), ("R", "REC", "REV", "EXP")
 NAME_ROLES = ("building", "building_id", "meter", "meter_number")
@@ -47,7 +47,7 @@ def electricity_rows(body: Body, columns: Columns) -> tuple[Mask, list[str]]:
         header, cells = body.headers[index], body.column(index)
         kinds = {cell for cell in set(cells) if not is_missing(cell) and cell != header}
         is_meter = index in columns.roles.get("meter", ())
-        if (len(kinds) > MOST_KINDS and not is_meter) or words.REMARK(header):
+        if (len(kinds) > MAX_KINDS and not is_meter) or words.REMARK(header):
             continue
         others = {kind for kind in kinds if _is_other(kind) and not words.PLACE(kind)}
         if is_meter:
@@ -136,10 +136,10 @@ def row_groups(
     spare = {}
     for index in columns.labels:
         column = pd.Series(cells(index), dtype=object)
-        kinds = [kind for kind in column.unique()[: MOST_KINDS + 1] if kind]
+        kinds = [kind for kind in column.unique()[: MAX_KINDS + 1] if kind]
         if words.REMARK(body.headers[index]):
             continue
-        if kinds and len(kinds) <= MOST_KINDS and all(map(_is_channel, kinds)):
+        if kinds and len(kinds) <= MAX_KINDS and all(map(_is_channel, kinds)):
             table["export"] |= column.isin([kind for kind in kinds if _says_export(kind)])
             table["register"] += column
         elif words.DIRECTION(body.headers[index]) and kinds and all(map(_is_direction, kinds)):

@@ -8,7 +8,7 @@ from engine.checks import Floats
 from portfolio.readers.meters import words
 from portfolio.readers.meters.meter_table import MeterTable
 
-FEWEST_TO_SHOW_A_SUM = 6
+MIN_TO_SHOW_A_SUM = 6
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
@@ -96,7 +96,7 @@ def _is_sum(column: ValueColumn, others: list[ValueColumn], every: Floats) -> bo
         is_equal = np.isclose(every.sum() - own.sum(), own.sum(), rtol=0.01)
         return bool(is_equal) and not words.REPEATED(column.header)
     # Whatever its header, it equals the others in every row, and several of them are in use.
-    is_telling = np.unique(own).size >= FEWEST_TO_SHOW_A_SUM and np.allclose(every - own, own)
+    is_telling = np.unique(own).size >= MIN_TO_SHOW_A_SUM and np.allclose(every - own, own)
     return is_telling and sum(bool(np.any(other.values > 0)) for other in others) > 1
 
 

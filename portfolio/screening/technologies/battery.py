@@ -10,7 +10,7 @@ from engine.checks import InputError
 from engine.dispatch import BatteryLife, MeteredSite, Strategy, run_battery
 from engine.finance import Costs, Replacement, Stream
 from portfolio.common import formatting
-from portfolio.models.battery import STRATEGY_NAMES, USUAL_STORAGE, Battery
+from portfolio.models.battery import DEFAULT_STORAGE, STRATEGY_NAMES, Battery
 from portfolio.reference.benchmarks import benchmarks
 from portfolio.screening.case import Case
 from portfolio.screening.generator import operate
@@ -162,7 +162,7 @@ def _note_battery(battery: Battery, notes: Notes) -> None:
     notes.add("battery", "Battery", size, "entered")
     for name, (label, why) in _STORAGE_NOTES.items():
         unit = "years" if name == "life_years" else "%"
-        _take(battery, notes, name, label, unit, USUAL_STORAGE[name], why)
+        _take(battery, notes, name, label, unit, DEFAULT_STORAGE[name], why)
 
 
 def _costs(battery: Battery, plain: Costs, notes: Notes) -> tuple[Costs, float]:

@@ -7,8 +7,8 @@ import zipfile
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from portfolio.data.scenarios import MOST_RATES_BYTES
-from portfolio.data.snapshot import MOST_ROWS
+from portfolio.data.scenarios import MAX_RATES_BYTES
+from portfolio.data.snapshot import MAX_ROWS
 from portfolio.models import Job, Portfolio
 from portfolio.models.uploads import Upload
 from portfolio.readers.limits import MAX_ARCHIVE_FILES, MAX_FILE_BYTES
@@ -36,9 +36,9 @@ def test_a_request_over_a_limit_is_refused_at_once(api, web, savannah):
     def send(path, **data):
         return api.post(f"/api/v1/{path}/", data, format="multipart")
 
-    rows = [{"id": number} for number in range(MOST_ROWS["buildings"] + 1)]
+    rows = [{"id": number} for number in range(MAX_ROWS["buildings"] + 1)]
     export = json.dumps({"sunrank_portfolio": 1, "portfolio": {"name": "A"}, "buildings": rows})
-    rates = SimpleUploadedFile("rates.csv", bytes(MOST_RATES_BYTES + 1))
+    rates = SimpleUploadedFile("rates.csv", bytes(MAX_RATES_BYTES + 1))
     files = [SimpleUploadedFile(f"{number}.csv", b"start,kwh") for number in range(101)]
     # These two only declare their length, so an answer shows that nothing was read.
     declared = {"CONTENT_LENGTH": str(10 * MAX_FILE_BYTES)}

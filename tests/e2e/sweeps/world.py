@@ -35,12 +35,12 @@ from portfolio.models import (
     Status,
 )
 from portfolio.models.access import Invitation, ResetLink, SignInLink
-from portfolio.models.confidence import FEWEST_DRAWS, ConfidenceStudy
+from portfolio.models.confidence import MIN_DRAWS, ConfidenceStudy
 from portfolio.models.plans import Plan
 from portfolio.models.reports import Report
 from portfolio.models.sizing import BestSize
 from portfolio.screening.runs import queue_run
-from records.shapes import unparse
+from records.shapes import to_json_data
 from tariffs.builtin import export_rule_record
 from tariffs.catalogue import export_rules
 
@@ -70,8 +70,8 @@ def _add_lighting(building):
     project = example_records("facade-lighting").all(Project)[0]
     project.pk, project.portfolio, project.building = None, building.portfolio, building
     # The built-in parts are priced in another currency, so the project lists them as its own.
-    project.lighting_modules = [unparse(each) for each in project.catalogue_modules()]
-    project.lighting_batteries = [unparse(each) for each in project.catalogue_batteries()]
+    project.lighting_modules = [to_json_data(each) for each in project.catalogue_modules()]
+    project.lighting_batteries = [to_json_data(each) for each in project.catalogue_batteries()]
     project.name = f"{building} lamps"
     project.save()
 
@@ -91,7 +91,7 @@ def _portfolio(word):
     # The study is drawn before the battery and the lamps come, which would slow it tenfold.
     first = queue_run(portfolio)
     _work()
-    queue_study(ConfidenceStudy(portfolio=portfolio, run=first, draws=FEWEST_DRAWS))
+    queue_study(ConfidenceStudy(portfolio=portfolio, run=first, draws=MIN_DRAWS))
     battery = {"power_kw": 5, "capacity_kwh": 10, "strategy": "self_consumption"}
     meter.building.projects.update(battery=battery)
     wall = Building.objects.create(portfolio=portfolio, name=f"{word} wall")

@@ -16,7 +16,7 @@ import pytest
 import redis
 
 from portfolio.jobs.job_status import NO_QUEUE, NO_WORKER
-from portfolio.jobs.queue import MOST_ATTEMPTS
+from portfolio.jobs.queue import MAX_ATTEMPTS
 from tests.e2e.system.town import KEY, Town
 from tests.installation import Process, children, environment, wait_until
 from tests.services import Redis
@@ -195,7 +195,7 @@ def test_server_and_worker_outlast_a_restart_of_the_database(site, postgres):
 def test_a_batch_that_never_gets_through_fails_its_run_with_a_reason(site):
     ranked = site.town.ranked_run()
     with site.mid_run() as run:
-        for _ in range(MOST_ATTEMPTS):
+        for _ in range(MAX_ATTEMPTS):
             site.drop_connection_at_gate()
         ended = site.town.api.ended(run)
     assert ended["status"] == "failed"

@@ -91,8 +91,8 @@ def test_the_report_holds_the_plan_confidence_and_sheets(api, run, solve, work):
 
 
 def test_a_report_says_what_it_leaves_out_and_what_has_changed(web, run, work, monkeypatch):
-    monkeypatch.setattr(council, "MOST_RANKED", 4)
-    monkeypatch.setattr(council, "MOST_SHEETS", 1)
+    monkeypatch.setattr(council, "MAX_RANKED", 4)
+    monkeypatch.setattr(council, "MAX_SHEETS", 1)
     project = run.portfolio.project_set.first()
     project.size_kw += 1
     project.save()

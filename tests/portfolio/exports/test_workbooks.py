@@ -56,7 +56,7 @@ def test_a_plan_over_years_adds_up_to_the_plans_npv(api, savannah, screen, solve
 
 
 def test_a_long_ranking_says_which_cash_flows_it_leaves_out(web, run, monkeypatch):
-    monkeypatch.setattr(workbooks, "MOST_CASH_FLOWS", 2)
+    monkeypatch.setattr(workbooks, "MAX_CASH_FLOWS", 2)
     workbook = web.get(f"/portfolios/{run.portfolio_id}/ranking.xlsx").content
     rows = cached(workbook, "Projects")
     assert "first 2 of 12" in rows[3][0]

@@ -98,16 +98,16 @@ def test_the_search_for_lost_jobs_outlives_an_unexpected_error(monkeypatch, sett
     settings.JOB_SILENCE_SECONDS = 0.01
     rounds = threading.Semaphore(0)
 
-    def fail(keeper):
+    def fail(heartbeat):
         rounds.release()
         raise RuntimeError
 
-    monkeypatch.setattr(worker.Keeper, "_round", fail)
-    monkeypatch.setattr(worker.Keeper, "_leave", lambda keeper: None)
-    keeper = worker.Keeper("one")
-    keeper.start()
+    monkeypatch.setattr(worker.Heartbeat, "_round", fail)
+    monkeypatch.setattr(worker.Heartbeat, "_leave", lambda heartbeat: None)
+    heartbeat = worker.Heartbeat("one")
+    heartbeat.start()
     assert all(rounds.acquire(timeout=60) for _ in range(3))
-    keeper.stop()
+    heartbeat.stop()
 
 
 @pytest.mark.parametrize(

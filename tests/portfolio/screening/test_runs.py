@@ -55,7 +55,7 @@ def test_a_silent_job_is_started_again_and_at_last_fails_its_run(savannah):
     assert run.status == Status.FINISHED
 
     run = runs.queue_run(savannah)
-    run.batches.update(status=Status.RUNNING, attempts=queue.MOST_ATTEMPTS, alive_at=long_ago)
+    run.batches.update(status=Status.RUNNING, attempts=queue.MAX_ATTEMPTS, alive_at=long_ago)
     queue.recover()
     run.refresh_from_db()
     assert run.status == Status.FAILED

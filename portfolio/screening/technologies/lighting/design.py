@@ -30,11 +30,11 @@ from portfolio.screening.technologies.lighting.summary import (
     rule_of,
     series_of,
 )
-from records.shapes import unparse
+from records.shapes import to_json_data
 
 __all__ = ["design_lighting", "lighting_site"]
 
-USUAL_TARGET_FRACTION = 0.01
+DEFAULT_TARGET_FRACTION = 0.01
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -86,7 +86,7 @@ def design_lighting(case: Case, site: Site, notes: Notes) -> Design:
         first_year=Reliability.of(years[0]),
         weakest=Reliability.of(off_grid.weakest(kit.size_kw, kit.battery, kit.strings)),
         target_loss_fraction=notes.about("Lamps").take(
-            project, "lighting_target_loss_fraction", USUAL_TARGET_FRACTION, NONE_ENTERED
+            project, "lighting_target_loss_fraction", DEFAULT_TARGET_FRACTION, NONE_ENTERED
         ),
         **series_of(years[0], off_grid.kwh_per_kw * kit.size_kw * first_output),
     )
@@ -98,7 +98,7 @@ def design_lighting(case: Case, site: Site, notes: Notes) -> Design:
         costs=costs,
         bills=_grid_bills(site, years, grid, kit.size_kw),
         generation_kwh=running.credited_when_new(),
-        detail={"lighting": unparse(summary)},
+        detail={"lighting": to_json_data(summary)},
     )
 
 

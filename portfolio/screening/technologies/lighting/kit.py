@@ -22,7 +22,7 @@ from portfolio.screening.technologies.lighting.site import LightingSite
 from records.shapes import parse
 
 AS_STUDY = f"As in {built_in.STUDY}."
-STEEPEST_USUAL_TILT_DEG = 60
+MAX_DEFAULT_TILT_DEG = 60
 WINTER_TILT_DEG = 15
 STATED_YIELD_GAP_FRACTION = 0.25
 
@@ -87,7 +87,7 @@ def _simulate_kw(array: PvArray, weather: Weather) -> Floats:
 def _yield_kwh_per_kw(case: Case, site: LightingSite, notes: Notes) -> Floats:
     project, place = case.project, site.place
     latitude = place.weather.latitude
-    usual_tilt = float(min(round(abs(latitude)) + WINTER_TILT_DEG, STEEPEST_USUAL_TILT_DEG))
+    usual_tilt = float(min(round(abs(latitude)) + WINTER_TILT_DEG, MAX_DEFAULT_TILT_DEG))
     array = PvArray(
         size_kw=1,
         tilt_deg=notes.take(project, "tilt_deg", usual_tilt, "Steep, for the winter sun."),
