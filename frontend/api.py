@@ -13,8 +13,8 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from frontend.diligence.pdf import diligence_file
 from frontend.reports import files
-from frontend.reports.diligence import diligence_file
 from frontend.reports.jobs import queue_report
 from portfolio.api.base import OfResultViewSet, ReadViewSet, routes
 from portfolio.api.files import file_renderers, file_responses

@@ -135,6 +135,20 @@ INSTALLED_APPS = [
     "tariffs",
     "portfolio",
     "frontend",
+    "frontend.accounts",
+    "frontend.assumptions",
+    "frontend.building",
+    "frontend.common",
+    "frontend.compare",
+    "frontend.data",
+    "frontend.diligence",
+    "frontend.plan",
+    "frontend.portfolios",
+    "frontend.ranking",
+    "frontend.reports",
+    "frontend.technologies",
+    "frontend.technologies.battery",
+    "frontend.technologies.lighting",
 ]
 MIDDLEWARE = [
     "portfolio.ops.logs.RequestIdMiddleware",
@@ -164,7 +178,7 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
             ],
-            "builtins": ["frontend.templatetags.display"],
+            "builtins": ["frontend.common.filters"],
         },
     }
 ]

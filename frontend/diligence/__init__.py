@@ -1,1 +1,1 @@
-"""A due diligence in words, tables and charts, the same on the page and on paper."""
+"""A project's due diligence: its tab, its forms and its PDF."""

@@ -5,17 +5,8 @@ from functools import partial
 
 from engine.diligence.cover import Borrowing
 from engine.diligence.lender import LenderCase, LenderTest
-from frontend.diligence.parts import (
-    Chapter,
-    Table,
-    counted,
-    month,
-    ratio,
-    share,
-    signed,
-    verdict,
-)
-from frontend.figures.diligence import cases_figure, cover_figure
+from frontend.diligence.charts import cases_figure, cover_figure
+from frontend.diligence.parts import Chapter, Table, counted, month, ratio, share, signed, verdict
 from portfolio.analysis.diligence.dossier import Dossier
 from portfolio.analysis.diligence.funds import Sum
 from portfolio.common import formatting

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from frontend.figures.style import Figure
+from frontend.common.style import Figure
 from portfolio.common import formatting
 from portfolio.common.formatting import MISSING
 

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterator
 
 from engine.diligence.strings import COLD_MARGIN_K, InputCheck
+from frontend.common.style import MONTHS
+from frontend.diligence.charts import irradiation_figure, waterfall_figure
 from frontend.diligence.parts import Chapter, Table, or_missing, ratio, share, signed, verdict
-from frontend.figures.diligence import irradiation_figure, waterfall_figure
-from frontend.figures.style import MONTHS
 from portfolio.analysis.diligence.dossier import Dossier
 from portfolio.analysis.diligence.energy import Estimate, Solar
 from portfolio.common import formatting

@@ -1,1 +1,1 @@
-"""PDF documents. `blocks`, `charts` and `document` know nothing of what they print."""
+"""The Reports page, the PDF reports and the other downloads."""

@@ -14,7 +14,7 @@ from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.platypus import Paragraph, Table
 
-from frontend.figures import style
+from frontend.common import style
 
 REGULAR, BOLD = "SourceSansPro", "SourceSansProSemibold"
 for _name in (REGULAR, BOLD):

@@ -16,8 +16,8 @@ from reportlab.graphics.shapes import Circle, Drawing, Group, Line, Polygon, Pol
 from reportlab.lib.colors import toColor, white
 from reportlab.pdfbase.pdfmetrics import stringWidth
 
-from frontend.figures import style
-from frontend.figures.style import Figure
+from frontend.common import style
+from frontend.common.style import Figure
 from frontend.reports import blocks
 from portfolio.common import formatting
 

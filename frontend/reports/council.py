@@ -5,16 +5,16 @@ from typing import Any
 
 from reportlab.platypus import CondPageBreak, KeepTogether, PageBreak
 
-from frontend.figures.compare import overlay_figure
-from frontend.figures.ranking import MEASURES, overview_figure
-from frontend.figures.style import MAX_BARS
+from frontend.common.style import MAX_BARS
+from frontend.common.text import LABELS, MEANINGS, deadline_note, other_paybacks, worded
+from frontend.compare.charts import overlay_figure
+from frontend.ranking.charts import MEASURES, overview_figure
+from frontend.ranking.text import ranking_verdict
 from frontend.reports import basis, blocks, outlook
 from frontend.reports.blocks import Flowable, text
 from frontend.reports.charts import chart
 from frontend.reports.document import Document, section
 from frontend.reports.sheet import run_document, sheet
-from frontend.words.ranking import deadline_note, ranking_verdict
-from frontend.words.results import LABELS, MEANINGS, other_paybacks, worded
 from portfolio.analysis.compare import facilities
 from portfolio.analysis.plans.verdicts import plan_verdict
 from portfolio.analysis.uncertainty.stored import latest_study

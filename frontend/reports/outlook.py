@@ -5,12 +5,13 @@ from functools import partial
 
 from reportlab.platypus import KeepTogether
 
-from frontend.figures import plans as figures
+from frontend.common.text import chance, rank_range
+from frontend.plan import charts
+from frontend.plan.confidence import chances
 from frontend.reports import blocks
 from frontend.reports.blocks import Flowable, text
 from frontend.reports.charts import chart
 from frontend.reports.document import section
-from frontend.words.confidence import chance, chances, rank_range
 from portfolio.analysis.plans import verdicts
 from portfolio.analysis.uncertainty.stored import bands_by_result
 from portfolio.common import formatting
@@ -24,7 +25,7 @@ MAX_PROJECTS, MAX_BANDS, MAX_NEEDS = 300, 25, 5
 
 def plan_chart(outcome: PlanOutcome, currency: str, width: float) -> Iterator[Flowable]:
     yield text("The plan's combined cash flow", "heading")
-    yield chart(figures.combined_cash_flow_figure(outcome, currency), width, 230)
+    yield chart(charts.combined_cash_flow_figure(outcome, currency), width, 230)
     yield text("The plan has paid back once the solid line stays above zero.", "note")
 
 
@@ -64,17 +65,17 @@ def _alternatives(plan: Plan, outcome: PlanOutcome, width: float) -> Iterator[Fl
         (
             "What more budget buys",
             verdicts.margin_verdict(plan, outcome),
-            outcome.budget_curve and figures.budget_figure(outcome, currency, budget or 0),
+            outcome.budget_curve and charts.budget_figure(outcome, currency, budget or 0),
         ),
         (
             "Money or CO₂",
             "The best plans within the same limits, from the greatest gain to the most CO₂.",
-            len(outcome.trade_off) > 1 and figures.trade_off_figure(outcome, currency),
+            len(outcome.trade_off) > 1 and charts.trade_off_figure(outcome, currency),
         ),
         (
             "What a tonne of CO₂ costs",
             "One bar a building, as wide as its tonnes. Below zero, the project gains money.",
-            outcome.abatement and figures.abatement_figure(outcome, currency),
+            outcome.abatement and charts.abatement_figure(outcome, currency),
         ),
     ):
         if figure:

@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator
 
-from frontend.figures.facility import cash_flow_figure
+from frontend.building.charts import cash_flow_figure
+from frontend.building.overview import facility_verdict
+from frontend.common.text import LABELS, MEANINGS, chance, other_paybacks, worded
 from frontend.reports import blocks
 from frontend.reports.blocks import Flowable, text
 from frontend.reports.charts import chart
 from frontend.reports.document import Document, bookmarked
-from frontend.words.confidence import chance
-from frontend.words.ranking import facility_verdict
-from frontend.words.results import LABELS, MEANINGS, other_paybacks, worded
 from portfolio.analysis.compare.inputs import inputs_of, real_discount_rate, utility_of
 from portfolio.analysis.uncertainty.stored import bands_of
 from portfolio.common import formatting

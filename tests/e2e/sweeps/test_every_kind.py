@@ -8,7 +8,7 @@ from zipfile import ZipFile
 import pytest
 from django.urls import reverse
 
-from frontend.navigation import SECTIONS
+from frontend.common.navigation import SECTIONS
 from portfolio.data import snapshot
 from portfolio.data.examples import example_names, example_records
 from tests.documents import pdf_pages

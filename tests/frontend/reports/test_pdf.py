@@ -2,7 +2,7 @@ import pytest
 from django.contrib.auth.models import User
 from reportlab.graphics.shapes import Rect
 
-from frontend.figures import style
+from frontend.common import style
 from frontend.reports import blocks, council, jobs
 from frontend.reports.charts import chart
 from frontend.reports.document import Document

@@ -8,7 +8,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 from django.urls import reverse
 
-from frontend.forms.base import SectionedForm
+from frontend.common.forms.base import SectionedForm
 from portfolio.analysis.sizing.jobs import queue_sizing
 from portfolio.analysis.sizing.search import Aim
 from portfolio.data import snapshot

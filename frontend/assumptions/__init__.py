@@ -1,0 +1,1 @@
+"""The Assumptions section: scenarios, tariffs, incentives, financing, weather and members."""

@@ -1,0 +1,96 @@
+"""The Overview tab: a building's key figures, cash flow and assumptions."""
+
+from typing import Any
+
+from django.http import HttpResponse
+
+from engine.finance.ledger import REVENUE
+from frontend.building import charts
+from frontend.building.frame import facility_view, show_facility
+from frontend.common.text import deadline_note, pays_back
+from frontend.common.views import PortfolioRequest
+from portfolio.analysis.cash_flow import cash_flow
+from portfolio.analysis.uncertainty.stored import bands_of
+from portfolio.common import formatting
+from portfolio.models import Grade, Result
+
+
+def facility_verdict(result: Result) -> str:
+    figures: Any = result
+    currency, years = result.run.currency, result.ledger.years
+    worth = formatting.money(abs(figures.npv), currency)
+    system = f"This {formatting.figure(figures.size_kw)} kW project"
+    if result.discounted_payback_years is None:
+        if not any(line.category in REVENUE for line in result.ledger.lines):
+            return (
+                f"{system} has no tariff, so no income is counted: over {years} years it costs "
+                f"{worth} in today's money."
+            )
+        return f"{system} does not pay back: over {years} years it loses {worth} in today's money."
+    verdict = (
+        f"{system} {pays_back(result.discounted_payback_years)}, and over {years} years gains "
+        f"{worth} in today's money."
+    )
+    if not result.financed:
+        return verdict
+    in_cash = result.unfinanced_payback_years
+    return f"{verdict} {formatting.paid_in_cash(None if in_cash is None else pays_back(in_cash))}"
+
+
+@facility_view()
+def overview(request: PortfolioRequest, result: Result) -> HttpResponse:
+    detail, bands = result.detail, bands_of(result)
+    variants = result.run.results.filter(building_id=result.building_id).defer("detail", "inputs")
+    return show_facility(
+        request,
+        "building/overview.html",
+        result,
+        verdict=facility_verdict(result),
+        deadline_note=deadline_note(result),
+        detail=detail,
+        variants=list(variants),
+        bands=bands,
+        cash_flow=charts.cash_flow_figure(result, bands),
+        **_energy_cards(request, result),
+        ledger_rows=_ledger_rows(result),
+        assumptions=_grouped(detail["assumptions"]),
+    )
+
+
+def _energy_cards(request: PortfolioRequest, result: Result) -> dict[str, Any]:
+    """Only a project behind a meter has bills and days. Lighting has a tab of its own."""
+    energy = charts.energy_figure(result)
+    if result.grade == Grade.NO_LOAD:
+        energy["data"] = [trace for trace in energy["data"] if any(trace["y"])]
+        return {"generation": energy}
+    if not result.detail.get("bills"):
+        return {}
+    meters = request.portfolio.meter_set.filter(building_id=result.building_id)
+    return {
+        "bills": charts.bills_figure(result),
+        "energy": energy,
+        "mean_days": charts.mean_days_figure(result),
+        "meter": meters.filter(pk=result.detail["meter_id"] or 0).first(),
+    }
+
+
+def _grouped(assumptions: list[dict[str, str]]) -> dict[str, list[dict[str, str]]]:
+    groups: dict[str, list[dict[str, str]]] = {}
+    for assumption in assumptions:
+        groups.setdefault(assumption["group"], []).append(assumption)
+    return groups
+
+
+def _ledger_rows(result: Result) -> list[dict[str, Any]]:
+    ledger = result.ledger
+    flow = cash_flow(ledger, result.detail["discount_rate_fraction"])
+    return [
+        {
+            "year": year,
+            "energy_kwh": ledger.energy_kwh[year],
+            "amounts": [line.values[year] for line in ledger.lines],
+            "net": flow.net[year],
+            "cumulative_discounted": flow.cumulative_discounted[year],
+        }
+        for year in range(ledger.years + 1)
+    ]

@@ -1,0 +1,1 @@
+"""A building's Confidence and What if tabs."""

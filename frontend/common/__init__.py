@@ -1,0 +1,1 @@
+"""What the sections share: the page frame, record pages, form bases and the chart style."""

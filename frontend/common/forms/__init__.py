@@ -1,0 +1,1 @@
+"""Base classes, fields and widgets for forms."""

@@ -1,0 +1,103 @@
+"""Labels and phrases about a result that several pages and reports share."""
+
+from typing import Any
+
+from portfolio.analysis.financing import deadlines
+from portfolio.common import formatting
+from portfolio.models import Grade, Result
+from portfolio.models.confidence import Bands
+
+LABELS = {
+    "discounted_payback_years": "Discounted payback",
+    "first_break_even_years": "First break-even",
+    "unfinanced_payback_years": "Payback without borrowing",
+    "simple_payback_years": "Simple payback",
+    "npv": "Net present value",
+    "lcoe_per_kwh": "Cost of a kWh (LCOE)",
+    "irr": "Yearly return (IRR)",
+    "mirr": "Modified return (MIRR)",
+    "avoided_co2_t": "Avoided CO₂",
+    "size_kw": "Size",
+    "capital_cost": "Price",
+    "first_year_saving": "Saving in year 1",
+    "annual_kwh": "Generation in year 1",
+    "self_consumption_fraction": "Share used on site",
+    "grade": "Data grade",
+}
+MEANINGS = {
+    "discounted_payback_years": "When savings have repaid all spending for good.",
+    "first_break_even_years": "The first time that the total is level.",
+    "unfinanced_payback_years": "The discounted payback, had it been paid in cash.",
+    "simple_payback_years": "At today's prices, with no discounting.",
+    "npv": "All savings less all spending, in today's money.",
+    "lcoe_per_kwh": "Lifetime cost over lifetime energy.",
+    "irr": "The discount rate at which it would just break even.",
+    "mirr": "With gains reinvested at the discount rate.",
+    "avoided_co2_t": "Over the project's life.",
+    "capital_cost": "Before incentives.",
+    "first_year_saving": "Before running costs and repayments.",
+    "grade": "From A, metered by the hour, to D, a guess from a total.",
+}
+
+
+def worded(result: Result, field: str) -> str:
+    value: Any = getattr(result, field)
+    if field.endswith("_years"):
+        return formatting.payback(value)
+    if value is None:
+        return "none"
+    match field:
+        case "npv" | "capital_cost" | "first_year_saving":
+            return formatting.money(value, result.run.currency)
+        case "lcoe_per_kwh":
+            return formatting.money(value, result.run.currency, 3)
+        case "irr" | "mirr":
+            return formatting.percent(value, 1)
+        case "self_consumption_fraction":
+            return formatting.percent(value)
+        case "avoided_co2_t":
+            return f"{formatting.figure(value, 2)} t"
+        case "size_kw":
+            return f"{formatting.figure(value)} kW"
+        case "annual_kwh":
+            return f"{formatting.number(value)} kWh"
+    return str(value)
+
+
+def other_paybacks(result: Result) -> list[str]:
+    """The fields that must stand beside the discounted payback, because they differ from it."""
+    fields = ["first_break_even_years", *["unfinanced_payback_years"] * result.financed]
+    return [name for name in fields if getattr(result, name) != result.discounted_payback_years]
+
+
+def chance(fraction: float) -> str:
+    """Draws never prove that a thing is certain, or impossible."""
+    if fraction > 0.99:
+        return "over 99%"
+    return "under 1%" if fraction < 0.01 else formatting.percent(fraction)
+
+
+def rank_range(bands: Bands) -> str:
+    if bands.rank_p10 == bands.rank_p90:
+        return f"{bands.rank_p10:,} only"
+    return f"{bands.rank_p10:,} to {bands.rank_p90:,}"
+
+
+def pays_back(years: float) -> str:
+    return f"pays back in {years:.1f} years" if years else "is ahead from the first year"
+
+
+def deadline_note(result: Result) -> str:
+    """Name an incentive's deadline, where missing it would turn the gain into a loss."""
+    risk = deadlines.at_risk(result)
+    if not (risk and risk.stops_paying_back):
+        return ""
+    return (
+        f"{result.building} pays back only if it is in service by {formatting.day(risk.deadline)}, "
+        "the deadline of an incentive."
+    )
+
+
+def is_unpaid(result: Result) -> bool:
+    """Tell whether a plant sells all its energy at no known price."""
+    return result.grade == Grade.NO_LOAD and not result.first_year_saving

@@ -1,0 +1,1 @@
+"""The Compare section: buildings, runs, weighted criteria and the cost of energy."""

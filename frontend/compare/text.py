@@ -1,0 +1,57 @@
+"""The summary sentences of the Compare pages."""
+
+from typing import Any
+
+from portfolio.analysis.compare import facilities, runs
+from portfolio.common import formatting
+from portfolio.common.formatting import rough_money
+from portfolio.models import Result, Run
+from portfolio.screening import ranking
+
+
+def facilities_verdict(results: list[Result], labels: list[str]) -> str:
+    if len(results) < facilities.FEWEST:
+        return "Add another facility or variant to compare this one with."
+    named: list[tuple[Any, str]] = list(zip(results, labels, strict=True))
+    richest, name = max(named, key=lambda pair: pair[0].npv)
+    worth = formatting.money(abs(richest.npv), richest.run.currency)
+    paying = [pair for pair in named if pair[0].discounted_payback_years is not None]
+    if not paying:
+        return f"None of these pays back; {name} loses least, {worth} in today's money."
+    quickest, its_name = min(paying, key=lambda p: (p[0].discounted_payback_years, -p[0].npv))
+    soonest = (
+        f"{its_name} pays back soonest ({formatting.payback(quickest.discounted_payback_years)})"
+    )
+    alike = {formatting.payback(result.discounted_payback_years) for result, _ in paying}
+    if len(paying) > 1 and len(alike) == 1 and not any(r.financed for r, _ in paying):
+        some = "All" if len(paying) == len(named) else f"{len(paying)} of these"
+        return f"{some} pay back in {alike.pop()}; {name} gains most, {worth} in today's money."
+    if quickest.financed and quickest.unfinanced_payback_years is None:
+        soonest = f"{soonest[:-1]}, thanks to its borrowing)"
+    who = " and" if quickest is richest else f", but {name}"
+    return f"{soonest}{who} gains most, {worth} in today's money."
+
+
+def runs_verdict(moves: list[runs.Move], before: Run, after: Run) -> str:
+    moved = [move for move in moves if move.places_gained]
+    old, new = (ranking.totals(ranking.ranked(run)) for run in (before, after))
+    gains = [rough_money(each.npv, after.currency) for each in (old, new)]
+    paying = (
+        f"Those that pay back go from {old.paying:,} to {new.paying:,}, and their gain in today's "
+        f"money from {gains[0]} to {gains[1]}."
+    )
+    if old.paying == new.paying:
+        gain = f"goes from {gains[0]} to" if gains[0] != gains[1] else "stays at"
+        paying = (
+            f"As many pay back as before ({new.paying:,}), and their gain in today's money "
+            f"{gain} {gains[1]}."
+        )
+    if not (old.paying or new.paying):
+        paying = "None pays back in either run."
+    if not moved:
+        return f"No facility changes its place. {paying}"
+    top: Any = moved[0]
+    return (
+        f"{len(moved):,} of {len(moves):,} facilities change place; {top.building} moves "
+        f"furthest, from {top.before.rank:,} to {top.after.rank:,}. {paying}"
+    )

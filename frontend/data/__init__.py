@@ -1,0 +1,1 @@
+"""The Data section: buildings, meters, projects, uploads, runs and history."""

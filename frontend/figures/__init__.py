@@ -1,1 +1,0 @@
-"""Plotly figures, as the plain data that plotly.js draws."""

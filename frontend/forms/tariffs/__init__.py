@@ -1,1 +1,0 @@
-"""The forms for tariffs, export rules and trial bills."""

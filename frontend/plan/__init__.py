@@ -1,0 +1,1 @@
+"""The Plan section: plans, best sizes and confidence studies."""

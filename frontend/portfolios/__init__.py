@@ -1,0 +1,1 @@
+"""Choosing, creating, editing and deleting a portfolio."""

@@ -1,0 +1,1 @@
+"""The Ranking section: the list, the map and the first visit."""

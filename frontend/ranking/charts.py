@@ -1,0 +1,141 @@
+"""The charts above the ranking."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from frontend.common import style
+from frontend.common.style import MAX_BARS, Figure, axis, figure
+from portfolio.common import formatting
+from portfolio.models import Result
+from portfolio.models.confidence import Bands
+
+
+@dataclass(frozen=True)
+class Measure:
+    title: str
+    word: Callable[[float, str], str]
+
+
+MEASURES = {
+    "npv": Measure("Net present value", formatting.money),
+    "discounted_payback_years": Measure("Discounted payback", lambda v, _: formatting.payback(v)),
+    "lcoe_per_kwh": Measure("Cost of a kWh (LCOE)", lambda v, c: formatting.money(v, c, 3)),
+    "avoided_co2_t": Measure("Avoided CO₂", lambda v, _: f"{formatting.figure(v, 2)} t"),
+}
+
+
+def overview_figure(
+    results: Sequence[Result],
+    links: Sequence[str],
+    field: str,
+    currency: str,
+    bands: Mapping[int, Bands] | None = None,
+) -> Figure:
+    """One bar a facility, in the order of the table. `bands` are by the id of a result."""
+    results, word = results[:MAX_BARS], MEASURES[field].word
+    values = [getattr(result, field) for result in results]
+    traces = []
+    for name, pays, colour in (
+        ("Pays back", True, style.BLUE),
+        ("Does not pay back", False, style.GREY),
+    ):
+        rows = [
+            i for i, r in enumerate(results) if (r.discounted_payback_years is not None) == pays
+        ]
+        if rows:
+            traces.append(
+                {
+                    **{"type": "bar", "orientation": "h", "name": name, "y": rows},
+                    "x": [values[i] or 0 for i in rows],
+                    "text": [
+                        "never" if values[i] is None else word(values[i], currency) for i in rows
+                    ],
+                    "hovertext": [style.text(results[i].building) for i in rows],
+                    "customdata": [links[i] for i in rows],
+                    "hovertemplate": "%{hovertext}: %{text}<extra></extra>",
+                    **{"textposition": "outside", "cliponaxis": False, "marker": {"color": colour}},
+                }
+            )
+    known = [0, *filter(None, values)]
+    names = style.rows_axis([result.building for result in results])
+    axes, room_fraction = {"yaxis": names}, 0.2
+    if bands and field == "npv":
+        ranges = [bands[result.pk] for result in results]
+        known += [end for each in ranges for end in (each.npv_p10, each.npv_p90)]
+        traces = [
+            *(each | {"textposition": "none"} for each in traces),
+            _whiskers(ranges, currency),
+        ]
+        # Beside a whisker's end, a bar's figure would be read as the whisker's.
+        column = [" " + word(value, currency) for value in values]
+        axes["yaxis2"] = names | {"ticktext": column, "side": "right", "overlaying": "y"}
+        room_fraction = 0.02
+    low, high = min(known), max(known)
+    room = (high - low or 1) * room_fraction
+    return figure(
+        traces,
+        height=70 + 27 * len(results),
+        barmode="overlay",
+        hovermode="closest",
+        showlegend=True,
+        xaxis=axis(
+            showticklabels=False,
+            showgrid=False,
+            range=[low - room * (low < 0), high + room * (high > 0)],
+        ),
+        **axes,
+    )
+
+
+def paybacks_figure(counts: Mapping[str, int]) -> Figure:
+    """How many facilities fall in each span of payback. The last span is "never"."""
+    colours = [*[style.BLUE] * (len(counts) - 1), style.GREY]
+    trace = style.bars(
+        "Facilities",
+        counts,
+        counts.values(),
+        style.BLUE,
+        marker={"color": colours},
+        text=[f"{count:,}" for count in counts.values()],
+        textposition="outside",
+        cliponaxis=False,
+        hoverinfo="skip",
+    )
+    return figure(
+        [trace],
+        height=70 + 27 * MAX_BARS,
+        xaxis=axis(
+            "Discounted payback, years",
+            type="category",
+            showgrid=False,
+            tickangle=0,
+            tickfont={"size": 12},
+        ),
+        yaxis=axis(visible=False, range=[0, 1.1 * max(counts.values())]),
+    )
+
+
+def _whiskers(ranges: Sequence[Bands], currency: str) -> dict[str, Any]:
+    return {
+        **{
+            "type": "scatter",
+            "mode": "markers",
+            "name": "Poor, middle and good case",
+            "yaxis": "y2",
+        },
+        "x": [each.npv_p50 for each in ranges],
+        "y": list(range(len(ranges))),
+        "marker": {"color": style.INK, "size": 6},
+        "error_x": {
+            "array": [each.npv_p90 - each.npv_p50 for each in ranges],
+            "arrayminus": [each.npv_p50 - each.npv_p10 for each in ranges],
+            **{"color": style.INK, "thickness": 1.3, "width": 4},
+        },
+        "hovertext": [
+            f"{formatting.money(each.npv_p10, currency)} to "
+            f"{formatting.money(each.npv_p90, currency)}"
+            for each in ranges
+        ],
+        "hoverinfo": "text",
+    }

@@ -1,0 +1,52 @@
+"""The summary sentences above the ranking."""
+
+from frontend.common.text import chance, deadline_note, pays_back, rank_range
+from portfolio.common import formatting
+from portfolio.common.formatting import rough_money
+from portfolio.models import Result
+from portfolio.models.confidence import Bands
+from portfolio.screening.ranking import Totals
+
+
+def ranking_verdict(totals: Totals, best: Result, currency: str) -> str:
+    if best.discounted_payback_years is None:
+        if totals.count == 1:
+            return f"{best.building} does not pay back on these assumptions."
+        return (
+            f"None of {totals.count:,} facilities pays back on these assumptions. They are listed "
+            "by least loss, which favours small systems, so the first is not a recommendation."
+        )
+    first = f"Build at {best.building} first: it {pays_back(best.discounted_payback_years)}"
+    if best.financed and best.unfinanced_payback_years is None:
+        first += ", but only thanks to its borrowing"
+    one = totals.paying == 1
+    count = f"{totals.paying:,} of {totals.count:,} facilities {'pays' if one else 'pay'} back"
+    return (
+        f"{first}. {f'In all, {count}; for' if totals.count > 1 else 'For'} "
+        f"{rough_money(totals.capital_cost, currency)} {'it' if one else 'they'} would gain "
+        f"{rough_money(totals.npv, currency)} in today's money and avoid "
+        f"{formatting.figure(totals.avoided_co2_t, 2)} tonnes of CO₂."
+    )
+
+
+def unpaid_note(count: int) -> str:
+    if not count:
+        return ""
+    which = "One has" if count == 1 else f"{count:,} have"
+    return f"{which} no tariff, so no income from sales is counted there."
+
+
+def doubts(best: Result, close_count: int, bands: Bands | None) -> str:
+    """Say how narrowly the first choice leads. `close_count` others pay back about as soon."""
+    sentences = [deadline_note(best)]
+    if close_count:
+        others = "One other pays" if close_count == 1 else f"{close_count:,} others pay"
+        sentences.append(f"{others} back as soon, to within a tenth of a year.")
+    if bands:
+        sentences.append(
+            f"The first choice's chance of a gain is {chance(bands.gain_chance_fraction)}, and its "
+            f"likely rank {rank_range(bands)}."
+        )
+        if (bands.rank_p10 or 1) > 1:
+            sentences.append("Its first place is therefore not firm.")
+    return " ".join(filter(None, sentences))

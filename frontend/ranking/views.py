@@ -1,0 +1,207 @@
+"""The ranking page, and the button that starts a run."""
+
+from itertools import pairwise
+from typing import Any
+from urllib.parse import urlencode
+
+from django.contrib import messages
+from django.db.models import Count, Q, QuerySet
+from django.http import HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+
+from engine.checks import InputError
+from frontend.common.navigation import RANKING_TABS, Link
+from frontend.common.style import MAX_BARS
+from frontend.common.text import is_unpaid
+from frontend.common.views import (
+    PortfolioRequest,
+    asked_run,
+    next_url,
+    page_of,
+    portfolio_view,
+    show,
+)
+from frontend.ranking.charts import MEASURES, overview_figure, paybacks_figure
+from frontend.ranking.forms import RunForm, narrow_filters
+from frontend.ranking.text import doubts, ranking_verdict, unpaid_note
+from portfolio.accounts import roles
+from portfolio.analysis.uncertainty.stored import bands_by_result, latest_study
+from portfolio.models import Grade, Result, Run, Status
+from portfolio.reference.load_shapes import load_shapes
+from portfolio.screening import ranking, runs
+
+MAX_UNSCREENED_SHOWN = 200
+PAYBACK_EDGES_YEARS = (0, 5, 10, 15, 20, 25)
+CLOSE_YEARS = 0.1
+# Field, heading, unit, whether the best is the highest, and whether a phone has room for it.
+COLUMNS = (
+    ("rank", "Rank", "", False, True),
+    ("building", "Facility", "", False, True),
+    ("discounted_payback_years", "Discounted payback", "", False, True),
+    ("npv", "Net present value", "", True, True),
+    ("lcoe_per_kwh", "LCOE", "per kWh", False, True),
+    ("avoided_co2_t", "Avoided CO₂", "tonnes", True, True),
+    ("size_kw", "Size", "kW", True, False),
+    ("capital_cost", "Price", "", False, False),
+    ("first_year_saving", "Saving", "in year 1", True, False),
+    ("grade", "Data", "grade", False, False),
+)
+
+
+@portfolio_view()
+def ranking_page(request: PortfolioRequest) -> HttpResponse:
+    portfolio = request.portfolio
+    if request.session.get("portfolio") != portfolio.pk:
+        request.session["portfolio"] = portfolio.pk
+    run = shown_run(request)
+    if run is None:
+        return show(request, "ranking/first_visit.html", under="ranking", **_runs(request, None))
+    context = standing_of(request, run) | _ranking(request, run)
+    return show(
+        request, "ranking/ranking.html", under="ranking", tabs=ranking_tabs(request), **context
+    )
+
+
+def shown_run(request: PortfolioRequest) -> Run | None:
+    """An unfinished run is looked for first, or one that ends meanwhile would be missed."""
+    request.active_run = runs.unfinished_run(request.portfolio)
+    return asked_run(request)
+
+
+def ranking_tabs(request: PortfolioRequest) -> list[Link]:
+    """The list and the map keep each other's run and filters."""
+    kept = urlencode({key: value for key, value in request.GET.items() if value and key != "page"})
+    paths = {
+        label: reverse(name, args=[request.portfolio.pk]) for name, label in RANKING_TABS.items()
+    }
+    return [
+        Link(label, f"{path}?{kept}" if kept else path, path == request.path)
+        for label, path in paths.items()
+    ]
+
+
+def _runs(request: PortfolioRequest, run: Run | None) -> dict[str, Any]:
+    portfolio = request.portfolio
+    newest = portfolio.run_set.defer("inputs").first()
+    return {
+        "run_form": RunForm(portfolio=portfolio, initial={"scenario": run and run.scenario_id}),
+        "active_run": request.active_run,
+        "failed_run": newest if newest and newest.status == Status.FAILED else None,
+    }
+
+
+def standing_of(request: PortfolioRequest, run: Run) -> dict[str, Any]:
+    """What ranking/_ranking_head.html says of the run that is shown."""
+    return _runs(request, run) | {
+        "run": run,
+        "currency": run.currency,
+        "changed": request.portfolio.inputs_changed_at >= run.created_at,
+        "is_old": "run" in request.GET and ranking.finished_run(request.portfolio) != run,
+    }
+
+
+def _ranking(request: PortfolioRequest, run: Run) -> dict[str, Any]:
+    everything = ranking.ranked(run)
+    filters = narrow_filters(ranking.RankingFilter(request.GET, everything))
+    page = page_of(request, filters.qs)
+    results = list(page)
+    query = f"?run={run.pk}" if "run" in request.GET else ""
+    links = [reverse("facility", args=[run.portfolio_id, r.building_id]) + query for r in results]
+    ordering = (filters.form.cleaned_data.get("ordering") or ["rank"])[0]
+    charted = ordering.lstrip("-") if ordering.lstrip("-") in MEASURES else "npv"
+    stale = runs.out_of_date(run, results)
+    best = filters.qs.defer(None).defer("inputs").order_by("rank").first()  # With its detail.
+    unscreened = ranking.unscreened(run)
+    unpaid = filters.qs.filter(
+        grade=Grade.NO_LOAD, first_year_saving=0, discounted_payback_years__isnull=True
+    )
+    shapes = load_shapes()
+    study = latest_study(run)
+    bands = bands_by_result(study, [*results, best] if best else [])
+    soonest = best.discounted_payback_years if best else None
+    paybacks, close_count = _paybacks(filters.qs, soonest or 0)
+    is_spread = soonest is not None and page.paginator.count > MAX_BARS
+    grades = {each.grade for each in results} - {Grade.NO_LOAD}
+    return {
+        "verdict": best and ranking_verdict(ranking.totals(filters.qs), best, run.currency),
+        "best": best,
+        "doubts": best and soonest is not None and doubts(best, close_count, bands.get(best.pk)),
+        "unpaid_note": unpaid_note(unpaid.count()),
+        "any_ranked": bool(best) or everything.exists(),
+        "filters": filters.form,
+        "ordering": ordering,
+        "headings": [
+            _heading(ordering, *column) for column in COLUMNS if grades or column[0] != "grade"
+        ],
+        "page": page,
+        "rows": [
+            {
+                "result": result,
+                "url": link,
+                "bands": bands.get(result.pk),
+                "unpaid": is_unpaid(result),
+                "stale": result.pk in stale,
+                "use": shapes[result.use_type].label if result.use_type in shapes else "",
+            }
+            for result, link in zip(results, links, strict=True)
+        ],
+        "any_unpaid": any(map(is_unpaid, results)),
+        "overview": results and overview_figure(results, links, charted, run.currency, bands),
+        "study": study,
+        "overview_banded": bool(bands) and charted == "npv",
+        "overview_title": MEASURES[charted].title,
+        "paybacks": paybacks_figure(paybacks) if is_spread else None,
+        "unscreened": unscreened[:MAX_UNSCREENED_SHOWN],
+        "unscreened_count": unscreened.count(),
+        "grades": [grade for grade in Grade if grade in grades],
+    }
+
+
+def _paybacks(rows: QuerySet[Result], soonest_years: float) -> tuple[dict[str, int], int]:
+    """Count the rows in each span of payback, and those close behind the soonest."""
+    edges = PAYBACK_EDGES_YEARS
+    spans = {
+        f"{low}–{high}": Q(discounted_payback_years__gte=low, discounted_payback_years__lt=high)
+        for low, high in pairwise(edges)
+    }
+    spans[f"{edges[-1]}+"] = Q(discounted_payback_years__gte=edges[-1])
+    spans["never"] = Q(discounted_payback_years__isnull=True)
+    spans["close"] = Q(discounted_payback_years__lte=soonest_years + CLOSE_YEARS)
+    counts = rows.aggregate(**{name: Count("pk", filter=span) for name, span in spans.items()})
+    close_count = counts.pop("close") - 1
+    return counts, close_count
+
+
+def _heading(
+    ordering: str, field: str, label: str, unit: str, highest_first: bool, on_phone: bool
+) -> dict[str, Any]:
+    direction = {field: "ascending", f"-{field}": "descending"}.get(ordering)
+    descend = direction == "ascending" if direction else highest_first
+    return {
+        "label": label,
+        "unit": unit,
+        "direction": direction,
+        "ordering": f"-{field}" if descend else field,
+        "classes": " ".join(
+            ["number"] * (field not in ("rank", "building")) + ["wide-only"] * (not on_phone)
+        ),
+    }
+
+
+@require_POST
+@portfolio_view(roles.write_role(Run))
+def start_run(request: PortfolioRequest) -> HttpResponse:
+    form = RunForm(request.POST, portfolio=request.portfolio)
+    back = reverse("ranking", args=[request.portfolio.pk])
+    if not form.is_valid():
+        messages.error(request, "That scenario no longer exists. Choose another.")
+        return redirect(back)
+    try:
+        scenario = form.cleaned_data["scenario"]
+        runs.queue_run(request.portfolio, scenario=scenario, requested_by=request.user)
+    except InputError as error:
+        messages.error(request, str(error))
+        return redirect(back)
+    return redirect(next_url(request, back))

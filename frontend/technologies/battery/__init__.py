@@ -1,0 +1,1 @@
+"""A battery beside a project: its form and its tab."""

@@ -1,0 +1,1 @@
+"""Stand-alone lighting: its project form, its tab and the roll-out page."""

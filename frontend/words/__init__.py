@@ -1,1 +1,0 @@
-"""Sentences and labels, the same on a page and in a report."""
