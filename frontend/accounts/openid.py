@@ -35,12 +35,12 @@ ENDPOINTS = {
     "OIDC_OP_JWKS_ENDPOINT": "jwks_uri",
 }
 # The library reads a provider's replies without checking their shape, hence KeyError.
-PROVIDER_FAULTS = (requests.RequestException, jwt.PyJWTError, SuspiciousOperation, KeyError)
+PROVIDER_ERRORS = (requests.RequestException, jwt.PyJWTError, SuspiciousOperation, KeyError)
 CONNECTING = "openid_connecting"
 
 
-class Discovered:
-    """Gives the library the endpoints that the issuer publishes, in place of settings."""
+class DiscoveryMixin:
+    """Read the provider's endpoints from its discovery document instead of from settings."""
 
     def __init__(self) -> None:
         address = f"{settings.OIDC_ISSUER.rstrip('/')}/.well-known/openid-configuration"
@@ -57,11 +57,11 @@ class Discovered:
         return self._found[name] if name in self._found else import_from_settings(name, *default)
 
 
-class OIDCLoginView(Discovered, OIDCAuthenticationRequestView):
+class OIDCLoginView(DiscoveryMixin, OIDCAuthenticationRequestView):
     pass
 
 
-class OIDCBackend(Discovered, OIDCAuthenticationBackend):
+class OIDCBackend(DiscoveryMixin, OIDCAuthenticationBackend):
     def get_or_create_user(self, access_token: str, id_token: str, payload: Any) -> Any:
         """Return the claims. The library checks signature, expiry and nonce, but not these."""
         audience, client = payload["aud"], settings.OIDC_RP_CLIENT_ID
@@ -96,7 +96,7 @@ def start(request: HttpRequest) -> HttpResponse:
     request.session[CONNECTING] = request.user.pk if request.method == "POST" else None
     try:
         return OIDCLoginView().get(request)
-    except PROVIDER_FAULTS as error:
+    except PROVIDER_ERRORS as error:
         return _provider_failed(request, error)
 
 
@@ -113,7 +113,7 @@ def callback(request: HttpRequest) -> HttpResponse:
         claims = OIDCBackend().authenticate(
             request, nonce=begun["nonce"], code_verifier=begun["code_verifier"]
         )
-    except PROVIDER_FAULTS as error:
+    except PROVIDER_ERRORS as error:
         return _provider_failed(request, error)
     destination = request.session.pop("oidc_login_next", None) or ""
     try:

@@ -50,7 +50,7 @@ def _provider() -> dict[str, str]:
     return {"provider": settings.OIDC_NAME if settings.OIDC_ISSUER else ""}
 
 
-def _spent(request: HttpRequest) -> HttpResponse:
+def _expired_link(request: HttpRequest) -> HttpResponse:
     cause = "It has expired, been used or been withdrawn. Ask for a new one."
     return refusal(request, "This link no longer works", cause, status=404)
 
@@ -156,12 +156,12 @@ def password_forgotten(request: HttpRequest) -> HttpResponse:
 @never_cache
 def password_reset(request: HttpRequest, secret: str) -> HttpResponse:
     if (link := ResetLink.find(secret)) is None:
-        return _spent(request)
+        return _expired_link(request)
     form = forms.NewPasswordForm(posted(request))
     form.user = link.user
     if form.is_valid():
         if not link.spend():
-            return _spent(request)
+            return _expired_link(request)
         form.save()
         login(request, link.user)
         messages.success(request, "Your password is saved. Revoke any token that you do not know.")
@@ -174,7 +174,7 @@ def password_reset(request: HttpRequest, secret: str) -> HttpResponse:
 @never_cache
 def invitation(request: HttpRequest, secret: str) -> HttpResponse:
     if (found := Invitation.find(secret)) is None:
-        return _spent(request)
+        return _expired_link(request)
     form = None
     if not request.user.is_authenticated:
         form = forms.JoinForm(posted(request), initial={"email": found.email})

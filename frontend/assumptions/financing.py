@@ -127,10 +127,12 @@ class FinancingForm(DefinitionForm):
         return dict.fromkeys(_needed(values), 0) | values
 
     def complete(self, given: dict[str, Any]) -> None:
-        """Refuse what would silently count for nothing, or silently cost nothing."""
+        """Reject inputs that would be ignored, and missing ones that would make the option free."""
         ownership = given.get("ownership", "own")
         for name in (f"{kind}_payments_per_year" for kind in _DEBTS):
-            if given.get(name) == 1:  # A list always has a choice, and this is its first.
+            if (
+                given.get(name) == 1
+            ):  # A select always submits a value, and this is its first option.
                 del given[name]
         numbers = [name for name, value in given.items() if value and not isinstance(value, str)]
         for name in numbers:

@@ -32,7 +32,7 @@ from records.base import as_validation_error
 from records.shapes import to_json_data
 
 _POSITION = ("latitude", "longitude")
-YEARS_A_PAGE = 6
+YEARS_PER_PAGE = 6
 MAX_FAR_SHOWN = 20
 
 
@@ -140,7 +140,7 @@ class WeatherForm(RecordForm):
         return typed
 
     def _post_clean(self) -> None:
-        """Without its means the model could only add that they are missing."""
+        """Skip model validation if the monthly means are invalid, to avoid a second error."""
         if not self.errors:
             super()._post_clean()  # type: ignore[misc]
 
@@ -189,7 +189,7 @@ def _show(request: PortfolioRequest, form: DownloadForm) -> HttpResponse:
     years = sorted(
         portfolio.weatheryear_set.all(), key=lambda year: year.pk != portfolio.default_weather_id
     )
-    page = page_of(request, years, YEARS_A_PAGE)
+    page = page_of(request, years, YEARS_PER_PAGE)
     cards = []
     for year in page:
         climate, far = climate_of(year), [each for each in covered.far if each.weather == year]

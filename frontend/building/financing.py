@@ -50,17 +50,17 @@ class TargetForm(forms.Form):
             self.target = Target(metric=metric, value=value)
 
 
-def ways_figure(ways: Sequence[Way], currency: str) -> Figure:
+def options_figure(compared: Sequence[Way], currency: str) -> Figure:
     """Curves can coincide, so they differ in dash as well as colour."""
     traces = [
         line(
-            style.text(way.name, 40),
-            range(len(way.cumulative_discounted)),
-            way.cumulative_discounted,
+            style.text(option.name, 40),
+            range(len(option.cumulative_discounted)),
+            option.cumulative_discounted,
             style.SERIES_COLOURS[at % len(style.SERIES_COLOURS)],
             dash=style.DASHES[at % len(style.DASHES)],
         )
-        for at, way in enumerate(ways)
+        for at, option in enumerate(compared)
     ]
     return figure(
         traces,
@@ -81,13 +81,13 @@ def facility_paying(request: PortfolioRequest, result: Result) -> HttpResponse:
         "version_notice": reevaluate.version_notice(result),
     }
     try:
-        context |= _worked_afresh(request, result)
+        context |= _reevaluated(request, result)
     except InputError as error:
         context["refusal"] = str(error)
     return show_facility(request, "building/financing.html", result, **context)
 
 
-def _worked_afresh(request: PortfolioRequest, result: Result) -> dict[str, Any]:
+def _reevaluated(request: PortfolioRequest, result: Result) -> dict[str, Any]:
     evaluation, currency = reevaluate.evaluate_again(result), result.run.currency
     appraisal = evaluation.appraisal
     form = TargetForm(request.GET if "metric" in request.GET else None, currency=currency)
@@ -100,8 +100,8 @@ def _worked_afresh(request: PortfolioRequest, result: Result) -> dict[str, Any]:
         "own": own,
         "checks": [own, *checks] if own else checks,
         "in_cash": all(check.limit == check.cash_limit for check in checks),
-        "screened_way": next(way for way in compared if way.screened),
-        "best_way": max(compared, key=lambda way: way.metrics.npv),
-        "ways": compared,
-        "chart": ways_figure(compared, currency),
+        "screened_option": next(option for option in compared if option.screened),
+        "best_option": max(compared, key=lambda option: option.metrics.npv),
+        "compared": compared,
+        "chart": options_figure(compared, currency),
     }

@@ -13,9 +13,9 @@ from frontend.common.text import is_unpaid
 from frontend.common.views import (
     PortfolioRequest,
     View,
-    asked_run,
     id_parameter,
     portfolio_view,
+    requested_run,
     show,
 )
 from portfolio.models import Result, Role
@@ -32,7 +32,7 @@ def facility_view(needs: Role = Role.VIEWER) -> Callable[[View], View]:
         @wraps(view)
         def found(request: PortfolioRequest, building_id: int, **kwargs: Any) -> HttpResponse:
             request.active_run = runs.unfinished_run(request.portfolio)
-            run = asked_run(request)
+            run = requested_run(request)
             if run is None:
                 raise Http404
             results = run.results.filter(building_id=building_id)

@@ -56,7 +56,7 @@ def parts_figure(costs: Sequence[EnergyCost], names: Sequence[str], currency: st
 
 
 def rates_figure(costs: Sequence[EnergyCost], names: Sequence[str], currency: str) -> Figure:
-    """One line for each of the first few."""
+    """Plot LCOE against the discount rate for the first few projects."""
     traces = [
         style.line(
             style.text(name, 40),

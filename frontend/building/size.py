@@ -27,10 +27,10 @@ from portfolio.screening.runs import queue_run
 from records.base import as_validation_error
 
 TARGET = "self_consumption_target_fraction"
-SIZER = roles.write_role(Project)
+SIZING_ROLE = roles.write_role(Project)
 
 
-class AimForm(SectionedForm, forms.Form):
+class ObjectiveForm(SectionedForm, forms.Form):
     goal = forms.ChoiceField(choices=SizeGoal.choices, label="Best for", required=False)
     self_consumption_target_fraction = NumberField(
         label="Self-consumption target",
@@ -51,7 +51,7 @@ class AimForm(SectionedForm, forms.Form):
         return data
 
 
-class FacilitySizeForm(AimForm):
+class FacilitySizeForm(ObjectiveForm):
     max_size_kw = NumberField(
         label="The most that fits",
         required=False,
@@ -64,10 +64,12 @@ class FacilitySizeForm(AimForm):
 
 def size_figure(study: SizeStudy, currency: str) -> Figure:
     """Value above and self-consumption below, on one axis of size."""
-    sizes, own, best = [trial.size_kw for trial in study.curve], study.own, study.best
-    used = [trial.self_consumption_fraction for trial in study.curve]
+    sizes, own, best = [sample.size_kw for sample in study.curve], study.own, study.best
+    used = [sample.self_consumption_fraction for sample in study.curve]
     traces = [
-        line("Net present value", sizes, [trial.npv for trial in study.curve], style.BLUE, width=3),
+        line(
+            "Net present value", sizes, [sample.npv for sample in study.curve], style.BLUE, width=3
+        ),
         line("Used on site", sizes, used, style.GREEN, yaxis="y2"),
         point("As it stands", own.size_kw, own.npv, style.MUTED, "circle"),
     ]
@@ -84,10 +86,10 @@ def size_figure(study: SizeStudy, currency: str) -> Figure:
 
 @facility_view()
 def facility_size(request: PortfolioRequest, result: Result) -> HttpResponse:
-    """The query holds the question. A POST to the same address saves its answer as a variant."""
+    """Find the best size for the objective in the query. A POST saves that size as a variant."""
     portfolio = request.portfolio
     if request.method == "POST":
-        roles.require(request.role, SIZER)
+        roles.require(request.role, SIZING_ROLE)
     form = FacilitySizeForm(request.GET, portfolio=portfolio)
     context: dict[str, Any] = {"form": form, "currency": portfolio.currency}
     if form.is_valid():
@@ -129,6 +131,6 @@ def _save(request: PortfolioRequest, result: Result, study: SizeStudy) -> HttpRe
 
 
 def objective_query(aim: dict[str, Any]) -> str:
-    """Ask a facility's tab the same question."""
+    """Return the query string that opens a building's Best size tab with this objective."""
     target = "" if aim[TARGET] is None else show_number(aim[TARGET], percent=True)
     return urlencode({"goal": aim["goal"], TARGET: target})

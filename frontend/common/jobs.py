@@ -16,7 +16,7 @@ from portfolio.models import Job, Role, Run
 
 @portfolio_view()
 def run_progress(request: PortfolioRequest, pk: int) -> HttpResponse:
-    """The progress bar, which asks for itself until the run ends and then reloads its page."""
+    """Render the progress bar, which polls until the run ends and then reloads the page."""
     run = get_object_or_404(request.portfolio.run_set.defer("inputs"), pk=pk)
     if run.is_unfinished:
         return show(request, "common/_run_progress.html", under="ranking", active_run=run)
@@ -25,7 +25,7 @@ def run_progress(request: PortfolioRequest, pk: int) -> HttpResponse:
 
 @portfolio_view()
 def job_progress(request: PortfolioRequest, pk: int) -> HttpResponse:
-    """The progress bar, which asks for itself until the job ends and then reloads its page."""
+    """Render the progress bar, which polls until the job ends and then reloads the page."""
     job = get_object_or_404(request.portfolio.job_set.defer("parameters"), pk=pk)
     if job.is_unfinished:
         return show(request, "common/_job_progress.html", under="", job=job)

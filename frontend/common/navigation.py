@@ -44,7 +44,7 @@ SECTIONS: dict[str, dict[str, str]] = {
     },
 }
 RANKING_TABS = {"ranking": "List", "map": "Map"}
-# A facility's tabs in their groups, each with the part of a result's detail that it needs.
+# A building's tabs in their groups, each with the part of a result's detail that it needs.
 FACILITY_TABS = {
     "Result": {
         "facility": ("Overview", "ledger"),

@@ -17,7 +17,7 @@ SERIES_COLOURS = (BLUE, ORANGE, GREEN, VERMILLION, PURPLE, SKY)
 
 
 def text(users_text: str, most: int = 200) -> str:
-    """Plotly reads tags in a label, so users' text goes through here."""
+    """Escape a user's text for a label, because Plotly interprets HTML tags."""
     short = users_text if len(users_text) <= most else users_text[: most - 1].rstrip() + "…"
     return html.escape(short, quote=False)
 
@@ -47,7 +47,7 @@ def _row_name(name: str, most: int = 42) -> str:
 
 
 def rows_axis(names: Sequence[str], places: Sequence[Any] | None = None) -> dict[str, Any]:
-    """Name the rows of lying bars, first on top. On a phone, sunrank.js lifts the names."""
+    """Label horizontal bars, first on top. On a phone, sunrank.js puts labels above the bars."""
     return axis(
         tickvals=list(places or range(len(names))),
         ticktext=[_row_name(name) for name in names],

@@ -40,7 +40,7 @@ MEANINGS = {
 }
 
 
-def worded(result: Result, field: str) -> str:
+def format_field(result: Result, field: str) -> str:
     value: Any = getattr(result, field)
     if field.endswith("_years"):
         return formatting.payback(value)
@@ -65,13 +65,13 @@ def worded(result: Result, field: str) -> str:
 
 
 def other_paybacks(result: Result) -> list[str]:
-    """The fields that must stand beside the discounted payback, because they differ from it."""
+    """Return the payback fields to show beside the discounted payback because they differ."""
     fields = ["first_break_even_years", *["unfinanced_payback_years"] * result.financed]
     return [name for name in fields if getattr(result, name) != result.discounted_payback_years]
 
 
 def chance(fraction: float) -> str:
-    """Draws never prove that a thing is certain, or impossible."""
+    """Format a probability. It is never 0% or 100%, which a simulation cannot prove."""
     if fraction > 0.99:
         return "over 99%"
     return "under 1%" if fraction < 0.01 else formatting.percent(fraction)
@@ -84,7 +84,7 @@ def rank_range(bands: Bands) -> str:
 
 
 def pays_back(years: float) -> str:
-    return f"pays back in {years:.1f} years" if years else "is ahead from the first year"
+    return f"pays back in {formatting.payback(years)}" if years else "is ahead from the first year"
 
 
 def deadline_note(result: Result) -> str:

@@ -20,7 +20,7 @@ from records.formats import LaterFormatError
 from records.versions import StaleError
 
 PAGE_ROWS = 50
-MAX_SEARCHED = 200
+MAX_SEARCH_LENGTH = 200
 # The end of the address of a ranking's download, as a regular expression.
 RANKING_EXTENSION = rf"\.(?P<extension>{'|'.join(RANKING_FORMATS)})$"
 View = Callable[..., HttpResponse]
@@ -34,7 +34,7 @@ class PortfolioRequest(HttpRequest):
 
 
 def portfolio_view(needs: Role = Role.VIEWER) -> Callable[[View], View]:
-    """Turn the URL's `portfolio_id` into `request.portfolio`. To an outsider it does not exist."""
+    """Turn the URL's `portfolio_id` into `request.portfolio`. A non-member gets a 404."""
 
     def decorate(view: View) -> View:
         @wraps(view)
@@ -69,7 +69,7 @@ def show(request: PortfolioRequest, template: str, *, under: str, **context: Any
     frame = navigation.menus(request.portfolio, under) | {
         "portfolio": request.portfolio,
         "currency": request.portfolio.currency,
-        "most_bars": MAX_BARS,
+        "max_bars": MAX_BARS,
         "may": {role.value: request.role in role.and_above() for role in Role},
     }
     return render(request, template, frame | context)
@@ -89,7 +89,7 @@ def page_of(request: HttpRequest, rows: Any, size: int = PAGE_ROWS) -> Page:
 
 
 def id_parameter(request: HttpRequest, name: str) -> int | None:
-    """Return an id from the query string. One that cannot be an id names nothing."""
+    """Return an id from the query string. A malformed id raises a 404."""
     text = request.GET.get(name)
     if not text:
         return None
@@ -99,10 +99,10 @@ def id_parameter(request: HttpRequest, name: str) -> int | None:
 
 
 def search_text(request: HttpRequest) -> str:
-    return request.GET.get("search", "").replace("\0", "").strip()[:MAX_SEARCHED]
+    return request.GET.get("search", "").replace("\0", "").strip()[:MAX_SEARCH_LENGTH]
 
 
-def asked_run(request: PortfolioRequest, name: str = "run") -> Run | None:
+def requested_run(request: PortfolioRequest, name: str = "run") -> Run | None:
     """Return the finished run that the query names, or else the latest."""
     run_id = id_parameter(request, name)
     run = ranking.finished_run(request.portfolio, run_id=run_id)
@@ -116,7 +116,7 @@ def posted(request: HttpRequest) -> QueryDict | None:
 
 
 def next_url(request: HttpRequest, default: str) -> str:
-    """Return the page that sent the user here, if it is one of ours."""
+    """Return the `next` parameter if it is a path on this site, and otherwise the default."""
     wanted = request.GET.get("next", "")
     ours = wanted.startswith("/") and url_has_allowed_host_and_scheme(wanted, allowed_hosts=None)
     return wanted if ours else default

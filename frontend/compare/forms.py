@@ -10,7 +10,7 @@ from records.base import as_validation_error
 
 
 class WeightsForm(forms.Form):
-    """Bound to the query string; until that names a weight, to the usual ones."""
+    """The weights in the query string, or the default weights if it has none."""
 
     use_required_attribute = False
     scale = forms.ChoiceField(
@@ -18,16 +18,16 @@ class WeightsForm(forms.Form):
     )
 
     def __init__(self, query: Any) -> None:
-        usual = {
+        default = {
             f"weight_{name}": each.usual_weight for name, each in weighted_ranking.CRITERIA.items()
         }
         given = query.dict()
-        super().__init__(given if set(usual) & set(given) else usual | given)
+        super().__init__(given if set(default) & set(given) else default | given)
         for name, each in weighted_ranking.CRITERIA.items():
             self.fields[f"weight_{name}"] = NumberField(
                 low=0, high=weighted_ranking.MAX_WEIGHT, label=each.label, required=False
             )
-        self.order_fields(usual)
+        self.order_fields(default)
 
     def clean(self) -> None:
         if not self.errors:

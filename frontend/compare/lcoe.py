@@ -11,7 +11,7 @@ from django.http import HttpResponse
 
 from frontend.building.lcoe import parts_figure, per_mwh, price_per_mwh, rates_figure
 from frontend.common.style import MAX_BARS
-from frontend.common.views import PortfolioRequest, asked_run, page_of, portfolio_view, show
+from frontend.common.views import PortfolioRequest, page_of, portfolio_view, requested_run, show
 from portfolio.analysis.compare import energy_costs
 from portfolio.analysis.compare.energy_costs import MEASURES, RATES, Placed, first_swap
 from portfolio.common import formatting
@@ -31,7 +31,7 @@ def cheapest_verdict(placed: Sequence[Placed], names: dict[int, str], currency: 
     prices = [price_per_mwh(each.figures.cost.lcoe_per_kwh, currency) for each in placed]
     first, *others = (names[each.figures.result_id] for each in placed[:2])
     if (level := prices.count(prices[0])) > 1:
-        who = f"{first} and {others[0]}" if level == 2 else f"{level:,} projects"
+        who = f"{first} and {others[0]}" if level == 2 else f"{formatting.number(level)} projects"
         return f"{who} give the cheapest energy, at {prices[0]}."
     verdict = f"{first} gives the cheapest energy, at {prices[0]}"
     return f"{verdict}; {others[0]} is next, at {prices[1]}." if others else f"{verdict}."
@@ -62,15 +62,15 @@ def rate_verdict(placed: Sequence[Placed], names: dict[int, str]) -> str:
 
 
 @lru_cache(maxsize=2)
-def _placed(run: Run, _made_at: datetime) -> list[Placed]:
-    """A finished run never changes. Its date tells it from a deleted one that had the same id."""
+def _cached_ranks(run: Run, _made_at: datetime) -> list[Placed]:
+    """Cache a finished run's LCOE ranks. The date is in the key because ids can be reused."""
     return energy_costs.of_run(run)
 
 
 @portfolio_view()
 def lcoe_page(request: PortfolioRequest) -> HttpResponse:
-    run = asked_run(request)
-    placed = _placed(run, run.created_at) if run else []
+    run = requested_run(request)
+    placed = _cached_ranks(run, run.created_at) if run else []
     if not (run and placed):
         return show(request, "compare/lcoe.html", under="lcoe", run=run)
     names, page = names_of(placed), page_of(request, placed)

@@ -37,14 +37,15 @@ def runs_verdict(moves: list[runs.Move], before: Run, after: Run) -> str:
     old, new = (ranking.totals(ranking.ranked(run)) for run in (before, after))
     gains = [rough_money(each.npv, after.currency) for each in (old, new)]
     paying = (
-        f"Those that pay back go from {old.paying:,} to {new.paying:,}, and their gain in today's "
-        f"money from {gains[0]} to {gains[1]}."
+        f"Those that pay back go from {formatting.number(old.paying)} to "
+        f"{formatting.number(new.paying)}, and their gain in today's money from {gains[0]} to "
+        f"{gains[1]}."
     )
     if old.paying == new.paying:
         gain = f"goes from {gains[0]} to" if gains[0] != gains[1] else "stays at"
         paying = (
-            f"As many pay back as before ({new.paying:,}), and their gain in today's money "
-            f"{gain} {gains[1]}."
+            f"As many pay back as before ({formatting.number(new.paying)}), and their gain in "
+            f"today's money {gain} {gains[1]}."
         )
     if not (old.paying or new.paying):
         paying = "None pays back in either run."
@@ -52,6 +53,7 @@ def runs_verdict(moves: list[runs.Move], before: Run, after: Run) -> str:
         return f"No facility changes its place. {paying}"
     top: Any = moved[0]
     return (
-        f"{len(moved):,} of {len(moves):,} facilities change place; {top.building} moves "
-        f"furthest, from {top.before.rank:,} to {top.after.rank:,}. {paying}"
+        f"{formatting.number(len(moved))} of {formatting.number(len(moves))} facilities change "
+        f"place; {top.building} moves furthest, from {formatting.number(top.before.rank)} to "
+        f"{formatting.number(top.after.rank)}. {paying}"
     )

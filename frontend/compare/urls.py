@@ -8,7 +8,11 @@ from frontend.compare import lcoe, views
 urlpatterns = [
     path("compare/", views.facilities_page, name="compare"),
     path("compare-runs/", views.runs_page, name="compare-runs"),
-    path("weighted-ranking/", views.weigh_page, name="weigh"),
-    re_path(f"^weighted-ranking{RANKING_EXTENSION}", views.weigh_download, name="weigh-download"),
+    path("weighted-ranking/", views.weighted_ranking_page, name="weigh"),
+    re_path(
+        f"^weighted-ranking{RANKING_EXTENSION}",
+        views.weighted_ranking_download,
+        name="weigh-download",
+    ),
     path("lcoe/", lcoe.lcoe_page, name="lcoe"),
 ]

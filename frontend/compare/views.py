@@ -1,4 +1,4 @@
-"""Facilities side by side, runs side by side, and the ranking by several criteria."""
+"""Buildings side by side, runs side by side, and the ranking by several criteria."""
 
 from typing import Any
 
@@ -7,26 +7,26 @@ from django.urls import reverse
 from django.utils.http import urlencode
 
 from engine.checks import InputError
-from frontend.common.text import LABELS, MEANINGS, other_paybacks, worded
+from frontend.common.text import LABELS, MEANINGS, format_field, other_paybacks
 from frontend.common.views import (
     PortfolioRequest,
-    asked_run,
     page_of,
     portfolio_view,
+    requested_run,
     search_text,
     show,
 )
 from frontend.compare import charts
 from frontend.compare.forms import WeightsForm
 from frontend.compare.text import facilities_verdict, runs_verdict
-from frontend.ranking.forms import RunForm, narrow_filters
+from frontend.ranking.forms import RunForm, limit_filter_choices
 from portfolio.analysis.compare import facilities, inputs, runs, weighted_ranking
 from portfolio.api.compare import ResultChoiceSerializer, weighted_file
 from portfolio.models import UNFINISHED, Result, Run, Status
 from portfolio.screening import ranking
 
 MAX_MATCHES = 8
-MOVES_A_PAGE = 20
+MOVES_PER_PAGE = 20
 MAX_RUNS_OFFERED = 100
 
 
@@ -71,7 +71,7 @@ def facilities_page(request: PortfolioRequest) -> HttpResponse:
         match_count=others.count(),
         overlay=charts.overlay_figure(results, labels),
         figures=[
-            (label, MEANINGS.get(name), [worded(r, name) for r in results])
+            (label, MEANINGS.get(name), [format_field(r, name) for r in results])
             for name, label in LABELS.items()
             if name not in hidden
         ],
@@ -86,8 +86,8 @@ def facilities_page(request: PortfolioRequest) -> HttpResponse:
 def runs_page(request: PortfolioRequest) -> HttpResponse:
     portfolio = request.portfolio
     before, after = (
-        asked_run(request, side) if request.GET.get(side) else usual
-        for side, usual in zip(("before", "after"), runs.usual_pair(portfolio), strict=True)
+        requested_run(request, side) if request.GET.get(side) else default
+        for side, default in zip(("before", "after"), runs.usual_pair(portfolio), strict=True)
     )
     every = portfolio.run_set.defer("inputs")
     recent = every.filter(status=Status.FINISHED)[:MAX_RUNS_OFFERED]
@@ -110,7 +110,7 @@ def runs_page(request: PortfolioRequest) -> HttpResponse:
 def _moves(request: PortfolioRequest, before: Run, after: Run) -> dict[str, Any]:
     moves, search = runs.moves(before, after), search_text(request)
     found = [move for move in moves if search.casefold() in move.building.casefold()]
-    page = page_of(request, found, MOVES_A_PAGE)
+    page = page_of(request, found, MOVES_PER_PAGE)
     return {
         "currency": after.currency,
         "verdict": runs_verdict(moves, before, after),
@@ -124,7 +124,7 @@ def _moves(request: PortfolioRequest, before: Run, after: Run) -> dict[str, Any]
 def _scored(
     request: PortfolioRequest, run: Run, form: WeightsForm
 ) -> tuple[ranking.RankingFilter, list[weighted_ranking.Scored]]:
-    filters = narrow_filters(ranking.RankingFilter(request.GET, ranking.ranked(run)))
+    filters = limit_filter_choices(ranking.RankingFilter(request.GET, ranking.ranked(run)))
     if not form.is_valid():
         return filters, []
     scale = form.cleaned_data["scale"] or "place"
@@ -132,8 +132,8 @@ def _scored(
 
 
 @portfolio_view()
-def weigh_page(request: PortfolioRequest) -> HttpResponse:
-    if (run := asked_run(request)) is None:
+def weighted_ranking_page(request: PortfolioRequest) -> HttpResponse:
+    if (run := requested_run(request)) is None:
         return show(request, "compare/weighted_ranking.html", under="weigh")
     form = WeightsForm(request.GET)
     filters, scored = _scored(request, run, form)
@@ -154,7 +154,7 @@ def weigh_page(request: PortfolioRequest) -> HttpResponse:
         rows=[
             {
                 **{"scored": each, "url": _link(each.result)},
-                "cells": [(worded(each.result, n), each.points[n]) for n in shares],
+                "cells": [(format_field(each.result, n), each.points[n]) for n in shares],
             }
             for each in page
         ],
@@ -162,8 +162,8 @@ def weigh_page(request: PortfolioRequest) -> HttpResponse:
 
 
 @portfolio_view()
-def weigh_download(request: PortfolioRequest, extension: str) -> HttpResponse:
-    if (run := asked_run(request)) is None:
+def weighted_ranking_download(request: PortfolioRequest, extension: str) -> HttpResponse:
+    if (run := requested_run(request)) is None:
         raise Http404
     form = WeightsForm(request.GET)
     if not form.is_valid():

@@ -24,7 +24,7 @@ from records.shapes import to_json_data
 
 
 class AppliancesForm(RecordForm):
-    """A meter with neither appliances nor day shapes starts from the usual ones."""
+    """A meter with neither appliances nor day shapes starts from the default ones."""
 
     sections = (
         Section(
@@ -63,11 +63,11 @@ class AppliancesForm(RecordForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        meter, usual = self.instance, to_json_data(starting_list())
+        meter, default = self.instance, to_json_data(starting_list())
         self.is_starting = not (meter.appliances or meter.day_shapes)
         if self.is_starting:
-            self.initial["appliances"] = usual["appliances"]
-        self.initial |= meter.day_shapes or usual["day_shapes"]
+            self.initial["appliances"] = default["appliances"]
+        self.initial |= meter.day_shapes or default["day_shapes"]
         for season in SEASONS:
             field: Any = NumbersField(
                 percent=True,

@@ -15,7 +15,7 @@ from portfolio.models.projects import ProjectKind
 RATINGS = {key: key.replace("_", " ").capitalize() for key in get_args(Rating)}
 STATUSES = {key: key.replace("_", " ").capitalize() for key in get_args(StepStatus)}
 _HIGH = ("medium_to_high", "high")
-_LOOKS = {
+_STYLES = {
     **{"low": "yes", "low_to_medium": "yes", "medium": "stale", **dict.fromkeys(_HIGH, "failed")},
     **{"done": "yes", "under_way": "stale", "refused": "failed"},
 }
@@ -37,7 +37,7 @@ def chapters(dossier: Dossier) -> Iterator[Chapter]:
 
 
 def summary(dossier: Dossier) -> str:
-    """The lender's tests, and whatever else should stop a reader."""
+    """Summarise the lender's tests and any other serious findings."""
     words = [money.tests_answer(dossier)]
     if dossier.strings and not dossier.strings.passed:
         words.append("Its strings fail the electrical check.")
@@ -140,7 +140,7 @@ def _risks_chapter(register: RiskRegister | None) -> Chapter:
     rows: list[tuple[str | Badge, ...]] = [
         (
             each.name,
-            Badge(RATINGS[each.rating], _LOOKS.get(each.rating, "")),
+            Badge(RATINGS[each.rating], _STYLES.get(each.rating, "")),
             *(text or MISSING for text in (each.cause, each.owner, each.mitigation)),
         )
         for each in risks
@@ -159,7 +159,7 @@ def _risks_chapter(register: RiskRegister | None) -> Chapter:
 def _status(step: Step, today: date) -> Badge:
     if step.overdue(today):
         return Badge(f"{STATUSES[step.status]}, overdue", "failed")
-    return Badge(STATUSES[step.status], _LOOKS.get(step.status, ""))
+    return Badge(STATUSES[step.status], _STYLES.get(step.status, ""))
 
 
 def _checklist_chapter(checklist: Checklist | None, today: date) -> Chapter:

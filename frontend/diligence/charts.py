@@ -8,7 +8,7 @@ from portfolio.analysis.diligence.dossier import Dossier
 from portfolio.analysis.diligence.energy import Solar
 from portfolio.common import formatting
 
-_LOOKS = {
+_STYLES = {
     "base": (style.BLUE, "solid"),
     "best": (style.GREEN, "dashdot"),
     "worst": (style.VERMILLION, "dash"),
@@ -56,7 +56,7 @@ def waterfall_figure(solar: Solar) -> Figure:
 def cases_figure(dossier: Dossier) -> Figure:
     traces = []
     for case in dossier.cases:
-        colour, dash = _LOOKS[case.name]
+        colour, dash = _STYLES[case.name]
         totals = case.cumulative_cash_to_equity
         traces.append(line(case.name.capitalize(), range(len(totals)), totals, colour, dash=dash))
     return figure(
@@ -70,7 +70,7 @@ def cover_figure(dossier: Dossier) -> Figure:
     years = [each.year for each in dossier.cases[0].cover]
     traces = []
     for case in dossier.cases:
-        colour, dash = _LOOKS[case.name]
+        colour, dash = _STYLES[case.name]
         ratios = [each.dscr for each in case.cover]
         traces.append(
             line(case.name.capitalize(), years, ratios, colour, dash=dash, mode="lines+markers")

@@ -27,8 +27,14 @@ def _test_figures(test: LenderTest) -> tuple[str, str]:
     threshold = f"{test.must_be} {formatting.figure(test.threshold * scale)}{unit}"
     if test.value is None:
         return "never" if test.unit == "years" else "none", threshold
-    value, limit, usual = test.value * scale, test.threshold * scale, 1 + (test.unit == "ratio")
-    digits = next((n for n in range(usual, 5) if round(value, n) != round(limit, n)), usual)
+    value, limit, min_digits = (
+        test.value * scale,
+        test.threshold * scale,
+        1 + (test.unit == "ratio"),
+    )
+    digits = next(
+        (n for n in range(min_digits, 5) if round(value, n) != round(limit, n)), min_digits
+    )
     return formatting.number(value, digits) + unit, threshold
 
 

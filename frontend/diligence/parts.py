@@ -62,7 +62,7 @@ def or_missing(value: float | None, word: Callable[[float], str], missing: str =
 
 
 def ratio(value: float | None) -> str:
-    """A cover that falls just short must not read as 1.00."""
+    """Format a coverage ratio so that one just below 1 does not round to 1.00."""
     return or_missing(value, lambda known: formatting.number(known, 3 if 0.995 <= known < 1 else 2))
 
 

@@ -1,4 +1,4 @@
-"""A facility's due diligence: its tab, its forms and its PDF."""
+"""A building's due diligence: its tab, its forms and its PDF."""
 
 from typing import Any
 
@@ -20,7 +20,7 @@ from portfolio.analysis.diligence import review
 from portfolio.analysis.diligence.dossier import dossier_of
 from portfolio.models import Project, Result
 
-REVIEWER = roles.write_role(Project)
+REVIEW_ROLE = roles.write_role(Project)
 
 
 def _tab_url(request: PortfolioRequest, result: Result) -> str:
@@ -37,7 +37,9 @@ def _project(result: Result) -> Project:
 
 @facility_view()
 def diligence_tab(request: PortfolioRequest, result: Result) -> HttpResponse:
-    editable = request.role in REVIEWER.and_above() and review.present_project(result) is not None
+    editable = (
+        request.role in REVIEW_ROLE.and_above() and review.present_project(result) is not None
+    )
     try:
         dossier = dossier_of(result)
     except InputError as error:
@@ -63,7 +65,7 @@ def diligence_pdf(request: PortfolioRequest, result: Result) -> HttpResponse:
 
 
 @require_POST
-@facility_view(REVIEWER)
+@facility_view(REVIEW_ROLE)
 def set_stage(request: PortfolioRequest, result: Result) -> HttpResponse:
     form, project = StageForm(request.POST), _project(result)
     if form.is_valid():
@@ -75,7 +77,7 @@ def set_stage(request: PortfolioRequest, result: Result) -> HttpResponse:
     return redirect(_tab_url(request, result))
 
 
-@facility_view(REVIEWER)
+@facility_view(REVIEW_ROLE)
 @transaction.atomic
 def edit_review(request: PortfolioRequest, result: Result, part: str) -> HttpResponse:
     project, kind, back = _project(result), FORMS[part], _tab_url(request, result)

@@ -10,7 +10,14 @@ from django.utils.text import get_text_list
 
 from frontend.common.forms.base import RecordForm, Section, fields_of
 from frontend.common.text import chance
-from frontend.common.views import PortfolioRequest, asked_run, page_of, portfolio_view, posted, show
+from frontend.common.views import (
+    PortfolioRequest,
+    page_of,
+    portfolio_view,
+    posted,
+    requested_run,
+    show,
+)
 from frontend.ranking.charts import overview_figure
 from portfolio.accounts import roles
 from portfolio.analysis.uncertainty import stored
@@ -21,7 +28,7 @@ from portfolio.models.confidence import ConfidenceStudy
 from portfolio.models.confidence_outcome import StudyOutcome
 from portfolio.screening import ranking
 
-NEEDS_SHOWN = 10
+MAX_NEEDS_SHOWN = 10
 
 STUDY_SECTIONS = (
     Section(
@@ -58,7 +65,7 @@ class StudyForm(RecordForm):
 
 def chances(outcome: StudyOutcome) -> str:
     parts: list[Any] = [
-        f"{count:,} {words}"
+        f"{formatting.number(count)} {words}"
         for count, words in (
             (outcome.likely, "will very likely gain"),
             (outcome.facilities - outcome.likely - outcome.unlikely, "could go either way"),
@@ -66,7 +73,7 @@ def chances(outcome: StudyOutcome) -> str:
         )
         if count
     ]
-    return f"Of {outcome.facilities:,} screened, {get_text_list(parts, 'and')}."
+    return f"Of {formatting.number(outcome.facilities)} screened, {get_text_list(parts, 'and')}."
 
 
 def study_verdict(outcome: StudyOutcome, currency: str) -> str:
@@ -87,7 +94,7 @@ def confidence_page(request: PortfolioRequest) -> HttpResponse:
     portfolio = request.portfolio
     if request.method == "POST":
         roles.require(request.role, stored.STUDY_ROLE)
-    if (run := asked_run(request)) is None:
+    if (run := requested_run(request)) is None:
         return show(request, "plan/confidence.html", under="confidence")
     previous = ConfidenceStudy.objects.filter(portfolio=portfolio).defer("outcome_data").first()
     form = StudyForm(
@@ -109,11 +116,11 @@ def confidence_page(request: PortfolioRequest) -> HttpResponse:
         form=form,
         newest=run.studies.select_related("job").defer("outcome_data").first(),
         changed=portfolio.inputs_changed_at >= run.created_at,
-        **(_findings(request, study) if study else {}),
+        **(_study_context(request, study) if study else {}),
     )
 
 
-def _findings(request: PortfolioRequest, study: ConfidenceStudy) -> dict[str, Any]:
+def _study_context(request: PortfolioRequest, study: ConfidenceStudy) -> dict[str, Any]:
     outcome, run = study.outcome, study.run
     assert outcome is not None
     page = page_of(request, ranking.ranked(run))
@@ -129,8 +136,8 @@ def _findings(request: PortfolioRequest, study: ConfidenceStudy) -> dict[str, An
         "group": outcome.planned or outcome.paying,
         "verdict": study_verdict(outcome, run.currency),
         "plan_changed": plan_changed_since(study),
-        "needs": outcome.data_needs[:NEEDS_SHOWN],
-        "more_needs": outcome.data_needs[NEEDS_SHOWN:],
+        "needs": outcome.data_needs[:MAX_NEEDS_SHOWN],
+        "more_needs": outcome.data_needs[MAX_NEEDS_SHOWN:],
         "page": page,
         "rows": list(zip(results, (bands[each.pk] for each in results), links, strict=True)),
         "overview": results and overview_figure(results, links, "npv", run.currency, bands),

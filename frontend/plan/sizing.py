@@ -7,7 +7,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect
 
 from engine.checks import InputError
-from frontend.building.size import SIZER, AimForm, objective_query
+from frontend.building.size import SIZING_ROLE, ObjectiveForm, objective_query
 from frontend.common.views import PortfolioRequest, page_of, portfolio_view, posted, show
 from portfolio.accounts import roles
 from portfolio.analysis.sizing.jobs import latest_sizing, queue_sizing
@@ -15,7 +15,7 @@ from portfolio.models import UNFINISHED, Scenario
 from portfolio.models.sizing import BestSize
 
 
-class SizingForm(AimForm):
+class SizingForm(ObjectiveForm):
     scenario = forms.ModelChoiceField(Scenario.objects.all(), required=False)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -29,7 +29,7 @@ def sizing_page(request: PortfolioRequest) -> HttpResponse:
     last = job and job.parameters["aim"] | {"scenario": job.parameters["scenario"]}
     form = SizingForm(posted(request), portfolio=portfolio, initial=last)
     if request.method == "POST":
-        roles.require(request.role, SIZER)
+        roles.require(request.role, SIZING_ROLE)
     if form.is_valid():
         try:
             scenario = form.cleaned_data["scenario"]
@@ -48,7 +48,7 @@ def sizing_page(request: PortfolioRequest) -> HttpResponse:
         form=form,
         job=job,
         outcome=outcome,
-        aim_query=objective_query(job.parameters["aim"]) if job else "",
+        objective_query=objective_query(job.parameters["aim"]) if job else "",
         run=runs.filter(pk=outcome["run"]).first() if outcome else None,
         active_run=runs.filter(status__in=UNFINISHED).first(),
         page=page,

@@ -14,11 +14,11 @@ from django.views.decorators.http import require_POST
 from frontend.common.records import confirm_and_delete
 from frontend.common.views import (
     PortfolioRequest,
-    asked_run,
     id_parameter,
     page_of,
     portfolio_view,
     posted,
+    requested_run,
     show,
 )
 from frontend.plan import charts
@@ -31,7 +31,7 @@ from portfolio.models.plan_outcome import PlannedProject
 from portfolio.models.plans import Plan, PlanGoal
 from portfolio.screening import ranking
 
-PLANNER = roles.write_role(Plan)
+PLANNING_ROLE = roles.write_role(Plan)
 MAX_SITES_FOUND = 10
 HALF_A_CENT = 0.005
 
@@ -42,7 +42,7 @@ def _plans(request: PortfolioRequest) -> QuerySet[Plan]:
 
 
 def _may_plan(request: PortfolioRequest) -> bool:
-    return request.role in PLANNER.and_above()
+    return request.role in PLANNING_ROLE.and_above()
 
 
 @portfolio_view()
@@ -57,7 +57,7 @@ def plan_list(request: PortfolioRequest) -> HttpResponse:
     )
 
 
-@portfolio_view(PLANNER)
+@portfolio_view(PLANNING_ROLE)
 def plan_form(request: PortfolioRequest, pk: int | None = None) -> HttpResponse:
     portfolio = request.portfolio
     if pk is not None:
@@ -88,7 +88,7 @@ def plan_form(request: PortfolioRequest, pk: int | None = None) -> HttpResponse:
 
 @portfolio_view()
 def site_search(request: PortfolioRequest) -> HttpResponse:
-    run = asked_run(request)
+    run = requested_run(request)
     if run is None:
         raise Http404
     wanted = " ".join(request.GET.get("site", "").split()).casefold()
@@ -156,10 +156,10 @@ def _with_results(
 
 
 @require_POST
-@portfolio_view(PLANNER)
+@portfolio_view(PLANNING_ROLE)
 @transaction.atomic
 def plan_refresh(request: PortfolioRequest, pk: int) -> HttpResponse:
-    """Ask the same question of the latest run."""
+    """Solve the plan again on the latest run."""
     plan = get_object_or_404(_plans(request), pk=pk)
     plan.run_id = plan.newer_run_id or plan.run_id
     try:
@@ -172,7 +172,7 @@ def plan_refresh(request: PortfolioRequest, pk: int) -> HttpResponse:
     return redirect("plan", request.portfolio.pk, pk)
 
 
-@portfolio_view(PLANNER)
+@portfolio_view(PLANNING_ROLE)
 def plan_delete(request: PortfolioRequest, pk: int) -> HttpResponse:
     plan = get_object_or_404(_plans(request), pk=pk)
     then = reverse("plans", args=[request.portfolio.pk])

@@ -57,7 +57,9 @@ def portfolio_export(request: PortfolioRequest) -> HttpResponse:
 
 @portfolio_view()
 def portfolio_edit(request: PortfolioRequest) -> HttpResponse:
-    portfolio = Portfolio.objects.get(pk=request.portfolio.pk)  # A refused name must not show.
+    portfolio = Portfolio.objects.get(
+        pk=request.portfolio.pk
+    )  # A rejected name must not appear in the page header.
     form = PortfolioForm(posted(request), instance=portfolio, portfolio=portfolio)
     if form.is_bound:
         roles.require(request.role, roles.write_role(Portfolio))

@@ -32,7 +32,7 @@ def overview_figure(
     currency: str,
     bands: Mapping[int, Bands] | None = None,
 ) -> Figure:
-    """One bar a facility, in the order of the table. `bands` are by the id of a result."""
+    """One bar a building, in the order of the table. `bands` are by the id of a result."""
     results, word = results[:MAX_BARS], MEASURES[field].word
     values = [getattr(result, field) for result in results]
     traces = []
@@ -67,7 +67,7 @@ def overview_figure(
             *(each | {"textposition": "none"} for each in traces),
             _whiskers(ranges, currency),
         ]
-        # Beside a whisker's end, a bar's figure would be read as the whisker's.
+        # A bar's label beside an error bar would be misread as the error bar's value.
         column = [" " + word(value, currency) for value in values]
         axes["yaxis2"] = names | {"ticktext": column, "side": "right", "overlaying": "y"}
         room_fraction = 0.02
@@ -89,7 +89,7 @@ def overview_figure(
 
 
 def paybacks_figure(counts: Mapping[str, int]) -> Figure:
-    """How many facilities fall in each span of payback. The last span is "never"."""
+    """How many buildings fall in each span of payback. The last span is "never"."""
     colours = [*[style.BLUE] * (len(counts) - 1), style.GREY]
     trace = style.bars(
         "Facilities",
@@ -97,7 +97,7 @@ def paybacks_figure(counts: Mapping[str, int]) -> Figure:
         counts.values(),
         style.BLUE,
         marker={"color": colours},
-        text=[f"{count:,}" for count in counts.values()],
+        text=[formatting.number(count) for count in counts.values()],
         textposition="outside",
         cliponaxis=False,
         hoverinfo="skip",

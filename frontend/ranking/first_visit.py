@@ -78,8 +78,8 @@ class CostForm(SectionedForm, forms.Form):
 
 
 @portfolio_view(roles.write_role(Scenario))
-def answer(request: PortfolioRequest, form_class: Any, supplies: str) -> HttpResponse:
-    """Fill one gap. `supplies` names it in `FirstSteps`. What is there is never replaced."""
+def complete_step(request: PortfolioRequest, form_class: Any, supplies: str) -> HttpResponse:
+    """Save one setup step, unless its flag in `FirstSteps`, named by `supplies`, is set."""
     portfolio = request.portfolio
     back = reverse("ranking", args=[portfolio.pk])
     if getattr(first_steps.first_steps(portfolio), supplies):

@@ -19,7 +19,7 @@ class RunForm(forms.Form):
         self.initial["scenario"] = self.initial.get("scenario") or portfolio.default_scenario_id
 
 
-def narrow_filters(filters: RankingFilter) -> RankingFilter:
+def limit_filter_choices(filters: RankingFilter) -> RankingFilter:
     """Offer only the types of use, departments, grades and kinds that the ranking holds."""
     fields, rows = filters.form.fields, filters.queryset.order_by()
     held = list(rows.values_list("use_type", "department", "grade", "kind").distinct())

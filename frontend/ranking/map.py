@@ -15,8 +15,8 @@ from django.urls import reverse
 from frontend.common import style
 from frontend.common.style import Figure, figure
 from frontend.common.views import PortfolioRequest, portfolio_view, show
-from frontend.ranking.forms import narrow_filters
-from frontend.ranking.views import ranking_tabs, shown_run, standing_of
+from frontend.ranking.forms import limit_filter_choices
+from frontend.ranking.views import displayed_run, ranking_tabs, run_context
 from portfolio.common import formatting
 from portfolio.models import Result
 from portfolio.screening import ranking
@@ -57,7 +57,11 @@ def map_figure(pins: Sequence[Pin], ranked_count: int, currency: str) -> Figure:
     size = 14 if len(pins) <= 100 else 7 if len(pins) <= 3000 else 5
     marks, numbers, key = [], [], []
     for band, ranks in enumerate(rank_bands(ranked_count)):
-        name = f"Ranks {ranks[0]:,}–{ranks[-1]:,}" if len(ranks) > 1 else f"Rank {ranks[0]}"
+        name = (
+            f"Ranks {formatting.number(ranks[0])}–{formatting.number(ranks[-1])}"
+            if len(ranks) > 1
+            else f"Rank {ranks[0]}"
+        )
         if own := [pin for pin in reversed(pins) if pin.rank in ranks]:
             marks.append(_marks(own, band, size, currency) | {"name": name, "showlegend": False})
             key.append(_key(name, band))
@@ -78,14 +82,14 @@ def map_figure(pins: Sequence[Pin], ranked_count: int, currency: str) -> Figure:
 
 
 def _key(name: str, band: int) -> dict[str, Any]:
-    """A band's own trace would show the shape of its last mark, and so say that none pays back."""
+    """Return a legend entry. The band's own trace would show its last marker's symbol."""
     marker = {"color": RANK_COLOURS[band], "line": {"color": style.MUTED, "width": 0.8}}
     trace = {"type": "scatter", "mode": "markers", "x": [None], "y": [None], "marker": marker}
     return trace | {"name": name, "legendgroup": str(band)}
 
 
 def _numbered(pin: Pin, band: int, currency: str) -> dict[str, Any]:
-    """A trace of its own, so that a mark hides the number beneath it instead of garbling it."""
+    """Draw a numbered marker as its own trace, so that it covers any number beneath it."""
     return _marks([pin], band, max(22, 9 * len(str(pin.rank))), currency) | {
         "mode": "markers+text",
         "text": [str(pin.rank)],
@@ -110,7 +114,7 @@ def _marks(pins: Sequence[Pin], band: int, size: int, currency: str) -> dict[str
         "customdata": [pin.url for pin in pins],
         "hoverinfo": "text",
         "hovertext": [
-            f"<b>{pin.rank:,}. {style.text(pin.building, 40)}</b><br>"
+            f"<b>{formatting.number(pin.rank)}. {style.text(pin.building, 40)}</b><br>"
             f"Discounted payback: {formatting.payback(pin.discounted_payback_years)}<br>"
             f"Net present value: {formatting.money(pin.npv, currency)}"
             for pin in pins
@@ -126,11 +130,11 @@ def _side(values: Sequence[float]) -> dict[str, Any]:
 
 @portfolio_view()
 def map_page(request: PortfolioRequest) -> HttpResponse:
-    run = shown_run(request)
+    run = displayed_run(request)
     if run is None:
         return redirect("ranking", request.portfolio.pk)
     everything = ranking.ranked(run)
-    filters = narrow_filters(ranking.RankingFilter(request.GET, everything))
+    filters = limit_filter_choices(ranking.RankingFilter(request.GET, everything))
     rows = filters.qs.order_by("rank")
     query = f"?run={run.pk}" if request.GET.get("run") else ""
     pins = _pins(rows.filter(latitude__isnull=False), run.portfolio_id, query)
@@ -139,7 +143,7 @@ def map_page(request: PortfolioRequest) -> HttpResponse:
         request,
         "ranking/map.html",
         under="ranking",
-        **standing_of(request, run),
+        **run_context(request, run),
         tabs=ranking_tabs(request),
         filters=filters.form,
         query=query,
@@ -153,7 +157,7 @@ def map_page(request: PortfolioRequest) -> HttpResponse:
         attribution=settings.MAP_ATTRIBUTION,
     )
     if settings.MAP_TILES_URL:
-        # Tile services ask which site is calling. They learn its host, and no path.
+        # Tile services require a referrer. Send them the host without the path.
         response["Referrer-Policy"] = "strict-origin-when-cross-origin"
     return response
 

@@ -13,14 +13,18 @@ def ranking_verdict(totals: Totals, best: Result, currency: str) -> str:
         if totals.count == 1:
             return f"{best.building} does not pay back on these assumptions."
         return (
-            f"None of {totals.count:,} facilities pays back on these assumptions. They are listed "
-            "by least loss, which favours small systems, so the first is not a recommendation."
+            f"None of {formatting.number(totals.count)} facilities pays back on these assumptions. "
+            "They are listed by least loss, which favours small systems, so the first is not a "
+            "recommendation."
         )
     first = f"Build at {best.building} first: it {pays_back(best.discounted_payback_years)}"
     if best.financed and best.unfinanced_payback_years is None:
         first += ", but only thanks to its borrowing"
     one = totals.paying == 1
-    count = f"{totals.paying:,} of {totals.count:,} facilities {'pays' if one else 'pay'} back"
+    count = (
+        f"{formatting.number(totals.paying)} of {formatting.number(totals.count)} facilities "
+        f"{'pays' if one else 'pay'} back"
+    )
     return (
         f"{first}. {f'In all, {count}; for' if totals.count > 1 else 'For'} "
         f"{rough_money(totals.capital_cost, currency)} {'it' if one else 'they'} would gain "
@@ -32,15 +36,17 @@ def ranking_verdict(totals: Totals, best: Result, currency: str) -> str:
 def unpaid_note(count: int) -> str:
     if not count:
         return ""
-    which = "One has" if count == 1 else f"{count:,} have"
+    which = "One has" if count == 1 else f"{formatting.number(count)} have"
     return f"{which} no tariff, so no income from sales is counted there."
 
 
-def doubts(best: Result, close_count: int, bands: Bands | None) -> str:
+def first_choice_caveats(best: Result, close_count: int, bands: Bands | None) -> str:
     """Say how narrowly the first choice leads. `close_count` others pay back about as soon."""
     sentences = [deadline_note(best)]
     if close_count:
-        others = "One other pays" if close_count == 1 else f"{close_count:,} others pay"
+        others = (
+            "One other pays" if close_count == 1 else f"{formatting.number(close_count)} others pay"
+        )
         sentences.append(f"{others} back as soon, to within a tenth of a year.")
     if bands:
         sentences.append(

@@ -13,7 +13,7 @@ urlpatterns = [
     *(
         path(
             f"first-steps/{step}/",
-            first_visit.answer,
+            first_visit.complete_step,
             {"form_class": form, "supplies": gap},
             f"first-{step}",
         )

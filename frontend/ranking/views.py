@@ -17,15 +17,15 @@ from frontend.common.style import MAX_BARS
 from frontend.common.text import is_unpaid
 from frontend.common.views import (
     PortfolioRequest,
-    asked_run,
     next_url,
     page_of,
     portfolio_view,
+    requested_run,
     show,
 )
 from frontend.ranking.charts import MEASURES, overview_figure, paybacks_figure
-from frontend.ranking.forms import RunForm, narrow_filters
-from frontend.ranking.text import doubts, ranking_verdict, unpaid_note
+from frontend.ranking.forms import RunForm, limit_filter_choices
+from frontend.ranking.text import first_choice_caveats, ranking_verdict, unpaid_note
 from portfolio.accounts import roles
 from portfolio.analysis.uncertainty.stored import bands_by_result, latest_study
 from portfolio.models import Grade, Result, Run, Status
@@ -55,19 +55,19 @@ def ranking_page(request: PortfolioRequest) -> HttpResponse:
     portfolio = request.portfolio
     if request.session.get("portfolio") != portfolio.pk:
         request.session["portfolio"] = portfolio.pk
-    run = shown_run(request)
+    run = displayed_run(request)
     if run is None:
         return show(request, "ranking/first_visit.html", under="ranking", **_runs(request, None))
-    context = standing_of(request, run) | _ranking(request, run)
+    context = run_context(request, run) | _ranking(request, run)
     return show(
         request, "ranking/ranking.html", under="ranking", tabs=ranking_tabs(request), **context
     )
 
 
-def shown_run(request: PortfolioRequest) -> Run | None:
-    """An unfinished run is looked for first, or one that ends meanwhile would be missed."""
+def displayed_run(request: PortfolioRequest) -> Run | None:
+    """Return the run to show. Look up the active run first, in case it finishes meanwhile."""
     request.active_run = runs.unfinished_run(request.portfolio)
-    return asked_run(request)
+    return requested_run(request)
 
 
 def ranking_tabs(request: PortfolioRequest) -> list[Link]:
@@ -92,8 +92,8 @@ def _runs(request: PortfolioRequest, run: Run | None) -> dict[str, Any]:
     }
 
 
-def standing_of(request: PortfolioRequest, run: Run) -> dict[str, Any]:
-    """What ranking/_ranking_head.html says of the run that is shown."""
+def run_context(request: PortfolioRequest, run: Run) -> dict[str, Any]:
+    """Return the context for ranking/_ranking_head.html."""
     return _runs(request, run) | {
         "run": run,
         "currency": run.currency,
@@ -104,7 +104,7 @@ def standing_of(request: PortfolioRequest, run: Run) -> dict[str, Any]:
 
 def _ranking(request: PortfolioRequest, run: Run) -> dict[str, Any]:
     everything = ranking.ranked(run)
-    filters = narrow_filters(ranking.RankingFilter(request.GET, everything))
+    filters = limit_filter_choices(ranking.RankingFilter(request.GET, everything))
     page = page_of(request, filters.qs)
     results = list(page)
     query = f"?run={run.pk}" if "run" in request.GET else ""
@@ -127,7 +127,9 @@ def _ranking(request: PortfolioRequest, run: Run) -> dict[str, Any]:
     return {
         "verdict": best and ranking_verdict(ranking.totals(filters.qs), best, run.currency),
         "best": best,
-        "doubts": best and soonest is not None and doubts(best, close_count, bands.get(best.pk)),
+        "caveats": best
+        and soonest is not None
+        and first_choice_caveats(best, close_count, bands.get(best.pk)),
         "unpaid_note": unpaid_note(unpaid.count()),
         "any_ranked": bool(best) or everything.exists(),
         "filters": filters.form,

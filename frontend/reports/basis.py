@@ -152,27 +152,38 @@ def survey(run: Run, ranked_ids: Collection[int], chosen_ids: Collection[int]) -
 
 def caveats(run: Run, found: Survey) -> Iterator[str]:
     doubts = [
-        f"{WORTH_CHECKING[key].lower().replace('kw', 'kW')} for {count:,}"
+        f"{WORTH_CHECKING[key].lower().replace('kw', 'kW')} for {formatting.number(count)}"
         for key in ("size_kw", "cost_per_kw", "load_shape", "peak_kw")
         if (count := found.chosen_assumed[key])
     ]
     if doubts:
-        yield f"Of the {found.chosen:,} recommended, inputs are assumed: {', '.join(doubts)}."
+        yield (
+            f"Of the {formatting.number(found.chosen)} recommended, inputs are assumed: "
+            f"{', '.join(doubts)}."
+        )
     if found.chosen_by_borrowing:
         yield (
-            f"For {found.chosen_by_borrowing:,} of the {found.chosen:,}, paying back depends on "
-            "the terms of borrowing: paid in cash, it would never happen."
+            f"For {formatting.number(found.chosen_by_borrowing)} of the "
+            f"{formatting.number(found.chosen)}, paying back depends on the terms of borrowing: "
+            "paid in cash, it would never happen."
         )
     if found.chosen_warned:
-        yield f"There are warnings on {found.chosen_warned:,} of them; see “Data quality”."
+        yield (
+            f"There are warnings on {formatting.number(found.chosen_warned)} of them; see “Data "
+            "quality”."
+        )
     if found.chosen_deadlines:
         first = formatting.day(date.fromisoformat(min(found.chosen_deadlines)))
         yield (
-            f"Incentives with a deadline are counted for {found.chosen_deadlines.total():,} of "
-            f"them, as screened. The earliest deadline is {first}."
+            "Incentives with a deadline are counted for "
+            f"{formatting.number(found.chosen_deadlines.total())} of them, as screened. The "
+            f"earliest deadline is {first}."
         )
     if failed := ranking.unscreened(run).count():
-        yield f"Left out because they could not be screened: {failed:,} of the projects."
+        yield (
+            f"Left out because they could not be screened: {formatting.number(failed)} of the "
+            "projects."
+        )
 
 
 def assumptions_section(found: Survey, width: float) -> Iterator[Flowable]:
@@ -188,7 +199,12 @@ def assumptions_section(found: Survey, width: float) -> Iterator[Flowable]:
         yield text("No programme applies to these projects.")
         return
     rows = [
-        [name, f"{count:,}", formatting.day(date.fromisoformat(due)) if due else "–", doubt or "–"]
+        [
+            name,
+            formatting.number(count),
+            formatting.day(date.fromisoformat(due)) if due else "–",
+            doubt or "–",
+        ]
         for (name, due, doubt), count in found.incentives.most_common()
     ]
     headings = ["Programme", "Projects", "In service by", "To confirm"]
@@ -203,14 +219,17 @@ def _input_row(seen: Counter[Assumption], total: int) -> list[str]:
     if len(values) == 1 and seen.total() == total:
         value = common[0][0]
     elif len(values) <= len(common):
-        value = "; ".join(f"{words} (for {count:,})" for words, count in common)
+        value = "; ".join(f"{words} (for {formatting.number(count)})" for words, count in common)
     else:
-        value = f"{len(values):,} values, such as {common[0][0]} (for {common[0][1]:,})"
-    usual = seen.most_common(1)[0][0]
+        value = (
+            f"{formatting.number(len(values))} values, such as {common[0][0]} (for "
+            f"{formatting.number(common[0][1])})"
+        )
+    most_common = seen.most_common(1)[0][0]
     origins = ", ".join(sorted({each.origin for each in seen}))
     one_source = len({each.note for each in seen}) == 1
-    source = usual.note if one_source else "Differs by facility; see each one's workbook."
-    return [usual.label, value, origins, source or "–"]
+    source = most_common.note if one_source else "Differs by facility; see each one's workbook."
+    return [most_common.label, value, origins, source or "–"]
 
 
 def data_section(run: Run, found: Survey, width: float) -> Iterator[Flowable]:
@@ -219,7 +238,10 @@ def data_section(run: Run, found: Survey, width: float) -> Iterator[Flowable]:
         yield from _grades(found, width)
     origins = ("measured", "entered", "assumed")
     rows = [
-        [label, *(f"{sum(n for a, n in seen.items() if a.origin == o):,}" for o in origins)]
+        [
+            label,
+            *(formatting.number(sum(n for a, n in seen.items() if a.origin == o)) for o in origins),
+        ]
         for key, label in WORTH_CHECKING.items()
         if (seen := found.inputs.get(key))
     ]
@@ -229,7 +251,7 @@ def data_section(run: Run, found: Survey, width: float) -> Iterator[Flowable]:
     if found.warnings:
         yield from _warnings(found, width)
     if failed := (unscreened := ranking.unscreened(run)).count():
-        some = f", the first {MAX_UNSCREENED} of {failed:,}"
+        some = f", the first {MAX_UNSCREENED} of {formatting.number(failed)}"
         yield text("Could not be screened" + some * (failed > MAX_UNSCREENED), "heading")
         rows = [[each.building, each.error] for each in unscreened[:MAX_UNSCREENED]]
         yield blocks.table(["Facility", "Why"], rows, (30, 70), width)
@@ -239,7 +261,10 @@ def _warnings(found: Survey, width: float) -> Iterator[Flowable]:
     kinds = sorted(
         found.warnings, key=lambda k: (k not in found.chosen_warnings, -len(found.warnings[k]))
     )
-    some = f": {MAX_WARNINGS} of {len(kinds):,} kinds, those on recommended projects first"
+    some = (
+        f": {MAX_WARNINGS} of {formatting.number(len(kinds))} kinds, those on recommended projects "
+        "first"
+    )
     yield text("Warnings" + some * (len(kinds) > MAX_WARNINGS), "heading")
     rows = []
     for kind in kinds[:MAX_WARNINGS]:
@@ -247,18 +272,21 @@ def _warnings(found: Survey, width: float) -> Iterator[Flowable]:
         building, warning = cases[0]
         if any(other != warning for _, other in cases):
             warning = f"{warning} (The figures are those of {building}.)"
-        rows.append([f"{len(cases):,} facilities" if len(cases) > 1 else building, warning])
+        rows.append(
+            [f"{formatting.number(len(cases))} facilities" if len(cases) > 1 else building, warning]
+        )
     yield blocks.table(["Concerns", "Warning"], rows, (22, 78), width)
 
 
 def _grades(found: Survey, width: float) -> Iterator[Flowable]:
     known = found.grades[Grade.A] + found.grades[Grade.B]
     yield text(
-        f"Electricity use is known by the month or finer for {known:,} of {found.with_use:,} "
-        "facilities. The better it is known, the surer the saving."
+        f"Electricity use is known by the month or finer for {formatting.number(known)} of "
+        f"{formatting.number(found.with_use)} facilities. The better it is known, the surer the "
+        "saving."
     )
     grades = [pair for pair in Grade.choices if pair[0] in "ABCD" or found.grades[pair[0]]]
-    rows = [[key, str(label), f"{found.grades[key]:,}"] for key, label in grades]
+    rows = [[key, str(label), formatting.number(found.grades[key])] for key, label in grades]
     yield blocks.table(["Grade", "Use is", "Facilities"], rows, (8, 80, 12), width, numbers=[2])
 
 

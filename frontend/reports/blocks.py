@@ -137,7 +137,7 @@ def table(
 def _widths(
     rows: Sequence[Sequence[Cell]], shares: Sequence[float], width: float, numbers: Collection[int]
 ) -> list[float]:
-    """A column of numbers grows so that none is broken, at the cost of the widest of words."""
+    """Widen numeric columns so that no number wraps, by narrowing the widest text column."""
     widths = [width * share / sum(shares) for share in shares]
     for column in numbers:
         figures = (cell for row in rows if isinstance(cell := row[column], str))

@@ -1,6 +1,6 @@
 """Draws the pages' figures as vector graphics, so that paper and screen have one source.
 
-It reads the part of Plotly's format that they use, on linear axes: bars (upright or lying; grouped,
+It reads the part of Plotly's format that they use, on linear axes: bars (either direction; grouped,
 overlaid or stacked), lines and markers, filled outlines, and annotations.
 """
 
@@ -35,7 +35,9 @@ class Bar:
 
     def corners(self) -> tuple[tuple[float, float], tuple[float, float]]:
         """Its two values of x, then of y."""
-        return (self.along, self.across) if _lies(self.trace) else (self.across, self.along)
+        return (
+            (self.along, self.across) if _is_horizontal(self.trace) else (self.across, self.along)
+        )
 
 
 @dataclass
@@ -65,7 +67,7 @@ def chart(figure: Figure, width: float, height: float) -> Drawing:
     x_settings = layout.get("xaxis", {})
     if names:
         x_settings = x_settings | {"tickvals": range(len(names)), "ticktext": names}
-    x = _axis(x_settings, xs, round(width / 65), rounded=any(map(_lies, traces)))
+    x = _axis(x_settings, xs, round(width / 65), rounded=any(map(_is_horizontal, traces)))
     y = _axis(layout.get("yaxis", {}), ys, round(height / 32), rounded=True)
 
     drawing = Drawing(width, height, initialFontName=blocks.REGULAR)
@@ -83,7 +85,7 @@ def chart(figure: Figure, width: float, height: float) -> Drawing:
     return drawing
 
 
-def _lies(trace: Trace) -> bool:
+def _is_horizontal(trace: Trace) -> bool:
     return trace.get("orientation") == "h"
 
 
@@ -112,7 +114,7 @@ def _bars(traces: list[Trace], mode: str) -> Iterator[Bar]:
     traces = [each for each in traces if each["type"] == "bar"]
     piles: dict[tuple[float, bool], float] = defaultdict(float)
     for number, trace in enumerate(traces):
-        places, values = (trace[key] for key in ("yx" if _lies(trace) else "xy"))
+        places, values = (trace[key] for key in ("yx" if _is_horizontal(trace) else "xy"))
         for index, (place, value) in enumerate(zip(places, values, strict=True)):
             if value is None:
                 continue
@@ -221,7 +223,7 @@ def _bar(drawing: Drawing, bar: Bar, x: Axis, y: Axis) -> None:
         "strokeWidth": 0.4,
     }
     drawing.add(Rect(left, foot, right - left, top - foot, fillColor=fill, **look))
-    if _lies(bar.trace) and bar.trace.get("textposition") == "outside":
+    if _is_horizontal(bar.trace) and bar.trace.get("textposition") == "outside":
         at, anchor = (left - 3, "end") if bar.along[1] < 0 else (right + 3, "start")
         label = _plain(bar.trace["text"][bar.index])
         drawing.add(_string(at, (foot + top) / 2 - 2.5, label, anchor, blocks.INK))

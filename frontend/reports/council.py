@@ -6,7 +6,7 @@ from typing import Any
 from reportlab.platypus import CondPageBreak, KeepTogether, PageBreak
 
 from frontend.common.style import MAX_BARS
-from frontend.common.text import LABELS, MEANINGS, deadline_note, other_paybacks, worded
+from frontend.common.text import LABELS, MEANINGS, deadline_note, format_field, other_paybacks
 from frontend.compare.charts import overlay_figure
 from frontend.ranking.charts import MEASURES, overview_figure
 from frontend.ranking.text import ranking_verdict
@@ -26,7 +26,7 @@ from portfolio.screening import ranking, runs
 
 MAX_RANKED = 100
 FIRST_PROJECTS = 5
-ROOM_FOR_A_SECTION = 200
+MIN_SECTION_HEIGHT = 200
 NO_BREAK = "\N{NO-BREAK SPACE}"
 
 
@@ -48,7 +48,7 @@ def council_pdf(report: Report, run: Run, report_progress: Progress) -> tuple[by
         basis.method_section(overview, width),
     ):
         if flowables := list(part):
-            story += [CondPageBreak(ROOM_FOR_A_SECTION), *flowables]
+            story += [CondPageBreak(MIN_SECTION_HEIGHT), *flowables]
     wanted = {Sheets.CHOSEN: chosen_ids, Sheets.ALL: [r.pk for r in ranked]}
     story += _sheets(run, wanted.get(Sheets(report.sheets), []), document, report_progress)
     pdf = document.render(story, lambda done: report_progress(0.6 + 0.4 * done))
@@ -72,12 +72,20 @@ def _summary(
     if report.plan and report.plan.outcome:
         yield text(plan_verdict(report.plan, report.plan.outcome), "answer")
         totals = report.plan.outcome.totals
-        count = ("Projects", f"{totals.projects:,}", f"Chosen from {len(ranked):,} facilities.")
+        count = (
+            "Projects",
+            formatting.number(totals.projects),
+            f"Chosen from {formatting.number(len(ranked))} facilities.",
+        )
     else:
         yield text(ranking_verdict(totals, ranked[0], run.currency), "answer")
         if note := deadline_note(ranked[0]):
             yield text(note, "note")
-        count = ("Pay back", f"{totals.paying:,}", f"Of {len(ranked):,} facilities screened.")
+        count = (
+            "Pay back",
+            formatting.number(totals.paying),
+            f"Of {formatting.number(len(ranked))} facilities screened.",
+        )
     if overview.chosen:
         size = f"For {formatting.figure(totals.size_kw)} kW, before incentives."
         figures = [
@@ -110,8 +118,9 @@ def _changed(run: Run, ranked: Sequence[Result]) -> str:
     if not (stale := runs.out_of_date(run, ranked)):
         return ""
     return (
-        f"Out of date: the inputs of {len(stale):,} of the {len(ranked):,} facilities have changed "
-        f"since this screening of {formatting.day(run.created_at.date())}."
+        f"Out of date: the inputs of {formatting.number(len(stale))} of the "
+        f"{formatting.number(len(ranked))} facilities have changed since this screening of "
+        f"{formatting.day(run.created_at.date())}."
     )
 
 
@@ -119,7 +128,8 @@ def _ranking(run: Run, ranked: list[Result], width: float) -> Iterator[Flowable]
     shown = ranked[:MAX_RANKED]
     yield section("Ranking")
     rest = (
-        f" These are the first {len(shown)} of {len(ranked):,}; the ranking's CSV holds them all."
+        f" These are the first {len(shown)} of {formatting.number(len(ranked))}; the ranking's CSV "
+        "holds them all."
         if len(shown) < len(ranked)
         else ""
     )
@@ -138,7 +148,12 @@ def _ranking(run: Run, ranked: list[Result], width: float) -> Iterator[Flowable]
     if all(each.grade == Grade.NO_LOAD for each in shown):
         fields = fields[:-1]
     rows: list[list[blocks.Cell]] = [
-        [f"{r.rank:,}", r.building, _payback(r), *(worded(r, name) for name in fields)]
+        [
+            f"{r.rank:,}",
+            r.building,
+            _payback(r),
+            *(format_field(r, name) for name in fields),
+        ]
         for r in shown
     ]
     headings = ["Rank", "Facility", "Discounted payback", *(LABELS[name] for name in fields)]
@@ -157,10 +172,10 @@ def _payback(result: Result) -> list[str]:
         "unfinanced_payback_years": "without borrowing",
     }
     others = (
-        f"{short[name]}: {worded(result, name).replace(' ', NO_BREAK)}"
+        f"{short[name]}: {format_field(result, name).replace(' ', NO_BREAK)}"
         for name in other_paybacks(result)
     )
-    return [worded(result, "discounted_payback_years"), *others]
+    return [format_field(result, "discounted_payback_years"), *others]
 
 
 def _sheets(
@@ -169,8 +184,8 @@ def _sheets(
     shown = result_ids[:MAX_SHEETS]
     if len(shown) < len(result_ids):
         yield text(
-            f"The sheets of the first {len(shown)} of {len(result_ids):,} facilities follow. "
-            "Each of the others can be downloaded from its page in Sunrank."
+            f"The sheets of the first {len(shown)} of {formatting.number(len(result_ids))} "
+            "facilities follow. Each of the others can be downloaded from its page in Sunrank."
         )
     for number, pk in enumerate(shown):
         yield PageBreak()

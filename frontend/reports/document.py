@@ -13,7 +13,7 @@ from frontend.reports.blocks import Flowable
 
 LETTER_COUNTRIES = ("US", "CA", "MX")
 MARGIN, FOOT = 44, 50
-_ONE_AT_A_TIME = threading.Lock()  # ReportLab's fonts share a read position between documents.
+_RENDER_LOCK = threading.Lock()  # ReportLab's fonts share a read position between documents.
 
 
 class Document:
@@ -25,7 +25,7 @@ class Document:
         self.width, self.height = self.size[0] - 2 * MARGIN, self.size[1] - MARGIN - FOOT
 
     def one_page(self, flowables: Sequence[Flowable]) -> Flowable:
-        """Whatever would not fit on a page is made smaller until it does."""
+        """Shrink the content until it fits on one page."""
         return KeepInFrame(self.width, self.height, list(flowables), mode="shrink")
 
     def render(
@@ -53,7 +53,7 @@ class Document:
             initialFontName=blocks.REGULAR,
         )
         template.afterFlowable = lambda flowable: _bookmark(template.canv, flowable)
-        with _ONE_AT_A_TIME:
+        with _RENDER_LOCK:
             template.build(left)
         return file.getvalue()
 

@@ -42,7 +42,7 @@ def plan_section(plan: Plan, width: float) -> Iterator[Flowable]:
         rows = [
             [
                 str(year.calendar_year),
-                f"{year.projects:,}",
+                formatting.number(year.projects),
                 money(year.capital_cost),
                 money(year.budget),
             ]
@@ -98,7 +98,7 @@ def _terms(plan: Plan) -> Iterator[str]:
         )
     for sites, words in ((plan.must_build, "required"), (plan.excluded, "excluded")):
         if sites:
-            yield f"Sites {words} beforehand: {len(sites):,}."
+            yield f"Sites {words} beforehand: {formatting.number(len(sites))}."
 
 
 def _projects(outcome: PlanOutcome, currency: str, width: float) -> Iterator[Flowable]:
@@ -121,7 +121,9 @@ def _projects(outcome: PlanOutcome, currency: str, width: float) -> Iterator[Flo
         ]
         for number, each in enumerate(shown, start=1)
     ]
-    rows.append(["", f"All {len(outcome.projects):,}", "", *amounts(outcome.totals)])
+    rows.append(
+        ["", f"All {formatting.number(len(outcome.projects))}", "", *amounts(outcome.totals)]
+    )
     headings = ["Year" if outcome.years else "Order", "Facility", "Project", "Size", "Price"]
     headings += ["Discounted payback", "Net present value", "Avoided CO₂"]
     shares = (6.5, 24, 17, 11, 13, 11, 13, 11)
@@ -169,9 +171,9 @@ def confidence_section(
     assert outcome is not None
     yield section("Confidence")
     yield text(
-        f"{study.draws:,} possible futures were drawn (seed {study.seed}), with prices, yields and "
-        f"assumed loads varied. {chances(outcome)} “Very likely” means in nine futures of ten. "
-        + confidence_verdict(study, plan)
+        f"{formatting.number(study.draws)} possible futures were drawn (seed {study.seed}), with "
+        f"prices, yields and assumed loads varied. {chances(outcome)} “Very likely” means in nine "
+        "futures of ten. " + confidence_verdict(study, plan)
     )
     bands = bands_by_result(study, ranked[:MAX_BANDS])
     shown = [(each, bands[each.pk]) for each in ranked[:MAX_BANDS] if each.pk in bands]

@@ -1,10 +1,10 @@
-"""One page on one facility."""
+"""One page on one building."""
 
 from collections.abc import Iterator
 
 from frontend.building.charts import cash_flow_figure
 from frontend.building.overview import facility_verdict
-from frontend.common.text import LABELS, MEANINGS, chance, other_paybacks, worded
+from frontend.common.text import LABELS, MEANINGS, chance, format_field, other_paybacks
 from frontend.reports import blocks
 from frontend.reports.blocks import Flowable, text
 from frontend.reports.charts import chart
@@ -17,7 +17,7 @@ from portfolio.models.confidence import Bands
 from portfolio.reference.load_shapes import load_shapes
 
 MAX_WARNINGS, MAX_INCENTIVES = 6, 5
-MAX_LETTERS = 300
+MAX_CHARACTERS = 300
 GUTTER = 12
 HEADLINE = ("discounted_payback_years", "npv", "lcoe_per_kwh", "avoided_co2_t")
 Pairs = list[tuple[str, str]]
@@ -58,7 +58,7 @@ def sheet(result: Result, document: Document) -> Flowable:
     ]
     page = [
         text(result.building, "name", 120),
-        text(" · ".join(_whereabouts(result)), "note"),
+        text(" · ".join(_location(result)), "note"),
         text(" ".join([facility_verdict(result), *_range(result, bands)])),
         blocks.key_figures([_headline(result, name) for name in HEADLINE], width),
         chart(cash_flow, width, 200),
@@ -78,9 +78,11 @@ def _footnotes(result: Result, inputs: "_Inputs") -> Iterator[str]:
         yield f"Data grade {result.grade}: {result.get_grade_display().lower()}."
 
 
-def _whereabouts(result: Result) -> Iterator[str]:
+def _location(result: Result) -> Iterator[str]:
     yield blocks.printable(result.project, 80)
-    yield f"rank {result.rank:,}" if result.rank else "a variant that is not ranked"
+    yield (
+        f"rank {formatting.number(result.rank)}" if result.rank else "a variant that is not ranked"
+    )
     if result.department:
         yield blocks.printable(result.department, 60)
     yield blocks.printable(result.run.portfolio.name, 60)
@@ -101,8 +103,8 @@ def _range(result: Result, bands: Bands | None) -> Iterator[str]:
 
 def _headline(result: Result, name: str) -> tuple[str, str, str]:
     others = other_paybacks(result) if name == "discounted_payback_years" else []
-    beside = " ".join(f"{LABELS[each]}: {worded(result, each)}." for each in others)
-    return LABELS[name], worded(result, name), beside or MEANINGS[name]
+    beside = " ".join(f"{LABELS[each]}: {format_field(result, each)}." for each in others)
+    return LABELS[name], format_field(result, name), beside or MEANINGS[name]
 
 
 def _simple_payback_mark(result: Result) -> list[dict[str, object]]:
@@ -144,7 +146,7 @@ class _Inputs:
         return [
             (
                 each.label,
-                blocks.printable(each.value, MAX_LETTERS) + "\xa0*" * (each.origin == "assumed"),
+                blocks.printable(each.value, MAX_CHARACTERS) + "\xa0*" * (each.origin == "assumed"),
             )
             for key in keys
             for each in self.stated.values()
@@ -152,7 +154,7 @@ class _Inputs:
         ]
 
     def figures(self, *names: str) -> Pairs:
-        return [(LABELS[name], worded(self.result, name)) for name in names]
+        return [(LABELS[name], format_field(self.result, name)) for name in names]
 
     def system(self) -> Pairs:
         result = self.result

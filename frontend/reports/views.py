@@ -11,7 +11,14 @@ from engine.checks import InputError
 from frontend.building.frame import facility_view
 from frontend.common.forms.base import RecordForm
 from frontend.common.records import confirm_and_delete
-from frontend.common.views import PortfolioRequest, asked_run, page_of, portfolio_view, posted, show
+from frontend.common.views import (
+    PortfolioRequest,
+    page_of,
+    portfolio_view,
+    posted,
+    requested_run,
+    show,
+)
 from frontend.reports import files
 from frontend.reports.jobs import queue_report
 from portfolio.accounts import roles
@@ -82,7 +89,7 @@ def report_delete(request: PortfolioRequest, pk: int) -> HttpResponse:
 
 @portfolio_view()
 def ranking_download(request: PortfolioRequest, extension: str) -> HttpResponse:
-    if (run := asked_run(request)) is None:
+    if (run := requested_run(request)) is None:
         raise Http404
     rows = ranking.RankingFilter(request.GET, ranking.ranked(run)).qs
     return responses.ranking_file(rows, extension, for_excel=True)

@@ -39,7 +39,7 @@ _SECTIONS = (
     Section(
         "Running and later costs",
         (
-            *assumptions.UPKEEP,
+            *assumptions.OPERATING_COSTS,
             "inverter_vat_fraction",
             "inverter_cost",
             "running_cost_per_year",

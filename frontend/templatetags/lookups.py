@@ -1,4 +1,4 @@
-"""What the first visit and the forms show beyond their views' own context."""
+"""Template tags that load data for the first visit, the weather form and the project forms."""
 
 from typing import Any
 
@@ -18,7 +18,7 @@ register.simple_tag(latest_download)
 
 
 @register.simple_tag
-def first_forms(portfolio: Portfolio) -> dict[str, Any]:
+def setup_forms(portfolio: Portfolio) -> dict[str, Any]:
     return {
         "download": DownloadForm(portfolio=portfolio),
         "price": SinglePriceForm(portfolio=portfolio),

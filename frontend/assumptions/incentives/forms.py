@@ -229,7 +229,7 @@ class IncentiveForm(DefinitionForm):
         return super().values() | {"adjustments": rows, "enabled": self.instance.enabled}
 
     def layout(self) -> list[dict[str, Any]]:
-        """Every stored programme has a key, so that is no reason to open its fold."""
+        """Keep the key's section folded, since every stored programme has a key."""
         cards = super().layout()
         cards[-1]["open"] = bool(self["key"].errors)
         return cards
@@ -241,4 +241,4 @@ class IncentiveForm(DefinitionForm):
             given[name] = given.get(name, "").replace("\r\n", "\n")
         for name in _SETS:
             if name in given and set(given[name]) == set(self.initial.get(name, ())):
-                given[name] = self.initial[name]  # Ticks come back in the order of the page.
+                given[name] = self.initial[name]  # Checkboxes are submitted in page order.

@@ -15,7 +15,7 @@ from frontend.assumptions.incentives.forms import IncentiveForm
 from frontend.common import style
 from frontend.common.records import Resource
 from frontend.common.style import MAX_BARS, Figure, axis, bars, figure
-from frontend.common.views import PortfolioRequest, asked_run, page_of, portfolio_view, show
+from frontend.common.views import PortfolioRequest, page_of, portfolio_view, requested_run, show
 from portfolio.accounts import roles
 from portfolio.analysis.financing import deadlines, programme_text, programmes
 from portfolio.analysis.financing.deadlines import AtRisk
@@ -107,7 +107,7 @@ def add_built_in(request: PortfolioRequest) -> HttpResponse:
 @portfolio_view()
 def deadline_losses(request: PortfolioRequest) -> HttpResponse:
     portfolio = request.portfolio
-    if (run := asked_run(request)) is None:
+    if (run := requested_run(request)) is None:
         return show(request, "assumptions/incentives/deadline_losses.html", under=PROGRAMMES.name)
     exposure = deadlines.exposure(run)
     finished = portfolio.run_set.filter(status=Status.FINISHED).defer("inputs")

@@ -8,10 +8,10 @@ from frontend.common.forms.assumptions import (
     CLAIMS,
     CONVENTIONS,
     DATES,
+    OPERATING_COSTS,
     PRICE_PATHS,
     RATES,
     TAXES,
-    UPKEEP,
     AssumptionsForm,
 )
 from frontend.common.forms.base import RecordForm, Section, fields_of
@@ -32,7 +32,9 @@ from portfolio.reference.emission_factors import (
 _SCENARIO = (
     Section("Scenario", ("name", "description")),
     Section("Dates and money", (*DATES, "financing", *RATES)),
-    Section("Prices of solar PV", ("cost_per_kw", "reprice_projects", "cost_by_size", *UPKEEP)),
+    Section(
+        "Prices of solar PV", ("cost_per_kw", "reprice_projects", "cost_by_size", *OPERATING_COSTS)
+    ),
     Section(
         "Emissions",
         ("emission_factor", "emission_kg_per_kwh", "emission_decline_fraction"),
@@ -48,7 +50,7 @@ _SCENARIO = (
 _OWNER = (
     Section("Owner", ("owner_type",), about="Whatever is left empty is as in the scenario."),
     Section("Dates and money", (*DATES, "financing", *RATES)),
-    Section("Prices of solar PV", ("cost_per_kw", *UPKEEP)),
+    Section("Prices of solar PV", ("cost_per_kw", *OPERATING_COSTS)),
     PRICE_PATHS,
     CLAIMS,
     TAXES,
@@ -80,10 +82,10 @@ class ScenarioForm(AssumptionsForm):
 
 
 def _factor_choices(portfolio: Portfolio) -> list[tuple[str, Any]]:
-    """The factors of the portfolio's own place first, then the rest under their headings."""
+    """List the emission factors of the portfolio's region first, then the rest by group."""
     country = portfolio.country or country_of(site_time_zone(portfolio))
-    usual = default_emission_factor(country, portfolio.region)
-    keys = (usual.key, f"{usual.key}-non-baseload", f"country-{country.lower()}")
+    default = default_emission_factor(country, portfolio.region)
+    keys = (default.key, f"{default.key}-non-baseload", f"country-{country.lower()}")
     near = [factor for key, factor in emission_factors().items() if key in keys]
     groups = {"For this portfolio's place": near} | {
         title: [factor for factor in factors if factor not in near]
@@ -123,7 +125,7 @@ _ALWAYS_ASKED = {
 
 
 class MarginalRatesForm(forms.Form):
-    """A file, and the answers to whatever it leaves in doubt."""
+    """A file of marginal emission rates, with the options that resolve its ambiguities."""
 
     use_required_attribute = False
     file = forms.FileField(
@@ -150,6 +152,6 @@ class MarginalRatesForm(forms.Form):
         self.add_error(doubt.option, f"{doubt.cause} Choose one, and upload again.")
 
     def questions(self) -> list[forms.BoundField]:
-        """The usual questions, the one now asked, and those answered before."""
+        """The default questions, the one now asked, and those answered before."""
         shown = (*_ALWAYS_ASKED, self.asked)
         return [self[name] for name in RATES_ANSWERS if name in shown or self[name].value()]

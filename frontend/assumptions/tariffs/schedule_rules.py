@@ -39,7 +39,7 @@ class Rule:
 
     def __str__(self) -> str:
         parts = [
-            "" if len(self.months) == 12 else month_words(self.months, " to ", full=True),
+            "" if len(self.months) == 12 else format_months(self.months, " to ", full=True),
             "" if self.days == "all" else self.days,
             "" if len(self.hours) == 24 else f"{self.from_hour}:00 to {self.to_hour}:00",
         ]
@@ -50,8 +50,8 @@ def month_range(first: int, last: int) -> list[int]:
     return [(first - 1 + step) % 12 + 1 for step in range((last - first) % 12 + 1)]
 
 
-def month_words(months: Iterable[int], to: str = "-", *, full: bool = False) -> str:
-    """Word months in the order given, such as "Jan-May, Oct"."""
+def format_months(months: Iterable[int], to: str = "-", *, full: bool = False) -> str:
+    """Format months in the order given, such as "Jan-May, Oct"."""
     names = month_name if full else month_abbr
     runs: list[list[int]] = []
     for month in months:
@@ -87,16 +87,16 @@ def periods_used(schedule: Schedule) -> Counter[int]:
 
 def rules_of(schedule: Schedule) -> list[Rule]:
     """Return rules that give the schedule back: the commonest period, then the exceptions."""
-    usual = periods_used(schedule).most_common(1)[0][0]
+    base = periods_used(schedule).most_common(1)[0][0]
     months_of: dict[tuple[int, Days, int, int], list[bool]] = {}
     for month, grids in enumerate(zip(schedule.weekday, schedule.weekend, strict=True)):
-        weekday, weekend = ({run for run in _runs(hours) if run[0] != usual} for hours in grids)
+        weekday, weekend = ({run for run in _runs(hours) if run[0] != base} for hours in grids)
         for period, start, stop in weekday | weekend:
             run = (period, start, stop)
             days: Days = "weekends" if run not in weekday else "weekdays"
             days = "all" if run in weekday and run in weekend else days
             months_of.setdefault((period, days, start, stop), [False] * 12)[month] = True
-    return [Rule(period=usual)] + [
+    return [Rule(period=base)] + [
         Rule(
             period=period,
             from_month=first + 1,

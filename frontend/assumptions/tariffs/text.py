@@ -11,7 +11,7 @@ from engine import billing
 from engine.billing.layout import block_names
 from frontend.assumptions.tariffs.schedule_rules import (
     by_month,
-    month_words,
+    format_months,
     periods_used,
     rules_of,
 )
@@ -24,7 +24,7 @@ PERIOD_COLOURS = 7
 
 
 def price(value: float, currency: str, per: str = "") -> str:
-    """Word a price to its last digit, up to the sixth."""
+    """Format a price with all its decimals, up to six."""
     digits = max(2, len(f"{value:.6f}".rstrip("0").partition(".")[2]))
     return f"{formatting.money(value, currency, digits)} {per}".strip()
 
@@ -59,7 +59,7 @@ def summary(tariff: billing.Tariff, currency: str) -> str:
     return f"Energy costs {span} a kWh{f', plus {more}' if more else ''}."
 
 
-def prices_in_words(tariff: billing.Tariff, currency: str) -> dict[str, list[Fact]]:
+def describe_prices(tariff: billing.Tariff, currency: str) -> dict[str, list[Fact]]:
     """Return the facts under each heading, in the order of a bill."""
     groups = {
         "Fixed charges": _fixed(tariff, currency),
@@ -104,7 +104,7 @@ def _demand(tariff: billing.Tariff, currency: str) -> Iterator[Fact]:
             label, below = f"{what}: {period.name}", 0.0
             if periods is tariff.flat_demand_periods:
                 months = [m + 1 for m, own in enumerate(tariff.flat_demand_months) if own == at]
-                label = f"{what}, {month_words(months, ' to ') or 'in no month'}"
+                label = f"{what}, {format_months(months, ' to ') or 'in no month'}"
             for tier in period.tiers:
                 span = f", over {formatting.figure(below)} kW" if below else ""
                 span += f", up to {formatting.figure(tier.up_to_kw)} kW" if tier.up_to_kw else ""
@@ -118,7 +118,7 @@ def _demand(tariff: billing.Tariff, currency: str) -> Iterator[Fact]:
 
 
 def _ratchet(ratchet: billing.Ratchet) -> Iterator[str]:
-    summer = month_words(ratchet.summer_months, " to ")
+    summer = format_months(ratchet.summer_months, " to ")
     own, past = (
         _share(ratchet.winter_own_peak_fraction),
         f"the last {ratchet.lookback_months} months",
@@ -156,7 +156,7 @@ def _fuel(tariff: billing.Tariff, currency: str) -> Iterator[Fact]:
     monthly = tariff.monthly_fuel_per_kwh
     for amount in dict.fromkeys(monthly):
         months = [at + 1 for at, own in enumerate(monthly) if own == amount]
-        yield month_words(months, " to "), price(amount, currency, "a kWh")
+        yield format_months(months, " to "), price(amount, currency, "a kWh")
     for period in tariff.energy_periods:
         if period.fuel_per_kwh:
             yield period.name, price(period.fuel_per_kwh, currency, "a kWh")
@@ -173,7 +173,7 @@ def _riders(tariff: billing.Tariff, currency: str) -> Iterator[Fact]:
         }[rider.basis]
         where = {None: "", True: "inside city limits", False: "outside city limits"}
         conditions = (
-            month_words(rider.months, " to "),
+            format_months(rider.months, " to "),
             rider.voltage_level and f"at {rider.voltage_level} voltage",
             where[rider.inside_city_limits],
             "unless exempt from tax" * rider.waived_if_tax_exempt,
@@ -262,8 +262,8 @@ def _picture(title: str, schedule: billing.Schedule, periods: Sequence[Fact]) ->
         | {"when": "never"}
         for at, (name, cost) in enumerate(periods)
     ]
-    usual, *exceptions = rules_of(schedule)
-    key[usual.period]["when"] = "at all other times" if exceptions else "at all times"
+    base, *exceptions = rules_of(schedule)
+    key[base.period]["when"] = "at all other times" if exceptions else "at all times"
     for period, rules in groupby(exceptions, lambda rule: rule.period):
         key[period]["when"] = "; ".join(map(str, rules))
 

@@ -14,15 +14,15 @@ from django.utils import timezone
 from engine import billing
 from frontend.assumptions.tariffs.forms import sources
 from frontend.assumptions.tariffs.forms.editor import TariffForm
-from frontend.assumptions.tariffs.forms.sample_bill import TrialForm
-from frontend.assumptions.tariffs.text import dates, pictures, prices_in_words, summary
+from frontend.assumptions.tariffs.forms.sample_bill import SampleBillForm
+from frontend.assumptions.tariffs.text import dates, describe_prices, pictures, summary
 from frontend.common.records import confirm_and_delete
 from frontend.common.views import PortfolioRequest, next_url, page_of, portfolio_view, posted, show
 from portfolio.accounts import roles
 from tariffs.catalogue import catalogue
 from tariffs.models import Tariff
 
-WRITER = roles.write_role(Tariff)
+WRITE_ROLE = roles.write_role(Tariff)
 SOURCE_FORMS: dict[str, type[sources.SourceForm]] = {
     "price": sources.PriceForm,
     "catalogue": sources.CatalogueForm,
@@ -45,11 +45,13 @@ def _brief(tariff: billing.Tariff, currency: str) -> dict[str, Any]:
     }
 
 
-def _described(tariff: billing.Tariff, currency: str, trial: TrialForm) -> dict[str, Any]:
+def _described(
+    tariff: billing.Tariff, currency: str, sample_form: SampleBillForm
+) -> dict[str, Any]:
     return _brief(tariff, currency) | {
         "pictures": pictures(tariff, currency),
-        "prices": prices_in_words(tariff, currency),
-        "statement": trial.bill(tariff),
+        "prices": describe_prices(tariff, currency),
+        "statement": sample_form.bill(tariff),
         "months": month_abbr[1:],
     }
 
@@ -69,7 +71,7 @@ def tariff_list(request: PortfolioRequest) -> HttpResponse:
     return _show(request, "assumptions/tariffs/list.html", page=page, rows=rows)
 
 
-@portfolio_view(WRITER)
+@portfolio_view(WRITE_ROLE)
 def tariff_new(request: PortfolioRequest) -> HttpResponse:
     forms, chosen = {}, request.POST.get("source")
     for source, form_class in SOURCE_FORMS.items():
@@ -94,12 +96,18 @@ def tariff_new(request: PortfolioRequest) -> HttpResponse:
 @portfolio_view()
 def tariff_page(request: PortfolioRequest, pk: int) -> HttpResponse:
     record = get_object_or_404(Tariff, portfolio=request.portfolio, pk=pk)
-    trial = TrialForm(request.GET or None, portfolio=request.portfolio)
-    described = _described(record.parsed, request.portfolio.currency, trial)
-    return _show(request, "assumptions/tariffs/page.html", record=record, trial=trial, **described)
+    sample_form = SampleBillForm(request.GET or None, portfolio=request.portfolio)
+    described = _described(record.parsed, request.portfolio.currency, sample_form)
+    return _show(
+        request,
+        "assumptions/tariffs/page.html",
+        record=record,
+        sample_form=sample_form,
+        **described,
+    )
 
 
-@portfolio_view(WRITER)
+@portfolio_view(WRITE_ROLE)
 def tariff_editor(request: PortfolioRequest, pk: int | None = None) -> HttpResponse:
     portfolio = request.portfolio
     if pk is None:
@@ -108,7 +116,7 @@ def tariff_editor(request: PortfolioRequest, pk: int | None = None) -> HttpRespo
         record = get_object_or_404(Tariff, portfolio=portfolio, pk=pk)
         back = reverse("tariff", args=[portfolio.pk, pk])
     form = TariffForm(posted(request), request.FILES or None, instance=record, portfolio=portfolio)
-    trial = TrialForm(posted(request), portfolio=portfolio)
+    sample_form = SampleBillForm(posted(request), portfolio=portfolio)
     previewing = "preview" in request.POST
     if form.is_valid() and not previewing:
         return _saved(request, form.save(), new=pk is None)
@@ -117,15 +125,15 @@ def tariff_editor(request: PortfolioRequest, pk: int | None = None) -> HttpRespo
         request,
         "assumptions/tariffs/editor.html",
         form=form,
-        trial=trial,
+        sample_form=sample_form,
         record=record,
         previewing=previewing,
         back=next_url(request, back),
-        **(_described(shown, portfolio.currency, trial) if shown else {}),
+        **(_described(shown, portfolio.currency, sample_form) if shown else {}),
     )
 
 
-@portfolio_view(WRITER)
+@portfolio_view(WRITE_ROLE)
 def tariff_delete(request: PortfolioRequest, pk: int) -> HttpResponse:
     record = get_object_or_404(Tariff, portfolio=request.portfolio, pk=pk)
     then = reverse("tariffs", args=[request.portfolio.pk])

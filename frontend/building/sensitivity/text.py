@@ -31,21 +31,24 @@ def input_value(value: float, unit: str, currency: str) -> str:
 
 
 def break_even_verdict(sweep: Sweep, currency: str) -> str:
-    def worded(value: float) -> str:
+    def format_value(value: float) -> str:
         return input_value(value, sweep.unit, currency)
 
-    found, start = sweep.break_even, f"{sweep.label}, now {worded(sweep.screened.value)}:"
+    found, start = sweep.break_even, f"{sweep.label}, now {format_value(sweep.screened.value)}:"
     if found is None:
         return (
             f"{start} there is no break-even. The project "
             f"{'gains' if sweep.screened.npv > 0 else 'loses'} at every value tried from "
-            f"{worded(sweep.searched_low)} to {worded(sweep.searched_high)}."
+            f"{format_value(sweep.searched_low)} to {format_value(sweep.searched_high)}."
         )
     if not found.exact:
         turn = "a gain" if found.npv > 0 else "a loss"
-        return f"{start} the project turns to {turn} at {worded(found.value)}."
+        return f"{start} the project turns to {turn} at {format_value(found.value)}."
     side = "above" if found.gains_above else "below"
-    return f"{start} the project breaks even at {worded(found.value)}, and gains just {side} that."
+    return (
+        f"{start} the project breaks even at {format_value(found.value)}, and gains just {side} "
+        "that."
+    )
 
 
 def what_if_verdict(answer: WhatIf, currency: str) -> str:

@@ -23,13 +23,13 @@ from portfolio.analysis.uncertainty import stored
 from portfolio.analysis.uncertainty.tornado import tornado
 from portfolio.models import Result
 
-FIRST_SWEPT = "capital_cost"
+DEFAULT_SWEEP_INPUT = "capital_cost"
 
 
 @facility_view()
 def facility_confidence(request: PortfolioRequest, result: Result) -> HttpResponse:
     trial, currency = trial_of(result), result.run.currency
-    swept = _swept(request, trial, currency)
+    swept = _sweep_context(request, trial, currency)
     if request.headers.get("HX-Target") == "sweep":
         return show(request, "building/_sweep.html", under="ranking", currency=currency, **swept)
     study = stored.latest_study(result.run)
@@ -50,14 +50,16 @@ def facility_confidence(request: PortfolioRequest, result: Result) -> HttpRespon
     )
 
 
-def _swept(request: PortfolioRequest, trial: Trial, currency: str) -> dict[str, Any]:
+def _sweep_context(request: PortfolioRequest, trial: Trial, currency: str) -> dict[str, Any]:
     groups = grouped_inputs(trial)
-    choice = SweepChoiceForm({"input": request.GET.get("input", FIRST_SWEPT)}, groups=groups)
+    choice = SweepChoiceForm(
+        {"input": request.GET.get("input", DEFAULT_SWEEP_INPUT)}, groups=groups
+    )
     if not choice.is_valid():
         return {"choice": choice}
     key = choice.cleaned_data["input"]
     varied = next(each for group in groups.values() for each in group if each.key == key)
-    # A range that was typed for one input means nothing for the next.
+    # Discard the typed range when the user selects another input.
     typed = request.GET if request.GET.get("ranged", key) == key else {}
     span = SweepRangeForm(typed, varied=varied, currency=currency)
     context = {"choice": choice, "span": span, "varied": varied}

@@ -15,7 +15,7 @@ RATES = (
     *("analysis_years", "discount_rate_fraction", "inflation_fraction"),
     *("electricity_growth_fraction", "export_growth_fraction", "wacc"),
 )
-UPKEEP = (
+OPERATING_COSTS = (
     *("running_cost_per_kw_year", "maintenance_fraction", "insurance_fraction"),
     *("inverter_life_years", "inverter_cost_per_kw", "degradation_fraction"),
 )

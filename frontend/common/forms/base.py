@@ -29,7 +29,7 @@ class Section:
 
 
 def _is_set(field: forms.BoundField) -> bool:
-    """An empty tick box is not a value that someone gave."""
+    """Tell whether a field has a value. An unticked checkbox counts as empty."""
     is_unticked = field.widget_type == "checkbox" and not field.initial
     return is_given(field.initial) and not is_unticked
 
@@ -68,7 +68,7 @@ class SectionedForm(forms.BaseForm):
     """Lays its fields out in sections, with the portfolio's currency in their units."""
 
     sections: ClassVar[tuple[Section, ...]]
-    use_required_attribute = False  # The server's messages say more than the browser's.
+    use_required_attribute = False  # The server's error messages are more helpful.
 
     def __init__(self, *args: Any, portfolio: Portfolio | None = None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -98,7 +98,7 @@ class SectionedForm(forms.BaseForm):
         return f"type={record._meta.model_name}&record={record.pk}" if record else ""
 
     def version_input(self) -> str:
-        """Always the current version: whoever has been told of a change may then save over it."""
+        """Send the current version, so that a user who was warned of a conflict can save again."""
         if (record := self.edited_record) is None:
             return ""
         return format_html('<input type="hidden" name="version" value="{}">', record.version)
@@ -132,7 +132,7 @@ class RecordForm(SectionedForm, forms.ModelForm):
         formfield_callback = form_field
 
     def _update_errors(self, errors: Any) -> None:
-        """A model may fault a field that is not shown, or miss one that the form has refused."""
+        """Handle model errors on fields that the form omits or has already rejected."""
         faults = getattr(errors, "error_dict", {})
         for name in list(faults):
             if name not in self.fields:

@@ -79,7 +79,7 @@ class DefinitionForm(SectionedForm, forms.Form):
         return without_defaults(self.instance.parsed) | {"name": self.instance.name}
 
     def complete(self, given: dict[str, Any]) -> None:
-        """Add to the inputs given, or fault them, before the engine checks them."""
+        """Add to the inputs, or reject them, before the engine validates them."""
 
     def clean(self) -> None:
         if self.errors:

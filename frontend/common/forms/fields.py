@@ -10,7 +10,7 @@ from django.core.exceptions import ValidationError
 
 from portfolio.common.formatting import MINUS
 
-ABSURD = 1e6
+SANITY_LIMIT = 1e6
 LATEST_YEAR = 9999  # A year takes no comma.
 THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 
@@ -53,7 +53,9 @@ class NumberField(forms.Field):
         super().__init__(**kwargs)
 
     def widget_attrs(self, widget: forms.Widget) -> dict[str, str]:
-        return {"inputmode": "decimal"} if self.low >= 0 else {}  # That keypad has no minus.
+        return (
+            {"inputmode": "decimal"} if self.low >= 0 else {}
+        )  # The decimal keypad has no minus key.
 
     def prepare_value(self, value: Any) -> Any:
         if not isinstance(value, int | float):
@@ -67,16 +69,16 @@ class NumberField(forms.Field):
             return None
         number = parse_number(text, percent=self.percent)
         if not self.low <= number <= self.high:
-            raise ValidationError(f"{text[:40]} is out of range. {self._remedy(number)}")
+            raise ValidationError(f"{text[:40]} is out of range. {self._range_message(number)}")
         if self.whole and number % 1:
             raise ValidationError(f"{text[:40]} is not a whole number. Round it.")
         return int(number) if self.whole else number
 
-    def _remedy(self, number: float) -> str:
-        """A limit that is there only to stop the absurd is named only to whoever passes it."""
+    def _range_message(self, number: float) -> str:
+        """Describe the allowed range. A sanity limit is mentioned only if the value exceeds it."""
         ends = (end * (100 if self.percent else 1) for end in (self.low, self.high))
         low, high = (f"{end:,.0f}" if abs(end) > LATEST_YEAR else f"{end:.15g}" for end in ends)
-        if number < self.low and self.high >= ABSURD:
+        if number < self.low and self.high >= SANITY_LIMIT:
             return f"Enter a number of at least {low}."
         return f"Enter a number from {low} to {high}."
 

@@ -72,7 +72,7 @@ def column_label(role: str) -> str:
 
 
 class OptionsForm(forms.Form):
-    """An empty field leaves the matter to the reader, so only real corrections are kept."""
+    """Overrides for the file reader. An empty field keeps what the reader detected."""
 
     def __init__(self, upload: Upload, data: QueryDict | None = None) -> None:
         columns = upload.options.get("columns", {})
@@ -133,7 +133,7 @@ class OptionsForm(forms.Form):
 
 
 def building_labels(portfolio: Portfolio) -> list[str]:
-    """What a building field suggests. The number tells namesakes apart."""
+    """Return the suggestions for a building field, numbered to tell equal names apart."""
     rows = portfolio.building_set.values_list("name", "pk")[:MAX_LISTED_BUILDINGS]
     return [f"{name} [{pk}]" for name, pk in rows]
 

@@ -41,7 +41,7 @@ from portfolio.models.uploads import BUSY, WAITING, Upload, UploadStatus
 from portfolio.readers.limits import MAX_BUILDINGS, MAX_FILE_BYTES
 from portfolio.readers.summary import SETTING_WORDS, facts
 
-# The choices that are plain answers, each with how the page says that it was given.
+# The choices that are simple answers, each with the text that confirms it on the page.
 _ANSWERED = {
     ("skip_bad_rows", True): "Rows with problems are left out.",
     ("existing", "update"): "Buildings that differ are updated from the list.",
@@ -57,7 +57,7 @@ _ANSWERED = {
 
 
 def preview_chart(chart: dict[str, Any], *, named: bool) -> style.Figure:
-    """Bars over time, or lying down where they are `named` for buildings."""
+    """Draw bars over time, or horizontal bars if they are `named` for buildings."""
     labels = [style.text(label) for label in chart["labels"]]
     amount = style.axis(chart["unit"], tickformat=",~r", hoverformat=",.0f")
     if not named:
@@ -151,14 +151,14 @@ def upload_list(request: PortfolioRequest) -> HttpResponse:
         busy=sum(upload.is_busy for upload in uploads.filter(stage__in=BUSY)),
         ready=uploads.filter(stage=UploadStatus.READY).count(),
         target=next(iter(_target(request).values()), None),
-        most_bytes=MAX_FILE_BYTES,
-        most_mb=MAX_FILE_BYTES // 10**6,
-        most_buildings=MAX_BUILDINGS,
+        max_bytes=MAX_FILE_BYTES,
+        max_mb=MAX_FILE_BYTES // 10**6,
+        max_buildings=MAX_BUILDINGS,
     )
 
 
 def _with_previews(uploads: list[Upload]) -> list[tuple[Upload, Any]]:
-    """Files can be imported from the list, so it shows the gist of each that waits."""
+    """Add a summary to each pending upload, since it can be imported from the list."""
     waiting = Upload.objects.filter(pk__in=[each.pk for each in uploads], stage__in=WAITING)
     previews = dict(waiting.values_list("pk", "preview"))
     return [(upload, previews.get(upload.pk)) for upload in uploads]
@@ -236,7 +236,7 @@ def _preview(request: PortfolioRequest, upload: Upload) -> dict[str, Any]:
 
 
 def _uses(found: list[dict[str, Any]], chosen: dict[str, str]) -> list[dict[str, Any]]:
-    """One row for each of the list's words, though "office" is taken as several sizes."""
+    """Return one row for each use type in the list, even if it maps to several sizes."""
     labels = dict(use_type_choices())
     by_text: dict[str, list[dict[str, Any]]] = defaultdict(list)
     for use in found:

@@ -19,10 +19,10 @@ from records.shapes import to_json_data
 
 
 def _share(name: str, label: str, meaning: str, low: float, high: float) -> NumberField:
-    usual = show_number(DEFAULT_STORAGE[name], percent=True)
+    default = show_number(DEFAULT_STORAGE[name], percent=True)
     return NumberField(
         label=label,
-        help_text=f"{meaning} If empty, {usual}%.",
+        help_text=f"{meaning} If empty, {default}%.",
         unit="%",
         percent=True,
         low=low,

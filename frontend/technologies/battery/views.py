@@ -1,4 +1,4 @@
-"""Adding a battery to a project, and a facility's Battery tab."""
+"""Adding a battery to a project, and a building's Battery tab."""
 
 from django.contrib import messages
 from django.db import transaction

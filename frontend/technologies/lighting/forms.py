@@ -184,7 +184,7 @@ class LightingForm(assumptions.AssumptionsForm):
                 "module and one battery, or add your suppliers' own."
             )
             card["section"] = replace(_CATALOGUE, folded=False, about=about)
-        for each in cards:  # An unticked box is no reason to unfold a card.
+        for each in cards:  # An unticked checkbox must not unfold its section.
             if "lighting_whole_metres" in each["section"].fields:
                 each["open"] = any(field.errors or field.initial for field in each["fields"])
         return cards

@@ -87,17 +87,17 @@ def _size(request: PortfolioRequest, result: Result, form: SizeLightingForm) -> 
 
 
 def _grid(request: PortfolioRequest, case: Case) -> dict[str, Any]:
-    usual = {
+    default = {
         "autonomy_days": comparison.STUDY_AUTONOMY_DAYS,
         "hours": comparison.STUDY_HOURS,
         "growth_fractions": comparison.STUDY_GROWTH_FRACTIONS,
     }
-    form = DesignGridForm(request.GET if "hours" in request.GET else None, initial=usual)
+    form = DesignGridForm(request.GET if "hours" in request.GET else None, initial=default)
     context: dict[str, Any] = {"grid_form": form}
     if form.is_bound and not form.is_valid():
         return context
     try:
-        cells = comparison.design_grid(case, **(form.cleaned_data if form.is_bound else usual))
+        cells = comparison.design_grid(case, **(form.cleaned_data if form.is_bound else default))
     except InputError as error:
         return context | {"grid_error": str(error)}
     return context | {"grid": cells}
@@ -107,7 +107,7 @@ ROLL_OUTS = Resource(name="roll-outs", model=RollOut, form=RollOutForm, noun="ro
 
 
 def _rough(potential: Potential) -> Potential:
-    """Three digits are all that such an estimate has."""
+    """Round the estimate to three significant digits."""
     investment = potential.investment and float(f"{potential.investment:.3g}")
     tonnes = float(f"{potential.avoided_co2_t_per_year:.3g}")
     return replace(potential, investment=investment, avoided_co2_t_per_year=tonnes)

@@ -67,7 +67,7 @@ def arrive(db, settings):
         server.shutdown()
 
 
-def test_an_address_never_opens_an_account_but_connecting_does(arrive, client):
+def test_matching_email_does_not_sign_in_until_the_account_is_connected(arrive, client):
     ada = User.objects.create_user("ada", "ada@example.org", "three green lanterns")
     assert "no account here" in arrive(stranger := Client(), email_verified=True).text
     assert not get_user(stranger).is_authenticated

@@ -23,7 +23,7 @@ from tests.frontend.pages import url
         ),
     ],
 )
-def test_a_way_of_paying_is_saved_described_and_saved_again(web, savannah, entered, sentence):
+def test_financing_option_is_saved_described_and_round_trips(web, savannah, entered, sentence):
     assert (
         submit(web, url("financing-options-new", savannah), name="X", **entered).status_code == 302
     )
@@ -42,5 +42,5 @@ def test_a_way_of_paying_is_saved_described_and_saved_again(web, savannah, enter
         ({"ownership": "lease", "contract_years": "9"}, "needs a yearly payment"),
     ],
 )
-def test_a_faulty_way_of_paying_is_refused(web, savannah, entered, cause):
+def test_invalid_financing_option_is_rejected(web, savannah, entered, cause):
     assert cause in submit(web, url("financing-options-new", savannah), name="X", **entered).text

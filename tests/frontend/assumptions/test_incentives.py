@@ -27,7 +27,7 @@ ELECTIVE_PAY = BUILT_IN["us-48e-elective-pay"]
 @pytest.mark.parametrize(
     ("form", "shape"), [(IncentiveForm, Incentive), (FinancingForm, Financing)]
 )
-def test_the_forms_have_every_field(form, shape):
+def test_forms_cover_every_engine_field(form, shape):
     assert {each.name for each in fields(shape)} <= set(fields_of(form.sections))
     assert list(IncentiveForm.base_fields["adjustments"].columns) == [
         each.name for each in fields(Adjustment)
@@ -85,7 +85,7 @@ def test_a_peak_price_comes_back_as_entered(web, savannah):
         ),
     ],
 )
-def test_a_faulty_programme_is_refused(web, savannah, entered, cause):
+def test_invalid_programme_is_rejected(web, savannah, entered, cause):
     reply = submit(web, url("incentive-programmes-new", savannah), name="X", source="Y", **entered)
     assert cause in reply.text
     assert savannah.incentiveprogramme_set.count() == len(BUILT_IN)

@@ -13,7 +13,7 @@ def rates_file(name="rates.csv"):
     return SimpleUploadedFile(name, "\n".join(["hour,North,South", *rows]).encode())
 
 
-def test_the_emission_factors(api, web, savannah, today):
+def test_emission_factors_are_listed(api, web, savannah, today):
     page = web.get(url("emission-factors", savannah), {"search": "czech"}).text
     assert ("0.414" in page, "Ember" in page, "Serbia" in page) == (True, True, False)
     factors = api.get("/api/v1/emission-factors/?page_size=1000").json()["results"]

@@ -59,7 +59,7 @@ def test_every_catalogue_tariff_survives_the_editor(web, town):
         assert saved_again(web, town, entry.tariff) == entry.tariff, entry.key
 
 
-def test_the_forms_that_no_record_has_survive_the_editor(web, town):
+def test_rare_tariff_features_survive_the_editor(web, town):
     tiers = (
         billing.EnergyTier(price_per_kwh=0.2, up_to_kwh_per_day=9, up_to_kwh_per_kw_per_day=2),
         billing.EnergyTier(price_per_kwh=-0.01),
@@ -152,7 +152,7 @@ def test_an_error_names_its_place_and_keeps_what_was_typed(web, town, change, me
     assert not town.tariff_set.exists()
 
 
-def test_uploaded_hourly_prices_outlast_an_error(web, town):
+def test_uploaded_hourly_prices_are_kept_after_a_form_error(web, town):
     file = SimpleUploadedFile("p.csv", b"hour,$/MWh\n" + b"1,45.5\n" * 8760)
     address = url("tariffs-editor", town)
     reply = submit(web, address, hourly_file=file, **{"energy-price_per_kwh": "0"})
@@ -215,7 +215,11 @@ def test_a_viewer_may_try_a_tariff_and_an_outsider_finds_nothing(client, savanna
     client.force_login(member(town, "admin"))
     assert client.get(url("tariff", town, record)).status_code == 404
     own = add_tariff(town, tariff_record(billing.flat_tariff(0.1)))
-    assert client.get(url("tariff", town, own), {"trial-meter": meter.pk}).context["trial"].errors
+    assert (
+        client.get(url("tariff", town, own), {"trial-meter": meter.pk})
+        .context["sample_form"]
+        .errors
+    )
 
 
 def test_built_in_export_rules_are_copied_and_survive_the_form(web, town):

@@ -69,7 +69,7 @@ def test_a_download_is_kept_made_the_default_and_shared(web, town, pvgis, settin
     assert town.default_weather == year
 
 
-def test_far_buildings_share_one_download_a_group(api, town, pvgis, settings, download):
+def test_distant_buildings_share_one_download_per_group(api, town, pvgis, settings, download):
     build(town, 45, 45.1, 45.2, 46.5, 46.6, 43.5)
     far = f"/api/v1/portfolios/{town.pk}/far-from-weather/"
     assert api.get(far).json()["count"] == 6
@@ -86,7 +86,7 @@ def test_far_buildings_share_one_download_a_group(api, town, pvgis, settings, do
     assert (left["name"], left["away_km"]) == ("43.5", pytest.approx(1.5 * 111.2, abs=0.1))
 
 
-def test_offline_says_so_and_offers_the_other_ways(web, town, download):
+def test_offline_download_reports_the_error_and_offers_alternatives(web, town, download):
     assert "you may be offline" in download(latitude=45, longitude=8)["error"]
     for name in ("weather", "ranking"):
         page = web.get(reverse(name, args=[town.pk])).text

@@ -9,7 +9,7 @@ from tariffs.builtin import tariff_record
 from tests.frontend.pages import url
 
 
-def test_the_facility_bill_is_frank_about_its_checks(web, savannah, screen):
+def test_bill_tab_states_the_limits_of_its_checks(web, savannah, screen):
     run = screen(savannah)
     pages = {r: web.get(url("facility-bill", savannah, r.building_id)) for r in run.results.all()}
     fitted = [r for r in pages if (r.detail["paid"] or {}).get("demand_was_fitted")]
@@ -25,7 +25,7 @@ def test_the_facility_bill_is_frank_about_its_checks(web, savannah, screen):
         )
 
 
-def test_the_facility_bill_shows_a_gap_and_a_change_of_tariff_apart(web, savannah, screen):
+def test_bill_tab_shows_billing_gap_and_tariff_change_separately(web, savannah, screen):
     project = savannah.project_set.first()
     savannah.building_set.exclude(pk=project.building_id).delete()
     old, project.tariff_after = (

@@ -19,7 +19,7 @@ def test_a_project_at_the_highest_price_meets_the_target(api, web, savannah, tod
     assert again.discounted_payback_years == pytest.approx(12)
 
 
-def test_a_faulty_target_is_refused(api, web, savannah, civic):
+def test_invalid_target_is_rejected(api, web, savannah, civic):
     for metric, value in (("irr", "nan"), ("irr", "800"), ("size", "1"), ("npv", "")):
         target = {"metric": metric, "value": value}
         assert api.get(f"/api/v1/results/{civic.pk}/highest-price/", target).status_code == 400
@@ -27,7 +27,7 @@ def test_a_faulty_target_is_refused(api, web, savannah, civic):
         assert "The target could not be used" in page.text
 
 
-def test_the_ways_of_paying_side_by_side(api, web, savannah, civic):
+def test_financing_options_are_compared(api, web, savannah, civic):
     lease = {"ownership": "lease", "lease_per_year": 9000, "contract_years": 25}
     savannah.financingoption_set.create(name="Lease", definition=lease)
     cash, bond, exempt, leased = api.get(f"/api/v1/results/{civic.pk}/ways-of-paying/").json()[
@@ -45,7 +45,9 @@ def test_the_ways_of_paying_side_by_side(api, web, savannah, civic):
     assert max(cell.count("without borrowing:") for cell in page.split("<td")) == 1
 
 
-def test_a_way_changed_since_the_run_is_shown_as_it_was(api, savannah, today, screen):
+def test_financing_option_edited_after_the_run_shows_its_original_terms(
+    api, savannah, today, screen
+):
     result = screen(savannah).results.get(building="Civic Center")
     savannah.financingoption_set.update(definition={"grant_fraction": 0.5})
     ways = api.get(f"/api/v1/results/{result.pk}/ways-of-paying/").json()["ways"]
@@ -54,7 +56,7 @@ def test_a_way_changed_since_the_run_is_shown_as_it_was(api, savannah, today, sc
     assert ways[-1]["metrics"]["npv"] == pytest.approx(result.npv)
 
 
-def test_an_older_engine_and_a_failed_result_are_said(api, web, savannah, civic):
+def test_older_engine_version_and_failed_result_are_reported(api, web, savannah, civic):
     savannah.run_set.update(engine_version="0.0.1")
     assert "worked out afresh" in web.get(url("facility-paying", savannah, civic.building_id)).text
     assert "afresh" in api.get(f"/api/v1/results/{civic.pk}/ways-of-paying/").json()["notice"]

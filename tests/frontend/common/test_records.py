@@ -71,7 +71,7 @@ def test_meters_projects_and_scenarios_are_added(web, savannah):
         ({"name": "a\0b"}, "Null characters"),
     ],
 )
-def test_bad_input_is_named_and_nothing_is_saved_or_lost(web, savannah, changes, message):
+def test_invalid_input_is_reported_and_kept_in_the_form_unsaved(web, savannah, changes, message):
     before = snapshot.take(savannah)
     reply = submit(
         web, edit_url("projects", savannah.project_set.first()), tilt_deg="33", **changes
@@ -107,7 +107,7 @@ def test_deleting_says_what_goes_with_it_and_keeps_past_results(web, savannah, s
     assert "out of date" in page.text
 
 
-def test_a_form_returns_only_to_a_page_of_ours(web, savannah):
+def test_form_redirects_only_within_the_site(web, savannah):
     url = edit_url("buildings", savannah.building_set.first())
     assert submit(web, f"{url}?next=/portfolios/").url == "/portfolios/"
     assert submit(web, f"{url}?next=//example.org/").url == reverse("buildings", args=[savannah.pk])

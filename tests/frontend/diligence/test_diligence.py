@@ -25,7 +25,7 @@ def inputs_unchanged(result):
     return result.run.portfolio.inputs_changed_at < result.run.created_at
 
 
-def test_page_pdf_and_api_tell_the_same_in_euros(web, api, plant):
+def test_page_pdf_and_api_agree_in_euros(web, api, plant):
     page = web.get(tab(plant)).text
     paper = " ".join(pdf_pages(web.get(tab(plant) + "report.pdf").content))
     for text in (page, paper):

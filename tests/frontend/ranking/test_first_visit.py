@@ -15,7 +15,7 @@ def states(web, portfolio):
     return dict(re.findall(r'<h2>([\w ]+) <span class="badge[^>]*>([\w ]+)<', page))
 
 
-def test_a_city_in_euros_is_walked_to_a_ranking_without_coordinates(web, work, shared_data):
+def test_setup_steps_lead_to_a_ranking_in_euros_without_coordinates(web, work, shared_data):
     new = web.get(reverse("portfolio-new")).text
     assert '<option value="CZ">' in new
     assert '<option value="Europe/Prague">' in new
@@ -44,7 +44,7 @@ def test_a_city_in_euros_is_walked_to_a_ranking_without_coordinates(web, work, s
     assert result.first_year_saving == pytest.approx(0.22 * result.annual_kwh)
 
 
-def test_the_list_gives_the_place_to_download_for(web, user):
+def test_weather_location_defaults_to_the_building_list(web, user):
     town = empty_portfolio(user)
     for name, latitude in (("a", 39.9), ("b", 39.95), ("Mistyped", -75)):
         Building.objects.create(portfolio=town, name=name, latitude=latitude, longitude=-75.1)
@@ -75,7 +75,7 @@ def test_naming_the_country_later_brings_its_programmes_once(web, user):
     assert IncentiveProgramme.objects.count() == len(programme_records("US"))
 
 
-def test_the_templates_read_back(web, user):
+def test_file_templates_can_be_imported(web, user):
     town = empty_portfolio(user)
     listed, readings, bills = (
         read_file(web.get(reverse("file-template", args=[town.pk, name])).content, "t.csv").data

@@ -15,7 +15,7 @@ from portfolio.models.reports import Report
 from tests.documents import pdf_pages
 
 
-def test_the_sheet_has_what_the_studys_report_has(api, run):
+def test_sheet_has_the_contents_of_the_reference_report(api, run):
     result = run.results.get(building="State Street Garage")
     (page,) = pdf_pages(api.get(f"/api/v1/results/{result.pk}/sheet/").content)
     # Wimmer (2015), appendix C. Its azimuth of 16° from south is 196° by compass.
@@ -107,7 +107,7 @@ def test_a_report_says_what_it_leaves_out_and_what_has_changed(web, run, work, m
     assert f"{len(inferred)} facilities Billing demand is inferred" in words
 
 
-def test_a_report_fails_plainly_if_its_plan_goes_first(api, run, solve, work):
+def test_report_fails_with_a_message_if_its_plan_is_deleted(api, run, solve, work):
     plan = solve(run, budget=100_000)
     pk = api.post("/api/v1/reports/", {"portfolio": run.portfolio_id, "plan": plan.pk}).json()["id"]
     plan.delete()

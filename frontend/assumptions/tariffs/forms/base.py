@@ -81,7 +81,7 @@ class EngineInputForm(PlainForm):
 
     @contextmanager
     def about(self, field: str | None, where: str = "") -> Iterator[None]:
-        """Show what the engine refuses beside the field, and the row, that it came from."""
+        """Attach the engine's validation errors to the field and row that caused them."""
         try:
             yield
         except InputError as error:

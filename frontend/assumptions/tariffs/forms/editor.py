@@ -328,7 +328,7 @@ class TariffForm(EngineInputForm):
         return tuple(periods)
 
     def _schedule(self, table: str, data: dict[str, Any]) -> billing.Schedule:
-        """A period that the tariff already held without using it is no mistake of the user's."""
+        """Build the schedule, allowing periods that were already unused in the stored tariff."""
         idle = []
         if self.original:
             periods, schedule = _timed(self.original)[table]

@@ -28,7 +28,7 @@ def _monthly(label: str, unit: str) -> NumbersField:
     return field
 
 
-class TrialForm(PlainForm):
+class SampleBillForm(PlainForm):
     prefix = "trial"
     portfolio: Portfolio
 

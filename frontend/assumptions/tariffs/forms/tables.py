@@ -30,7 +30,7 @@ class MonthsField(forms.CharField):
     """Months by name or number, singly or as ranges: "Jun-Sep, Dec"."""
 
     def prepare_value(self, value: Any) -> Any:
-        return schedule_rules.month_words(value) if isinstance(value, tuple) else value
+        return schedule_rules.format_months(value) if isinstance(value, tuple) else value
 
     def clean(self, value: Any) -> tuple[int, ...]:
         months = []
@@ -141,7 +141,7 @@ def price_rows(periods: Sequence[Any]) -> list[Row]:
 
 
 def by_period(rows: Sequence[Row]) -> list[tuple[str, str, list[Row]]]:
-    """Return each period's name, where it stands, and its tiers. No name repeats the one above."""
+    """Return each period's name, position and tiers. A blank name continues the period above."""
     groups: dict[str, tuple[str, list[str], list[Row]]] = {}
     name = ALL_HOURS
     for at, row in enumerate(rows, start=1):
