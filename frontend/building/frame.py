@@ -9,7 +9,7 @@ from django.db.models import F
 from django.http import Http404, HttpResponse
 
 from frontend.common import navigation
-from frontend.common.text import is_unpaid
+from frontend.common.no_tariff import has_no_tariff
 from frontend.common.views import (
     PortfolioRequest,
     View,
@@ -67,7 +67,7 @@ def show_facility(
         "project": building and building.projects.filter(pk=result.project_id or 0).first(),
         "ranked_count": ranking.ranked(run).count(),
         "stale": bool(runs.out_of_date(run, [result])),
-        "unpaid": not result.error and is_unpaid(result),
+        "no_tariff": has_no_tariff(result),
         "active_run": request.active_run,
         "scenario_exists": portfolio.scenario_set.filter(pk=run.scenario_id or 0).exists(),
         "facility_tabs": navigation.facility_tabs(request, result, query),

@@ -7,6 +7,7 @@ from django.http import HttpResponse
 from engine.finance.ledger import REVENUE
 from frontend.building import charts
 from frontend.building.frame import facility_view, show_facility
+from frontend.common.no_tariff import has_no_tariff
 from frontend.common.text import deadline_note, pays_back
 from frontend.common.views import PortfolioRequest
 from portfolio.analysis.cash_flow import cash_flow
@@ -21,7 +22,9 @@ def facility_verdict(result: Result) -> str:
     worth = formatting.money(abs(figures.npv), currency)
     system = f"This {formatting.figure(figures.size_kw)} kW project"
     if result.discounted_payback_years is None:
-        if not any(line.category in REVENUE for line in result.ledger.lines):
+        # A plant with no tariff may still earn a production incentive.
+        has_income = any(line.category in REVENUE for line in result.ledger.lines)
+        if has_no_tariff(result) and not has_income:
             return (
                 f"{system} has no tariff, so no income is counted: over {years} years it costs "
                 f"{worth} in today's money."

@@ -4,7 +4,7 @@ from typing import Any
 
 from portfolio.analysis.financing import deadlines
 from portfolio.common import formatting
-from portfolio.models import Grade, Result
+from portfolio.models import Result
 from portfolio.models.confidence import Bands
 
 LABELS = {
@@ -96,8 +96,3 @@ def deadline_note(result: Result) -> str:
         f"{result.building} pays back only if it is in service by {formatting.day(risk.deadline)}, "
         "the deadline of an incentive."
     )
-
-
-def is_unpaid(result: Result) -> bool:
-    """Tell whether a plant sells all its energy at no known price."""
-    return result.grade == Grade.NO_LOAD and not result.first_year_saving

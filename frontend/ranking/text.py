@@ -33,7 +33,7 @@ def ranking_verdict(totals: Totals, best: Result, currency: str) -> str:
     )
 
 
-def unpaid_note(count: int) -> str:
+def no_tariff_note(count: int) -> str:
     if not count:
         return ""
     which = "One has" if count == 1 else f"{formatting.number(count)} have"

@@ -13,8 +13,8 @@ from django.views.decorators.http import require_POST
 
 from engine.checks import InputError
 from frontend.common.navigation import RANKING_TABS, Link
+from frontend.common.no_tariff import NO_TARIFF, has_no_tariff
 from frontend.common.style import MAX_BARS
-from frontend.common.text import is_unpaid
 from frontend.common.views import (
     PortfolioRequest,
     next_url,
@@ -25,7 +25,7 @@ from frontend.common.views import (
 )
 from frontend.ranking.charts import MEASURES, overview_figure, paybacks_figure
 from frontend.ranking.forms import RunForm, limit_filter_choices
-from frontend.ranking.text import first_choice_caveats, ranking_verdict, unpaid_note
+from frontend.ranking.text import first_choice_caveats, no_tariff_note, ranking_verdict
 from portfolio.accounts import roles
 from portfolio.analysis.uncertainty.stored import bands_by_result, latest_study
 from portfolio.models import Grade, Result, Run, Status
@@ -114,9 +114,6 @@ def _ranking(request: PortfolioRequest, run: Run) -> dict[str, Any]:
     stale = runs.out_of_date(run, results)
     best = filters.qs.defer(None).defer("inputs").order_by("rank").first()  # With its detail.
     unscreened = ranking.unscreened(run)
-    unpaid = filters.qs.filter(
-        grade=Grade.NO_LOAD, first_year_saving=0, discounted_payback_years__isnull=True
-    )
     shapes = load_shapes()
     study = latest_study(run)
     bands = bands_by_result(study, [*results, best] if best else [])
@@ -130,7 +127,7 @@ def _ranking(request: PortfolioRequest, run: Run) -> dict[str, Any]:
         "caveats": best
         and soonest is not None
         and first_choice_caveats(best, close_count, bands.get(best.pk)),
-        "unpaid_note": unpaid_note(unpaid.count()),
+        "no_tariff_note": no_tariff_note(filters.qs.filter(**NO_TARIFF).count()),
         "any_ranked": bool(best) or everything.exists(),
         "filters": filters.form,
         "ordering": ordering,
@@ -143,13 +140,13 @@ def _ranking(request: PortfolioRequest, run: Run) -> dict[str, Any]:
                 "result": result,
                 "url": link,
                 "bands": bands.get(result.pk),
-                "unpaid": is_unpaid(result),
+                "no_tariff": has_no_tariff(result),
                 "stale": result.pk in stale,
                 "use": shapes[result.use_type].label if result.use_type in shapes else "",
             }
             for result, link in zip(results, links, strict=True)
         ],
-        "any_unpaid": any(map(is_unpaid, results)),
+        "any_no_tariff": any(map(has_no_tariff, results)),
         "overview": results and overview_figure(results, links, charted, run.currency, bands),
         "study": study,
         "overview_banded": bool(bands) and charted == "npv",
