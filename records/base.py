@@ -7,16 +7,17 @@ from functools import cache
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.core.validators import EMPTY_VALUES
 from django.db import models
 
 from engine.checks import InputError
 from records.versions import Versioned, VersionedQuerySet
 
+_SIZED = (str, list, tuple, dict)
+
 
 def is_given(value: Any) -> bool:
     """Zero and False are values; None and an empty text, list or object are not."""
-    return value not in EMPTY_VALUES
+    return len(value) > 0 if isinstance(value, _SIZED) else value is not None
 
 
 def first_repeated(keys: Iterable[Any]) -> Any:

@@ -149,6 +149,20 @@ def _top_up(
     return top_up, room
 
 
+def relevant_account_fields(tariff: Tariff) -> set[str]:
+    """The fields of an `Account`, other than its demand, that can change what it is charged."""
+    riders = tariff.riders
+    fees = {tariff.franchise_fee_inside_fraction, tariff.franchise_fee_outside_fraction}
+    relevant = {
+        "voltage_level": any(rider.voltage_level for rider in riders),
+        "inside_city_limits": len(fees) > 1
+        or any(rider.inside_city_limits is not None for rider in riders),
+        "tax_exempt": tariff.sales_tax_fraction
+        or any(rider.waived_if_tax_exempt for rider in riders),
+    }
+    return {name for name, matters in relevant.items() if matters}
+
+
 def _applies(rider: Rider, account: Account) -> bool:
     return (
         rider.voltage_level in (None, account.voltage_level)

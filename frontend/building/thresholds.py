@@ -11,13 +11,13 @@ from frontend.common import style
 from frontend.common.forms.base import SectionedForm
 from frontend.common.forms.fields import NumberField
 from frontend.common.views import PortfolioRequest
-from portfolio.analysis.sensitivity.comparison import drift_warning, trial_of
 from portfolio.analysis.sensitivity.thresholds import (
-    Question,
     Threshold,
+    ThresholdOptions,
     Thresholds,
     find_thresholds,
 )
+from portfolio.analysis.sensitivity.what_if import WhatIf, drift_warning
 from portfolio.common import formatting
 from portfolio.models import Result
 
@@ -57,9 +57,9 @@ class ThresholdsForm(SectionedForm, forms.Form):
         help_text="If empty, it stays level.",
     )
 
-    def question(self) -> Question:
+    def question(self) -> ThresholdOptions:
         data = self.cleaned_data
-        return Question(
+        return ThresholdOptions(
             years=data["years"],
             payback_years=data["payback_years"],
             discounted=data["payback"] != "undiscounted",
@@ -145,14 +145,14 @@ def facility_thresholds(request: PortfolioRequest, result: Result) -> HttpRespon
     context: dict[str, Any] = {"form": form}
     if form.is_valid():
         try:
-            trial = trial_of(result)
-            found = find_thresholds(trial, form.question())
+            what_if = WhatIf.of_result(result)
+            found = find_thresholds(what_if, form.question())
         except InputError as error:
             context["problem"] = str(error)
         else:
             context |= {
                 "found": found,
-                "drift": drift_warning(result, trial),
+                "drift": drift_warning(result, what_if),
                 "verdict": threshold_verdict(found, currency),
                 "rows": threshold_rows(found, currency),
                 "chart": target_figure(found, currency),

@@ -12,26 +12,17 @@ from django.urls import reverse
 from frontend.common.records import Column, Resource, record_form
 from frontend.common.views import PortfolioRequest, confirm, portfolio_view, show
 from frontend.data.buildings import quantity_cell
-from frontend.technologies.lighting.forms import LightingForm
-from frontend.technologies.plant import PlantForm
-from frontend.technologies.pv import ProjectForm
+from frontend.technologies.registry import FORM_PAGES
 from portfolio.accounts import roles
 from portfolio.common import formatting
 from portfolio.common.formatting import MISSING
 from portfolio.imports.uploads.site_files import remove_yield
 from portfolio.models import Building, Project
-from portfolio.models.plants import PLANT_KINDS
-from portfolio.models.projects import CostItem, ProjectKind, usual_name
+from portfolio.models.kinds import DEFAULT_KIND, KINDS
+from portfolio.models.project_costs import CostItem
 from records.shapes import parse
 
 OWN_SITE = "none"
-KIND_NOTES = {
-    ProjectKind.PV: "On a roof or on the ground. Its output is simulated from the weather.",
-    ProjectKind.WIND: "From a stated yield, or from a power curve and the wind.",
-    ProjectKind.HYDRO: "From a stated yield, or from head and flows.",
-    ProjectKind.OTHER: "Any generator whose yield you can state, with its fuel.",
-    ProjectKind.LIGHTING: "Lamps on their own panels and batteries, in place of a grid supply.",
-}
 
 
 def _price(project: Project) -> str:
@@ -43,19 +34,19 @@ def _price(project: Project) -> str:
     if project.cost_items:
         items = parse(tuple[CostItem, ...], project.cost_items)
         return formatting.money(sum(item.gross(project.size_kw or 0) for item in items), currency)
-    return "the scenario's" if project.kind == ProjectKind.PV else MISSING
+    return "the scenario's" if project.project_kind.estimated else MISSING
 
 
 def _size(project: Project) -> str:
     return quantity_cell(
-        project.size_kw, "kW", "estimated" if project.kind == ProjectKind.PV else MISSING
+        project.size_kw, "kW", "estimated" if project.project_kind.estimated else MISSING
     )
 
 
 PROJECTS = Resource(
     name="projects",
     model=Project,
-    form=ProjectForm,
+    form=FORM_PAGES[DEFAULT_KIND].form,
     title="Projects",
     noun="project",
     about="A building with no project is screened with an estimated rooftop system. One with "
@@ -69,12 +60,7 @@ PROJECTS = Resource(
     related=("building",),
     search=("name", "building__name"),
     parent="building",
-    form_template="technologies/pv_form.html",
 )
-
-
-def form_of(kind: str) -> Any:
-    return {"pv": ProjectForm, "lighting": LightingForm}.get(kind, PlantForm)
 
 
 @cache
@@ -82,7 +68,6 @@ def _with_own_site(form: Any) -> Any:
     class OwnSiteForm(form):
         def __init__(self, *args: Any, instance: Project, **kwargs: Any) -> None:
             instance.building = Building(pk=0, portfolio=instance.portfolio)  # Has no meters.
-            instance.grid_only = instance.kind != ProjectKind.LIGHTING
             super().__init__(*args, instance=instance, **kwargs)
             for name in ("meter", "grid_only", "tariff_after"):
                 self.fields.pop(name, None)
@@ -99,41 +84,40 @@ def _with_own_site(form: Any) -> Any:
 def new_project(request: PortfolioRequest, resource: Resource) -> HttpResponse:
     """Ask for the kind and the place. A link that names only a building means solar PV."""
     roles.require(request.role, roles.write_role(Project))
-    kind, place = request.GET.get("kind", ProjectKind.PV.value), request.GET.get("building")
-    if not place or not kind:
+    key, place = request.GET.get("kind", DEFAULT_KIND), request.GET.get("building")
+    if key and place and key not in KINDS:
+        raise Http404
+    kind, own_site = KINDS.get(key), place == OWN_SITE
+    needs_building = own_site and kind is not None and kind.own_site is None
+    if not place or kind is None or needs_building:
         return show(
             request,
             "data/project_kinds.html",
             under=resource.name,
-            kinds=[(each.value, each.label, note) for each, note in KIND_NOTES.items()],
+            kinds=KINDS.values(),
+            chosen_kind=kind or KINDS[DEFAULT_KIND],
+            needs_building=needs_building,
             buildings=request.portfolio.building_set.values_list("pk", "name"),
-            chosen=place,
+            chosen=None if own_site else place,
             own_site=OWN_SITE,
         )
-    if kind not in ProjectKind.values:
-        raise Http404
-    own_site = place == OWN_SITE
-    form = _with_own_site(form_of(kind)) if own_site else form_of(kind)
+    page = FORM_PAGES[key]
+    form = _with_own_site(page.form) if own_site else page.form
 
     def new_form(*args: Any, instance: Project, **kwargs: Any) -> Any:
-        instance.kind, instance.name = kind, usual_name(kind, on_building=not own_site)
-        if own_site and kind == ProjectKind.PV:
-            instance.mounting = "free"
+        for name, value in kind.new_project(on_building=not own_site).items():
+            setattr(instance, name, value)
         return form(*args, instance=instance, **kwargs)
 
-    chosen = replace(resource, form=new_form, parent="" if own_site else resource.parent)
+    parent = "" if own_site else resource.parent
+    chosen = replace(resource, form=new_form, form_template=page.template, parent=parent)
     return record_form(request, request.portfolio.pk, resource=chosen)
 
 
 @portfolio_view()
 def edit_project(request: PortfolioRequest, resource: Resource, pk: int) -> HttpResponse:
-    project = get_object_or_404(Project, portfolio=request.portfolio, pk=pk)
-    chosen = replace(resource, form=form_of(project.kind))
-    if project.kind != ProjectKind.PV:
-        template = (
-            "technologies/plant_form.html" if project.kind in PLANT_KINDS else "common/form.html"
-        )
-        chosen = replace(chosen, form_template=template)
+    page = FORM_PAGES[get_object_or_404(Project, portfolio=request.portfolio, pk=pk).kind]
+    chosen = replace(resource, form=page.form, form_template=page.template)
     return record_form(request, request.portfolio.pk, resource=chosen, pk=pk)
 
 

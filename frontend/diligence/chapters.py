@@ -10,7 +10,7 @@ from frontend.diligence.parts import Badge, Chapter, Table, counted, ratio, shar
 from portfolio.analysis.diligence.dossier import Dossier
 from portfolio.common import formatting
 from portfolio.common.formatting import MISSING
-from portfolio.models.projects import ProjectKind
+from portfolio.models.kinds import KINDS
 
 RATINGS = {key: key.replace("_", " ").capitalize() for key in get_args(Rating)}
 STATUSES = {key: key.replace("_", " ").capitalize() for key in get_args(StepStatus)}
@@ -77,7 +77,7 @@ def fact_sheet(dossier: Dossier) -> dict[str, Facts]:
         found = (stated[key] for key in keys if key in stated)
         return [(e.label, e.value + " (assumed)" * (e.origin == "assumed")) for e in found]
 
-    plant = [("Kind", ProjectKind(dossier.kind).label), ("Stage", dossier.stage.capitalize())]
+    plant = [("Kind", KINDS[dossier.kind].label), ("Stage", dossier.stage.capitalize())]
     plant += given("owner_type")
     if dossier.position:
         plant.append(("Place", ", ".join(f"{formatting.number(v, 4)}°" for v in dossier.position)))

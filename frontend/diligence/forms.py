@@ -15,7 +15,7 @@ from frontend.diligence.chapters import RATINGS, STATUSES
 from frontend.diligence.money import SHIFT_LABELS
 from portfolio.analysis.diligence.review import ListName
 from portfolio.models import Project
-from portfolio.models.diligence import Stage
+from portfolio.models.project_review import Stage
 from portfolio.reference.diligence import DiligenceTemplate, diligence_templates
 from records.base import is_given
 from records.shapes import to_json_data
@@ -68,7 +68,7 @@ class ReviewForm(SectionedForm, forms.Form):
             setattr(
                 self.instance, self.part, data and column.clean(to_json_data(data), self.instance)
             )
-            self.instance.check_diligence()
+            self.instance.check_review()
         except ValidationError as error:
             raise ValidationError(error.messages) from None
 

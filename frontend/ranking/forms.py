@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 
 from portfolio.models import Portfolio, Scenario
-from portfolio.models.diligence import Stage
+from portfolio.models.project_review import Stage
 from portfolio.screening.ranking import RankingFilter
 
 

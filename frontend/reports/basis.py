@@ -12,8 +12,8 @@ from frontend.reports.blocks import Flowable, text
 from frontend.reports.document import section
 from portfolio.common import formatting
 from portfolio.models import Grade, Result, Run
-from portfolio.models.plants import PLANT_KINDS
 from portfolio.screening import ranking
+from portfolio.screening.technologies.registry import TECHNOLOGIES
 
 MAX_WARNINGS, MAX_UNSCREENED = 20, 15
 # Warnings that differ only in these are of one kind. The digits of a name, as in "PLM-9", count.
@@ -35,19 +35,6 @@ WORTH_CHECKING = {
     "cost_per_kw": "Price per kW",
     "capital_cost": "Total price",
     "weather": "Weather",
-}
-_PLANT_ENERGY = (
-    "Plants' energy",
-    "The yield is as stated by the owner or a study, or estimated from a power curve and the "
-    "wind, or from head and flows. Each plant is counted over its own life.",
-)
-ENERGY_METHODS = {
-    "pv": ("Solar energy", "Modelled for every hour from the site's weather, or as stated."),
-    **dict.fromkeys(PLANT_KINDS, _PLANT_ENERGY),
-    "lighting": (
-        "Lighting",
-        "Stand-alone lamps are set against the cost of lighting the same place from the grid.",
-    ),
 }
 SAVINGS_METHOD = (
     "Savings",
@@ -292,9 +279,11 @@ def _grades(found: Survey, width: float) -> Iterator[Flowable]:
 
 def method_section(found: Survey, width: float) -> Iterator[Flowable]:
     yield section("Method")
-    rows = list(dict.fromkeys(row for kind, row in ENERGY_METHODS.items() if kind in found.kinds))
+    rows = list(
+        dict.fromkeys(each.method for each in TECHNOLOGIES.values() if each.key in found.kinds)
+    )
     if found.with_use:
         rows.append(SAVINGS_METHOD)
-    if found.grades[Grade.NO_LOAD] and found.kinds != {"lighting"}:
+    if found.grades[Grade.NO_LOAD]:
         rows.append(SALES_METHOD)
     yield blocks.table(["Step or term", "How it is worked out"], [*rows, *METHOD], (19, 81), width)

@@ -8,8 +8,9 @@ from frontend.common.forms.fields import NumberField
 from frontend.common.forms.rows import percent_column, rows_for
 from frontend.technologies.pv import ProjectForm
 from portfolio.models import Project
-from portfolio.models.plants import FUEL_FIELDS, HYDRO_FIELDS, WIND_FIELDS
+from portfolio.screening.technologies import hydro, wind
 
+WIND_FIELDS, HYDRO_FIELDS = tuple(wind.COLUMNS), tuple(hydro.COLUMNS)
 _SECTIONS = (
     Section(
         "Plant",
@@ -41,7 +42,7 @@ _SECTIONS = (
             *("insurance_fraction", "degradation_fraction", "running_costs"),
         ),
     ),
-    Section("Fuel", FUEL_FIELDS, folded=True),
+    Section("Fuel", ("fuel_cost_per_kwh", "fuel_growth_fraction", "fuel_kg_per_kwh"), folded=True),
     Section("Price item by item", ("cost_items",), folded=True),
     Section("Later costs", ("residual_value", "one_off_costs"), folded=True),
     Section(
@@ -55,7 +56,7 @@ _SECTIONS = (
     assumptions.TAXES,
     assumptions.CONVENTIONS,
 )
-_ESTIMATE_OF = {"wind": _SECTIONS[2], "hydro": _SECTIONS[3]}
+_ESTIMATES = _SECTIONS[2:4]
 _WORDING = {
     "size_kw": ("Rated power", "Of the whole plant."),
     "analysis_years": ("Life", "Its energy and costs are counted over these years."),
@@ -89,7 +90,8 @@ class PlantForm(assumptions.AssumptionsForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        others = [each for kind, each in _ESTIMATE_OF.items() if kind != self.instance.kind]
+        own = self.instance.project_kind.columns
+        others = [each for each in _ESTIMATES if not own.keys() >= set(each.fields)]
         self.sections = tuple(each for each in _SECTIONS if each not in others)  # type: ignore[misc]
         for name in self.fields.keys() - {*fields_of(self.sections)} | {"replace_in_last_year"}:
             del self.fields[name]

@@ -9,7 +9,8 @@ from frontend.common.forms.base import RecordForm, Section, fields_of
 from frontend.common.forms.fields import DayField, NumberField
 from frontend.common.forms.rows import choice_column, percent_column, rows_for
 from portfolio.models import Project
-from portfolio.models.projects import Mounting, Tracking, module_choices
+from portfolio.models.projects import Mounting, module_choices
+from portfolio.screening.technologies.pv.columns import Tracking
 
 _SECTIONS = (
     Section("Project", ("name", "meter", "size_kw", "capital_cost", "cost_per_kw", "financing")),

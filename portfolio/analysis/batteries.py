@@ -11,8 +11,8 @@ from engine.calendar import Calendar
 from engine.checks import Floats, InputError, check_range
 from engine.dispatch import LONGEST_OUTAGE_HOURS, outage_hours
 from portfolio.models import Project, Result
-from portfolio.models.diligence import DILIGENCE_FIELDS
-from portfolio.screening.evaluate import Evaluation
+from portfolio.models.project_review import REVIEW_FIELDS
+from portfolio.screening.pipeline import Evaluation
 from portfolio.screening.reevaluate import evaluate_again
 from portfolio.screening.technologies.battery import BatteryDesign, BatterySummary
 from records.shapes import parse
@@ -76,7 +76,7 @@ def battery_report(
     fitted = evaluation.battery
     if fitted is None:
         raise InputError("This project has no battery. Add one and run the screening again.")
-    calendar = evaluation.site.use.load.calendar
+    calendar = evaluation.inputs.site.consumption.load.calendar
     if week is None:
         discharge_kwh = fitted.life.first_year.discharge_kwh
         week = max(range(1, WEEKS + 1), key=lambda n: discharge_kwh[_steps(calendar, n)].sum())
@@ -109,7 +109,7 @@ def _steps(calendar: Calendar, week: int) -> slice:
 
 
 def _week(evaluation: Evaluation, fitted: BatteryDesign, made_kwh: Floats, number: int) -> Week:
-    load, flows = evaluation.site.use.load, fitted.life.first_year
+    load, flows = evaluation.inputs.site.consumption.load, fitted.life.first_year
     steps = _steps(load.calendar, number)
 
     def kw(step_kwh: Floats) -> list[float]:
@@ -161,6 +161,6 @@ def battery_variant(project: Project, battery: Any, name: str = "") -> Project:
     variant.name, variant.battery = name or variant_name(project), battery
     variant.is_best_size = False  # The search sized the array without a battery.
     for field in Project._meta.fields:
-        if field.name in DILIGENCE_FIELDS:
+        if field.name in REVIEW_FIELDS:
             setattr(variant, field.attname, field.get_default())
     return variant

@@ -7,6 +7,7 @@ from datetime import date
 from django.utils import timezone
 
 from engine import billing
+from engine.billing.pricing import relevant_account_fields
 from engine.calendar import shared_calendar
 from engine.checks import InputError
 from engine.load import Load, load_from_annual, load_from_monthly
@@ -15,10 +16,10 @@ from portfolio.data import snapshot
 from portfolio.models import Building, Meter, Portfolio, Project
 from portfolio.reference.load_shapes import load_shapes
 from portfolio.screening.case import Case, Screening
-from portfolio.screening.load import find_use
-from portfolio.screening.location import find_place
-from portfolio.screening.provenance import Notes
-from portfolio.screening.tariff import trial_account
+from portfolio.screening.load import resolve_consumption
+from portfolio.screening.location import resolve_location
+from portfolio.screening.provenance import Provenance
+from portfolio.screening.tariff import account_on
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,15 +96,15 @@ def preview_bill(
     """
     if sum(given is not None for given in (monthly_kwh, annual_kwh, meter)) != 1:
         raise InputError("Give just one of the monthly use, the annual use and a meter.")
-    notes, account = Notes(currency=portfolio.currency), billing.Account()
+    notes, account = Provenance(currency=portfolio.currency), billing.Account()
     if meter is None:
         load, basis = _typed_load(portfolio, monthly_kwh, annual_kwh, use_type)
     elif use_type:
         raise InputError("A meter has its building's type of use. Clear the type or the meter.")
     else:
         case = _case(portfolio, meter)
-        use = find_use(case, find_place(case, notes), notes)
-        load, account = use.load, trial_account(case, use, tariff, notes)
+        use = resolve_consumption(case, case.meters[0], resolve_location(case, notes), notes)
+        load, account = use.load, account_on(case, case.meters[0], use, tariff, notes)
         basis = f"{meter.building}, {meter}: {formatting.number(load.annual_kwh)} kWh a year."
 
     account = replace(
@@ -157,9 +158,9 @@ def _typed_load(
 ) -> tuple[Load, str]:
     if use_type:
         shape = load_shapes()[use_type]
-        place = find_place(_case(portfolio, None), Notes(currency=portfolio.currency))
-        calendar = place.typical_calendar
-        profile, how = place.profile(shape, calendar), f"in hours typical of: {shape.label}"
+        location = resolve_location(_case(portfolio, None), Provenance(currency=portfolio.currency))
+        calendar = location.typical_calendar
+        profile, how = location.profile(shape, calendar), f"in hours typical of: {shape.label}"
     else:
         calendar = shared_calendar(date(timezone.localdate().year, 1, 1), "UTC")
         profile, how = None, "spread evenly over the hours"
@@ -172,12 +173,13 @@ def _typed_load(
 
 def _account_words(tariff: billing.Tariff, account: billing.Account) -> str:
     """Say only those facts about the account on which the bill depends."""
-    riders, facts = tariff.riders, []
-    if any(rider.voltage_level for rider in riders):
-        facts.append(f"at {account.voltage_level} voltage")
-    fees_differ = tariff.franchise_fee_inside_fraction != tariff.franchise_fee_outside_fraction
-    if fees_differ or any(rider.inside_city_limits is not None for rider in riders):
-        facts.append(f"{'inside' if account.inside_city_limits else 'outside'} city limits")
-    if tariff.sales_tax_fraction or any(rider.waived_if_tax_exempt for rider in riders):
-        facts.append("exempt from sales tax" if account.tax_exempt else "paying sales tax")
+    words = {
+        "voltage_level": f"at {account.voltage_level} voltage",
+        "inside_city_limits": (
+            f"{'inside' if account.inside_city_limits else 'outside'} city limits"
+        ),
+        "tax_exempt": "exempt from sales tax" if account.tax_exempt else "paying sales tax",
+    }
+    relevant = relevant_account_fields(tariff)
+    facts = [text for name, text in words.items() if name in relevant]
     return f"The account is {', '.join(facts)}." if facts else ""

@@ -16,9 +16,9 @@ from portfolio.common.geo import time_zone_at
 from portfolio.data import snapshot
 from portfolio.models import Meter, Series
 from portfolio.screening.case import Case, Screening
-from portfolio.screening.load import Use, meter_use
-from portfolio.screening.location import find_place
-from portfolio.screening.provenance import Notes
+from portfolio.screening.load import Consumption, resolve_consumption
+from portfolio.screening.location import resolve_location
+from portfolio.screening.provenance import Provenance
 
 KINDS = {"intervals": "is_interval", "days": "is_day", "bills": "is_bill"}  # The finest first.
 MAX_HEAT_MAP_DAYS = 3653
@@ -95,10 +95,10 @@ class MeterReadings:
         return self.readings.where(getattr(self.readings, KINDS[kind]))
 
     def summary(self) -> ReadingsSummary:
-        notes, use, problem = Notes(currency=self._case.portfolio.currency), None, ""
+        notes, use, problem = Provenance(currency=self._case.portfolio.currency), None, ""
         try:
-            place = find_place(self._case, Notes(currency=notes.currency))
-            use = meter_use(self._case, self._meter, place, notes)
+            location = resolve_location(self._case, Provenance(currency=notes.currency))
+            use = resolve_consumption(self._case, self._meter, location, notes)
         except InputError as error:
             problem = str(error)
             notes.warn(*reading_flags(self.readings))
@@ -174,7 +174,7 @@ def _numbers(values: Any) -> list[float | None]:
     return [None if math.isnan(value) else float(f"{value:.12g}") for value in values.tolist()]
 
 
-def _chosen_year(use: Use) -> ChosenYear | None:
+def _chosen_year(use: Consumption) -> ChosenYear | None:
     if (year := use.year) is None:
         return None
     calendar = year.calendar

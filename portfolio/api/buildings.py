@@ -27,8 +27,9 @@ from portfolio.exports.csv import as_csv
 from portfolio.exports.responses import attachment
 from portfolio.imports.uploads.site_files import remove_yield
 from portfolio.models import Building, Meter, Project
-from portfolio.models.diligence import Stage
-from portfolio.models.projects import ProjectKind, usual_name
+from portfolio.models.kinds import DEFAULT_KIND, kind_choices
+from portfolio.models.kinds import KINDS as PROJECT_KINDS
+from portfolio.models.project_review import Stage
 from records.shapes import json_schema, to_json_data
 
 
@@ -63,13 +64,13 @@ class ProjectSerializer(RecordSerializer):
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if self.instance is None:
-            kind = attrs.get("kind", ProjectKind.PV.value)
-            attrs.setdefault("name", usual_name(kind, on_building="building" in attrs))
+            kind = PROJECT_KINDS[attrs.get("kind", DEFAULT_KIND)]
+            attrs = kind.new_project(on_building="building" in attrs) | attrs
             if "building" not in attrs:
+                if kind.own_site is None:
+                    message = "Give a building: this kind of project has no site of its own."
+                    raise serializers.ValidationError({"building": [message]})
                 attrs["building"] = self._own_site(attrs)
-                attrs.setdefault("grid_only", kind != ProjectKind.LIGHTING)
-                if kind == ProjectKind.PV:
-                    attrs.setdefault("mounting", "free")
         return super().validate(attrs)
 
     def _own_site(self, attrs: dict[str, Any]) -> Building:
@@ -150,7 +151,7 @@ class ProjectViewSet(RecordViewSet):
     filterset_class = by_ids(
         "portfolio",
         "building",
-        kind=filters.ChoiceFilter(choices=ProjectKind.choices),
+        kind=filters.ChoiceFilter(choices=kind_choices),
         stage=filters.ChoiceFilter(choices=Stage.choices),
     )
 

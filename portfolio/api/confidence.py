@@ -12,9 +12,10 @@ from rest_framework.permissions import IsAuthenticated
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from portfolio.analysis.sensitivity.catalogue import find_input, inputs_of
-from portfolio.analysis.sensitivity.comparison import WhatIf, trial_of, what_if
+from portfolio.analysis.sensitivity.comparison import WhatIfComparison, compare_with
+from portfolio.analysis.sensitivity.parameters import find_parameter, parameters_of
 from portfolio.analysis.sensitivity.sweep import Sweep, sweep
+from portfolio.analysis.sensitivity.what_if import WhatIf
 from portfolio.analysis.uncertainty import stored
 from portfolio.analysis.uncertainty.jobs import queue_study
 from portfolio.analysis.uncertainty.tornado import Swing, tornado
@@ -140,7 +141,7 @@ class TrialViewSet(OfResultViewSet):
     def inputs(self, request: Request, pk: str) -> Response:
         """The numeric inputs that a sweep or a what-if can change."""
         result = self.screened()
-        known = inputs_of(trial_of(result)).values()
+        known = parameters_of(WhatIf.of_result(result)).values()
         return self.paged([_with_unit(each, result) for each in known], InputSerializer)
 
     @extend_schema(responses=SwingSerializer(many=True))
@@ -148,7 +149,9 @@ class TrialViewSet(OfResultViewSet):
     def tornado(self, request: Request, pk: str) -> Response:
         """The NPV with each input low and high, by the spreads of the run's latest study."""
         result = self.screened()
-        swings = tornado(trial_of(result), stored.spreads_of(stored.latest_study(result.run)))
+        swings = tornado(
+            WhatIf.of_result(result), stored.spreads_of(stored.latest_study(result.run))
+        )
         return self.paged(swings, SwingSerializer)
 
     @takes_query(SweepQuerySerializer)
@@ -157,12 +160,12 @@ class TrialViewSet(OfResultViewSet):
     def sweep(self, request: Request, pk: str) -> Response:
         """The NPV and payback across one input's range, and the value at which it breaks even."""
         result, asked = self.screened(), checked_query(request, SweepQuerySerializer)
-        trial = trial_of(result)
-        varied = find_input(inputs_of(trial), asked["input"])
-        curve = sweep(trial, varied, asked.get("low"), asked.get("high"))
+        what_if = WhatIf.of_result(result)
+        varied = find_parameter(parameters_of(what_if), asked["input"])
+        curve = sweep(what_if, varied, asked.get("low"), asked.get("high"))
         return Response(to_json_data(_with_unit(curve, result)))
 
-    @extend_schema(request=WhatIfSerializer, responses={200: json_schema(WhatIf)})
+    @extend_schema(request=WhatIfSerializer, responses={200: json_schema(WhatIfComparison)})
     @action(detail=True, methods=["post"], url_path="what-if")
     def what_if(self, request: Request, pk: str) -> Response:
         """The result beside the same project with other inputs. Nothing is stored."""
@@ -171,7 +174,7 @@ class TrialViewSet(OfResultViewSet):
         financing = body.get("financing")
         if financing and financing.portfolio_id != result.run.portfolio_id:
             raise ValidationError({"financing": ["Choose one that belongs to this portfolio."]})
-        answer = what_if(result, trial_of(result), body["values"], financing)
+        answer = compare_with(result, WhatIf.of_result(result), body["values"], financing)
         return Response(to_json_data(answer))
 
 

@@ -23,7 +23,7 @@ from portfolio.api.serializing import (
 )
 from portfolio.api.versions import check_if_match
 from portfolio.models import Portfolio, Project
-from portfolio.models.diligence import DILIGENCE_FIELDS
+from portfolio.models.project_review import REVIEW_FIELDS
 from portfolio.reference.diligence import DiligenceTemplate, diligence_templates
 from records.shapes import to_json_data
 
@@ -35,7 +35,7 @@ class ReviewSerializer(RecordSerializer):
 
     class Meta:
         model = Project
-        fields = ["project", *DILIGENCE_FIELDS]
+        fields = ["project", *REVIEW_FIELDS]
 
 
 class StartListSerializer(StrictSerializer):

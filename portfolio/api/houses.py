@@ -7,8 +7,8 @@ from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from portfolio.analysis.sensitivity.comparison import trial_of
-from portfolio.analysis.sensitivity.thresholds import Question, Thresholds, find_thresholds
+from portfolio.analysis.sensitivity.thresholds import ThresholdOptions, Thresholds, find_thresholds
+from portfolio.analysis.sensitivity.what_if import WhatIf
 from portfolio.api.base import ApiView, OfResultViewSet, ScopedViewSet
 from portfolio.api.queries import checked_query, takes_query
 from portfolio.models import Meter
@@ -58,8 +58,8 @@ class ThresholdsViewSet(OfResultViewSet):
     def retrieve(self, request: Request, pk: int) -> Response:
         """The grant, prices and subsidy at which the NPV is zero, or the payback on target."""
         result, query = self.screened(), checked_query(request, ThresholdQuerySerializer)
-        question = Question(discounted=query.pop("payback") == "discounted", **query)
-        return Response(to_json_data(find_thresholds(trial_of(result), question)))
+        question = ThresholdOptions(discounted=query.pop("payback") == "discounted", **query)
+        return Response(to_json_data(find_thresholds(WhatIf.of_result(result), question)))
 
 
 urlpatterns = [

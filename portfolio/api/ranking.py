@@ -18,7 +18,7 @@ from portfolio.api.serializing import IdField
 from portfolio.api.visibility import visible
 from portfolio.exports import responses
 from portfolio.models import Portfolio, Result, Run
-from portfolio.models.diligence import Stage
+from portfolio.models.project_review import Stage
 from portfolio.screening import ranking
 
 

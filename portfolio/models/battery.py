@@ -3,13 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-from django.core.exceptions import ValidationError
-from django.db import models
-
 from engine.checks import check_fraction, check_range
 from engine.dispatch import Choice
 from engine.storage import Storage
-from records.fields import MAX_MONEY, VersionedJSONField
+from records.fields import MAX_MONEY
 
 STRATEGY_NAMES: dict[str, str] = {
     "best": "Whichever gives the lowest bills",
@@ -59,24 +56,3 @@ class Battery:
         return Storage(
             power_kw=self.power_kw, capacity_kwh=self.capacity_kwh, **DEFAULT_STORAGE | entered
         )
-
-
-class BatteryFields(models.Model):
-    kind: Any
-    grid_only: Any
-
-    battery = VersionedJSONField(
-        null=True,
-        blank=True,
-        shape=Battery,
-        help_text="A battery behind the same meter. Its price adds to the project's own.",
-    )
-
-    class Meta:
-        abstract = True
-
-    def check_battery(self) -> None:
-        if self.battery and (self.kind != "pv" or self.grid_only):
-            raise ValidationError(
-                {"battery": "Only a solar PV project behind a meter can have a battery."}
-            )

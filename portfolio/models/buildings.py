@@ -1,6 +1,6 @@
 """Buildings and their electricity meters."""
 
-from typing import Any
+from typing import Any, Literal
 
 from django.core.exceptions import ValidationError
 from django.db import models
@@ -15,6 +15,7 @@ from records.base import Record, as_validation_error
 from records.fields import CountField, FractionField, QuantityField, VersionedJSONField
 
 MAX_KWH = 1e11
+LoadSource = Literal["readings", "entered", "appliances"]
 
 
 def use_type_choices() -> list[tuple[str, str]]:
@@ -205,6 +206,20 @@ class Meter(Record):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def entered_kwh(self) -> float | None:
+        return sum(self.monthly_kwh) if self.monthly_kwh else self.annual_kwh
+
+    @property
+    def load_sources(self) -> list[LoadSource]:
+        """What is known of its consumption, the best source first. Empty if it has no load."""
+        known: dict[LoadSource, Any] = {
+            "readings": self.readings_digest,
+            "entered": self.entered_kwh,
+            "appliances": self.appliances,
+        }
+        return [source for source, value in known.items() if value]
 
     def save(self, *args: Any, **kwargs: Any) -> None:
         super().save(*args, **kwargs)

@@ -30,10 +30,6 @@ class ApplianceEstimate:
     appliances: tuple[ApplianceShare, ...]
 
 
-def entered_kwh(meter: Meter) -> float | None:
-    return sum(meter.monthly_kwh) if meter.monthly_kwh else meter.annual_kwh
-
-
 def day_shapes_of(meter: Meter) -> SeasonDays | None:
     if meter.day_shapes:
         return parse(SeasonDays, meter.day_shapes)
@@ -45,15 +41,13 @@ def appliance_estimate(meter: Meter, latitude: float) -> ApplianceEstimate | Non
     if not (meter.appliances and days):
         return None
     appliances = parse(tuple[Appliance, ...], meter.appliances)
-    load, entered = appliance_load(appliances, days, southern=latitude < 0), entered_kwh(meter)
+    load, entered = appliance_load(appliances, days, southern=latitude < 0), meter.entered_kwh
     return ApplianceEstimate(
         rated_kw=load.rated_kw,
         design_kw=load.design_kw,
         apparent_kva=load.apparent_kva,
         annual_kwh=load.annual_kwh,
-        use_from="readings"
-        if meter.readings_digest
-        else ("appliances" if entered is None else "entered"),
+        use_from=meter.load_sources[0],
         entered_kwh=entered,
         day_shapes=days,
         appliances=tuple(

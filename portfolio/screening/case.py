@@ -3,11 +3,11 @@
 import hashlib
 import json
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 from django.db import models
 
@@ -26,11 +26,19 @@ from portfolio.models import (
     Scenario,
     WeatherYear,
 )
-from portfolio.models.diligence import REVIEW_FIELDS
-from records.base import is_given, references
+from portfolio.models.project_review import REVIEW_FIELDS
+from portfolio.screening.provenance import Provenance
+from records.base import Record, is_given, references
 from tariffs.models import IncentiveProgramme
 
 DEFAULT_WEATHER_REACH_KM = 50
+_ASSUMPTION_COLUMNS = tuple(
+    each.attname for each in Assumptions._meta.fields if not hasattr(Record, each.attname)
+)
+# With the id among these, storing an estimated project in order to review it changes no input.
+_NOT_INPUTS = ("id", *REVIEW_FIELDS)
+
+T = TypeVar("T")
 
 
 class Screening:
@@ -52,6 +60,7 @@ class Screening:
         }
         self.programmes = [each for each in records.all(IncentiveProgramme) if each.enabled]
         self._digests: dict[tuple[type, int], str] = {}
+        self.resolved: dict[Hashable, tuple[Any, Provenance]] = {}
 
     def cases(self) -> Iterator["Case"]:
         """Yield each building's projects. A building with none gets one, wholly estimated."""
@@ -69,7 +78,7 @@ class Screening:
                     project=project,
                 )
 
-    @property
+    @cached_property
     def incentives(self) -> tuple[Incentive, ...]:
         return tuple(programme.parsed for programme in self.programmes)
 
@@ -92,7 +101,7 @@ class Screening:
             self._digests[key] = ""  # Ends a circle of references.
             links = [link for link in references(type(record)) if link.name != "portfolio"]
             others = [self.digest_of(getattr(record, link.name)) for link in links]
-            row = {name: v for name, v in row_of(record).items() if name not in REVIEW_FIELDS}
+            row = {name: v for name, v in row_of(record).items() if name not in _NOT_INPUTS}
             self._digests[key] = _hash(row, others)
         return self._digests[key]
 
@@ -103,10 +112,13 @@ def _hash(*parts: Any) -> str:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Case:
+    """`dates` are a construction start and an in-service date, in place of the stored ones."""
+
     screening: Screening
     building: Building
     meters: tuple[Meter, ...]
     project: Project
+    dates: tuple[date, date] | None = None
 
     @property
     def portfolio(self) -> Portfolio:
@@ -126,17 +138,34 @@ class Case:
 
     @cached_property
     def layers(self) -> tuple[Assumptions, ...]:
-        """The sets of assumptions, the most particular first."""
+        """The sets of assumptions, the most specific first."""
         owner = self.screening.owners.get(self.owner_type)
         return (self.project, owner, self.scenario) if owner else (self.project, self.scenario)
 
     def layer(self, *names: str) -> Assumptions:
-        """Return the most particular layer that gives any of these fields; else the scenario."""
+        """Return the most specific layer that gives any of these fields; else the scenario."""
         for layer in self.layers:
             for name in names:
                 if is_given(getattr(layer, name)):
                     return layer
         return self.scenario
+
+    def shared(self, resolve: Callable[..., T], notes: Provenance, *arguments: Hashable) -> T:
+        """Return `resolve(case, notes, *arguments)`, once for all cases that it cannot tell apart.
+
+        It may read the portfolio, the assumptions and the type of owner, but nothing else of the
+        building or project. A project with assumptions of its own is resolved alone.
+        """
+        own = vars(self.project)
+        if any(own[name] is not None and is_given(own[name]) for name in _ASSUMPTION_COLUMNS):
+            return resolve(self, notes, *arguments)
+        key, known = (resolve, self.building.owner_type, arguments), self.screening.resolved
+        if key not in known:
+            found = notes.scratch()
+            known[key] = resolve(self, found, *arguments), found
+        value, found = known[key]
+        notes.include(found.sources, found.warnings)
+        return value
 
     @cached_property
     def weather_year(self) -> WeatherYear | None:

@@ -7,7 +7,8 @@ from engine.calendar import Calendar
 from engine.checks import Floats
 from engine.finance import IncentiveOutcome, deadline_loss
 from engine.provenance import Assumption
-from portfolio.screening.evaluate import Evaluation
+from portfolio.screening.pipeline import Evaluation
+from portfolio.screening.technologies.registry import technology_of
 from records.shapes import to_json_data
 
 SAMPLE_MONTHS = (0, 3, 6, 9)
@@ -33,12 +34,11 @@ def describe(evaluation: Evaluation) -> dict[str, Any]:
 
 
 def _at_the_meter(evaluation: Evaluation) -> dict[str, Any]:
-    project = evaluation.case.project
-    if not project.is_behind_meter:
+    if not evaluation.inputs.site.is_metered:
         return {}
-    bills, supply = evaluation.design.bills, evaluation.site.supply
+    bills, supply = evaluation.design.bills, evaluation.inputs.site.supply
     return {
-        "meter_id": evaluation.site.use.meter.pk,
+        "meter_id": evaluation.inputs.site.consumption.meter_id,
         "bills": {"before": _bill(bills.before), "after": _bill(bills.after)},
         "worth": _worth(evaluation),
         "paid": supply.paid and to_json_data(supply.paid),
@@ -60,10 +60,10 @@ def _bill(bill: Bill) -> dict[str, Any]:
 
 
 def _energy(evaluation: Evaluation) -> dict[str, Any]:
-    use, design = evaluation.site.use, evaluation.design
+    use, design = evaluation.inputs.site.consumption, evaluation.design
     calendar = use.load.calendar
-    first_year = design.operation.generation_kwh[0] / (design.generation_kwh.sum() or 1)
-    generation_kwh = design.generation_kwh * first_year
+    first_year = design.operation.generation_kwh[0] / (design.delivered_kwh.sum() or 1)
+    generation_kwh = design.delivered_kwh * first_year
     days = (_mean_day_kw(calendar, each) for each in (use.load.kwh, generation_kwh))
     return {
         "measured_fraction": use.measured_fraction,
@@ -84,7 +84,7 @@ def _mean_day_kw(calendar: Calendar, step_kwh: Floats) -> Floats:
 def _worth(evaluation: Evaluation) -> dict[str, Any]:
     battery = evaluation.battery
     worth = solar_value(battery.bills_without if battery else evaluation.design.bills)
-    source = "solar" if evaluation.case.project.kind == "pv" else "generated"
+    source = technology_of(evaluation.inputs.kind).kwh_adjective
     explanation = worth.explanation.replace("solar kWh", f"{source} kWh", 1)
     return {
         "value_per_kwh": worth.value_per_kwh,

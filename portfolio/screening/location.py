@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date, timedelta
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from engine.billing.schedule import public_holidays
 from engine.calendar import Calendar, shared_calendar
@@ -11,11 +11,10 @@ from engine.load_shapes import LoadShape, shape_profile
 from engine.weather import Weather
 from portfolio.common.geo import country_of, distance_km, time_zone_at
 from portfolio.data.snapshot import Records
-from portfolio.models import Project, WeatherYear
-from portfolio.models.plants import PLANT_KINDS
+from portfolio.models import WeatherYear
 from portfolio.models.weather import weather_from_arrays
 from portfolio.screening.case import Case
-from portfolio.screening.provenance import Notes
+from portfolio.screening.provenance import Provenance
 
 FAR_WEATHER_KM = 100
 CONSTRUCTION_TIME = timedelta(days=182)
@@ -26,7 +25,7 @@ _weather: dict[str, Weather] = {}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Place:
+class Location:
     known_weather: Weather | None
     weather_offset_hours: float
     time_zone: str
@@ -72,10 +71,14 @@ def weather_of(year: WeatherYear, records: Records) -> Weather:
     return weather
 
 
-def find_place(case: Case, notes: Notes) -> Place:
+def resolve_location(case: Case, notes: Provenance, *, with_weather: bool = True) -> Location:
+    """Leave the weather out for a plant that has a stated yield and stands behind no meter."""
     notes = notes.about("Place and dates")
     year, weather, here, offset_hours = case.weather_year, None, case.position, 0.0
-    if year and _uses_weather(case.project):
+    if here:
+        where = partial("{:.4f}, {:.4f}".format, *here)
+        notes.add("position", "Coordinates", where, "entered", columns=("latitude", "longitude"))
+    if year and with_weather:
         weather = weather_of(year, case.screening.records)
         station = (weather.latitude, weather.longitude)
         here = here or station
@@ -88,11 +91,11 @@ def find_place(case: Case, notes: Notes) -> Place:
     if here:
         zone = time_zone_at(here)
         source = f"From the coordinates of the {'site' if case.position else 'weather'}."
-    time_zone = notes.take(case.portfolio, "time_zone", zone, source)
-    usual_country = country_of(zone if here else time_zone) or None
-    country = notes.take(case.portfolio, "country", usual_country, source)
-    construction_start, in_service = _dates(case, notes)
-    return Place(
+    time_zone = notes.resolve(case.portfolio, "time_zone", zone, source)
+    default_country = country_of(zone if here else time_zone) or None
+    country = notes.resolve(case.portfolio, "country", default_country, source)
+    construction_start, in_service = case.dates or case.shared(resolve_dates, notes)
+    return Location(
         known_weather=weather,
         weather_offset_hours=offset_hours,
         time_zone=time_zone,
@@ -102,12 +105,7 @@ def find_place(case: Case, notes: Notes) -> Place:
     )
 
 
-def _uses_weather(project: Project) -> bool:
-    """Behind a meter, the weather shapes the load."""
-    return project.kind not in PLANT_KINDS or not project.grid_only or project.uses_weather_wind
-
-
-def _note_weather(year: WeatherYear, away_km: float, notes: Notes) -> None:
+def _note_weather(year: WeatherYear, away_km: float, notes: Provenance) -> None:
     if year.monthly_means:
         notes.add("weather", "Weather", year.name, "assumed", "Hours made from monthly means.")
     else:
@@ -119,7 +117,8 @@ def _note_weather(year: WeatherYear, away_km: float, notes: Notes) -> None:
         )
 
 
-def _dates(case: Case, notes: Notes) -> tuple[date, date]:
+def resolve_dates(case: Case, notes: Provenance) -> tuple[date, date]:
+    """The days on which construction starts and on which the project enters service."""
     layer = case.layer("construction_start", "in_service")
     if layer.in_service:
         default, why = layer.in_service - CONSTRUCTION_TIME, "Half a year before it is in service."
@@ -129,5 +128,7 @@ def _dates(case: Case, notes: Notes) -> tuple[date, date]:
     starts = case.layer("construction_start")
     if starts.construction_start and starts.construction_start > (layer.in_service or date.max):
         starts = layer  # A general start cannot hold for a project that is finished before it.
-    start = notes.take(starts, "construction_start", default, why)
-    return start, notes.take(layer, "in_service", start + CONSTRUCTION_TIME, "Half a year later.")
+    start = notes.resolve(starts, "construction_start", default, why)
+    return start, notes.resolve(
+        layer, "in_service", start + CONSTRUCTION_TIME, "Half a year later."
+    )

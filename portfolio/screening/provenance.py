@@ -1,9 +1,14 @@
-"""Recording where each input came from, and what a reader should be warned of."""
+"""Where each input came from, and what a reader should be warned of.
 
+Searches and simulations evaluate a project many times and show none of this, so an input is put
+into words only when `Provenance.assumptions` is read.
+"""
+
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import date
-from functools import lru_cache
-from typing import Any
+from functools import lru_cache, partial
+from typing import Any, NamedTuple
 
 from django.db import models
 
@@ -11,68 +16,118 @@ from engine.provenance import Assumption, Origin
 from portfolio.common import formatting
 from records.base import is_given
 
+NONE_ENTERED = "None is entered."
+Text = str | Callable[[], str]
 
-@dataclass(kw_only=True)
-class Notes:
+
+class Source(NamedTuple):
+    """One input. `columns` names the stored fields that it stands for, where its key does not."""
+
+    key: str
+    origin: Origin
+    describe: Callable[[], Assumption]
+    columns: tuple[str, ...] = ()
+
+
+@dataclass(slots=True)
+class Provenance:
+    """Collects sources and warnings. New sources are filed under the heading `group`."""
+
     currency: str
     group: str = ""
-    assumptions: list[Assumption] = field(default_factory=list)
+    sources: list[Source] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
-    def about(self, group: str) -> "Notes":
-        """Return a view of the same notes that files new assumptions under a heading."""
-        return Notes(
-            currency=self.currency,
-            group=group,
-            assumptions=self.assumptions,
-            warnings=self.warnings,
-        )
+    def about(self, group: str) -> "Provenance":
+        """Return a view of the same collection under another heading."""
+        return Provenance(self.currency, group, self.sources, self.warnings)
 
-    def add(self, key: str, label: str, value: str, origin: Origin, note: str = "") -> None:
-        self.assumptions.append(
-            Assumption(
-                key=key, group=self.group, label=label, value=value, origin=origin, note=note
-            )
-        )
+    def scratch(self) -> "Provenance":
+        """Return an empty collection, for a calculation whose notes are not wanted."""
+        return Provenance(self.currency, self.group)
+
+    def include(self, sources: Iterable[Source], warnings: Iterable[str] = ()) -> None:
+        self.sources.extend(sources)
+        self.warn(*warnings)
 
     def warn(self, *warnings: str | None) -> None:
-        self.warnings.extend(text for text in warnings if text and text not in self.warnings)
+        for text in warnings:
+            if text and text not in self.warnings:
+                self.warnings.append(text)
 
-    def take(self, record: models.Model, name: str, default: Any = None, note: str = "") -> Any:
+    def resolve(self, record: models.Model, name: str, default: Any = None, note: str = "") -> Any:
         """Return a record's field, or else `default`, and note which it was.
 
-        Without a default, an empty field is something the project does not have, and goes unnoted.
+        Without a default, an empty field is something the project does not have, and is not noted.
         """
-        entered = getattr(record, name)
-        given = is_given(entered)
-        value = entered if given else default
-        if value is not None:
-            self.assumptions.append(
-                _assumption(
-                    type(record),
-                    name,
-                    tuple(value) if isinstance(value, list) else value,
-                    self.currency,
-                    self.group,
-                    "entered" if given else "assumed",
-                    "" if given else note,
-                )
-            )
-        return value
+        value = getattr(record, name)
+        if is_given(value):
+            self.add_field(type(record), name, value, "entered")
+            return value
+        if default is not None:
+            self.add_field(type(record), name, default, "assumed", note)
+        return default
+
+    def add_field(self, model: Any, name: str, value: Any, origin: Origin, note: str = "") -> None:
+        """Note a value under the label and unit of a model's field."""
+        value = tuple(value) if isinstance(value, list) else value
+        describe = partial(_field, model, name, value, self.currency, self.group, origin, note)
+        self.sources.append(Source(name, origin, describe))
+
+    def add(
+        self,
+        key: str,
+        label: str,
+        value: Text,
+        origin: Origin,
+        note: Text = "",
+        *,
+        columns: tuple[str, ...] = (),
+    ) -> None:
+        """Note any other input. Pass a function for a text that takes work to format."""
+        describe = partial(_assumption, key, self.group, label, value, origin, note)
+        self.sources.append(Source(key, origin, describe, columns))
+
+    def keys(self, origin: Origin) -> list[str]:
+        return [source.key for source in self.sources if source.origin == origin]
+
+    def columns(self) -> set[str]:
+        """The stored fields that are accounted for."""
+        return {name for source in self.sources for name in (source.key, *source.columns)}
+
+    @property
+    def assumptions(self) -> list[Assumption]:
+        return [source.describe() for source in self.sources]
+
+
+def _assumption(
+    key: str, group: str, label: str, value: Text, origin: Origin, note: Text
+) -> Assumption:
+    return Assumption(
+        key=key,
+        group=group,
+        label=label,
+        value=value() if callable(value) else value,
+        origin=origin,
+        note=note() if callable(note) else note,
+    )
+
+
+def field_label(model: Any, name: str) -> str:
+    label = str(model._meta.get_field(name).verbose_name)
+    return label[0].upper() + label[1:]
 
 
 @lru_cache(maxsize=4096, typed=True)
-def _assumption(
+def _field(
     model: Any, name: str, value: Any, currency: str, group: str, origin: Origin, note: str
 ) -> Assumption:
-    """Most assumptions are alike from one building to the next, so each is worded once."""
-    column = model._meta.get_field(name)
-    label = column.verbose_name[0].upper() + column.verbose_name[1:]
-    words = _word(column, value, currency)
-    return Assumption(key=name, group=group, label=label, value=words, origin=origin, note=note)
+    """Most buildings share most values, so each is formatted once."""
+    text = _formatted(model._meta.get_field(name), value, currency)
+    return _assumption(name, group, field_label(model, name), text, origin, note)
 
 
-def _word(column: Any, value: Any, currency: str) -> str:
+def _formatted(column: Any, value: Any, currency: str) -> str:
     if column.choices:
         return str(dict(column.choices)[value])
     if isinstance(value, bool):

@@ -9,8 +9,8 @@ from django.db.models.functions import Coalesce
 
 from portfolio.models import Grade, Portfolio, Project, Result, Run, Status
 from portfolio.models.buildings import use_type_choices
-from portfolio.models.diligence import Stage
-from portfolio.models.projects import ProjectKind
+from portfolio.models.kinds import kind_choices
+from portfolio.models.project_review import Stage
 from portfolio.screening.results import RESULT_FIELDS
 
 SORTABLE = tuple(name for name in RESULT_FIELDS if name not in ("warnings", "assumed"))
@@ -65,7 +65,7 @@ class RankingFilter(filters.FilterSet):
     department = filters.CharFilter(label="Department")
     grade = filters.ChoiceFilter(choices=Grade.choices, label="Data grade")
     stage = filters.ChoiceFilter(choices=Stage.choices, method="_at_stage", label="Stage")
-    kind = filters.ChoiceFilter(choices=ProjectKind.choices, label="Kind of project")
+    kind = filters.ChoiceFilter(choices=kind_choices, label="Kind of project")
     # A BooleanFilter would take any other word for no filter at all.
     pays_back = filters.TypedChoiceFilter(
         choices=[(word, word) for word in ("true", "false", "True", "False")],

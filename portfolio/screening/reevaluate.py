@@ -4,7 +4,7 @@ from engine.checks import InputError
 from engine.version import __version__
 from portfolio.models import Result
 from portfolio.screening import runs
-from portfolio.screening.evaluate import Evaluation, evaluate
+from portfolio.screening.pipeline import Evaluation, evaluate_case
 
 
 def require_screened(result: Result) -> None:
@@ -15,7 +15,7 @@ def require_screened(result: Result) -> None:
 def evaluate_again(result: Result) -> Evaluation:
     """Evaluate the result's inputs as they were, with today's engine."""
     require_screened(result)
-    return evaluate(runs.case_of(result))
+    return evaluate_case(runs.case_of(result))
 
 
 def version_notice(result: Result) -> str:

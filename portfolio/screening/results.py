@@ -10,10 +10,11 @@ from engine.checks import InputError
 from engine.finance import ranking_key
 from portfolio.common import formatting
 from portfolio.data.snapshot import unsaved
-from portfolio.models import Result
+from portfolio.models import Project, Result
 from portfolio.screening.case import Case
 from portfolio.screening.detail import describe
-from portfolio.screening.evaluate import Evaluation, evaluate, npv_on_account
+from portfolio.screening.pipeline import Evaluation, evaluate_case, npv_on_account
+from portfolio.screening.provenance import Provenance
 
 logger = logging.getLogger(__name__)
 
@@ -76,7 +77,8 @@ def screen_case(case: Case, *, with_detail: bool = True) -> Result:
         longitude=position[1],
     )
     try:
-        evaluation = evaluate(case)
+        evaluation = evaluate_case(case)
+        _warn_of_unused_fields(case.project, evaluation.notes)
         _warn_of_uncertain_demand(evaluation)
         figures = _figures(evaluation)
         result.detail = describe(evaluation) if with_detail else None
@@ -95,23 +97,36 @@ def _figures(evaluation: Evaluation) -> dict[str, Any]:
     design, metrics, notes = evaluation.design, evaluation.appraisal.metrics, evaluation.notes
     generated_kwh = float(design.operation.generation_kwh[0])
     used_kwh = float(design.operation.self_consumed_kwh[0])
-    has_share = generated_kwh and not evaluation.case.project.grid_only
+    has_share = generated_kwh and evaluation.inputs.site.has_load and design.load_change_kwh is None
     return {name: getattr(metrics, name) for name in _FROM_METRICS} | {
         "size_kw": design.size_kw,
         "annual_kwh": generated_kwh,
         "self_consumption_fraction": used_kwh / generated_kwh if has_share else None,
         "capital_cost": design.costs.capital_cost,
         "financed": metrics.financed,
-        "grade": evaluation.site.use.grade.value,
+        "grade": evaluation.inputs.site.consumption.grade.value,
         "warnings": notes.warnings,
-        "assumed": [each.key for each in notes.assumptions if each.origin == "assumed"],
+        "assumed": notes.keys("assumed"),
     }
+
+
+def _warn_of_unused_fields(project: Project, notes: Provenance) -> None:
+    """Every input that moves a result is noted, so an entered one that is not has no effect."""
+    if not (entered := project.entered_inputs()):
+        return
+    used = notes.columns()
+    if labels := [f'"{project.label_of(name)}"' for name in entered if name not in used]:
+        what, it = ("has", "it") if len(labels) == 1 else ("have", "them")
+        notes.warn(
+            f"The project's {', '.join(labels)} {what} no effect on this result. Clear {it}, or "
+            "check the project's kind and its other inputs."
+        )
 
 
 def _warn_of_uncertain_demand(evaluation: Evaluation) -> None:
     """On hours-use blocks, billing demand decides what a kWh is worth, so say how far."""
-    supply = evaluation.site.supply
-    if supply.demand_basis == "known" or not _demand_prices_energy(supply.tariff):
+    supply = evaluation.inputs.site.supply
+    if not supply.has_assumed_demand or not _demand_prices_energy(supply.tariff):
         return
     demand_kw = evaluation.design.bills.before.billing_demand_kw
     values = []

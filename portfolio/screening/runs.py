@@ -17,6 +17,7 @@ from portfolio.models import UNFINISHED, Job, Portfolio, Result, Run, Scenario, 
 from portfolio.screening.cache import EarlierResults
 from portfolio.screening.case import Case, Screening
 from portfolio.screening.results import rank, screen_case
+from portfolio.screening.technologies.registry import technology_of
 
 BATCH_BUILDINGS = 100
 CASES_BETWEEN_REPORTS = 10  # A cancelled run stops at the next report.
@@ -34,7 +35,8 @@ def queue_run(
     if not shared["buildings"]:
         raise InputError("The portfolio has no buildings. Add one, or upload a building list.")
     if not shared["weather"] and all(
-        row["kind"] == "pv" and not row["grid_only"] for row in shared["projects"]
+        technology_of(row["kind"]).needs_weather and not row["grid_only"]
+        for row in shared["projects"]
     ):
         raise InputError("The portfolio has no weather. Add a weather file or monthly means.")
     own = {table: shared.pop(table) for table in BUILDING_TABLES}

@@ -2,20 +2,25 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import Literal
+from functools import partial
+from typing import Any, Literal
 
 from engine import billing
+from engine.billing.pricing import relevant_account_fields
 from engine.checks import InputError
-from engine.provenance import PriceStanding
+from engine.provenance import Origin, PriceStanding
 from portfolio.common import formatting
-from portfolio.models import OwnerType
+from portfolio.models import Meter, OwnerType
+from portfolio.models.buildings import ChargeBase
 from portfolio.screening.case import Case
-from portfolio.screening.load import Use
-from portfolio.screening.location import Place
-from portfolio.screening.provenance import Notes
+from portfolio.screening.load import Consumption
+from portfolio.screening.location import Location
+from portfolio.screening.provenance import Provenance
 from tariffs.models import Tariff
 
 DemandBasis = Literal["known", "inferred", "modelled"]
+GENERATION_CHARGE = "Charge on own generation"
+NO_EXPORTS = billing.ExportRule(kind="unpaid")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -30,15 +35,31 @@ class PaidBills:
     demand_was_fitted: bool
 
 
+@dataclass(frozen=True, kw_only=True)
+class Levies:
+    """What a meter owes on the energy that it generates and sells."""
+
+    charge_per_kwh: float = 0.0
+    on_all_generation: bool = False
+    export_tax_fraction: float = 0.0
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Supply:
+    """`demand_basis` is None where no bill depends on demand."""
+
     tariff: billing.Tariff
-    tariff_after: billing.Tariff | None
+    tariff_after: billing.Tariff | None = None
     export_rule: billing.ExportRule
     account: billing.Account
-    demand_basis: DemandBasis
-    credit_demand: bool
-    paid: PaidBills | None
+    demand_basis: DemandBasis | None = None
+    credit_demand: bool = False
+    levies: Levies = Levies()
+    paid: PaidBills | None = None
+
+    @property
+    def has_assumed_demand(self) -> bool:
+        return self.demand_basis in ("inferred", "modelled")
 
 
 def in_force(tariff: Tariff, on: date) -> Tariff:
@@ -52,41 +73,42 @@ def in_force(tariff: Tariff, on: date) -> Tariff:
     return tariff
 
 
-def find_supply(case: Case, place: Place, use: Use, notes: Notes) -> Supply:
-    notes = notes.about("Tariff")
-    meter, project, on = use.meter, case.project, place.construction_start
-    billed_on = meter.tariff or case.portfolio.default_tariff
-    if billed_on is None:
+def billed_tariff(case: Case, meter: Meter) -> Tariff | None:
+    return meter.tariff or case.portfolio.default_tariff
+
+
+def resolve_supply(
+    case: Case,
+    meter: Meter,
+    location: Location,
+    use: Consumption,
+    notes: Provenance,
+    *,
+    generates: bool = True,
+) -> Supply:
+    """A project that only changes the load exports nothing, and keeps the meter's tariff.
+
+    Its change of demand always counts, as no cloud can undo it.
+    """
+    taxes, notes, on = notes.about("Taxes"), notes.about("Tariff"), location.construction_start
+    if (billed_on := billed_tariff(case, meter)) is None:
         raise InputError("No tariff is given. Choose one for the meter, or a portfolio default.")
     tariff: billing.Tariff = in_force(billed_on, on).parsed
-    remarks = [f"Prices: {tariff.standing}.", tariff.source]
-    if tariff is not billed_on.parsed:
-        remarks.insert(0, f"It has replaced {billed_on.name}.")
-    if not meter.tariff:
-        remarks.insert(0, "The portfolio's default.")
-    origin: Literal["entered", "assumed"] = "entered" if meter.tariff else "assumed"
-    notes.add("tariff", "Tariff", tariff.name, origin, " ".join(remarks).strip())
+    origin: Origin = "entered" if meter.tariff else "assumed"
+    notes.add("tariff", "Tariff", tariff.name, origin, partial(_remarks, tariff, billed_on, origin))
     notes.warn(billing.staleness_warning(tariff, on))
-
-    after = in_force(project.tariff_after, on).parsed if project.tariff_after else None
-    if after:
-        notes.add("tariff_after", "Tariff with the project", after.name, "entered", after.source)
-        notes.warn(billing.staleness_warning(after, on))
-    chosen_rule = project.export_rule or meter.export_rule
-    rule = chosen_rule.parsed if chosen_rule else billing.usual_export_rule(after or tariff)
-    note_export_rule(rule, notes, chosen=bool(chosen_rule))
+    after, rule = None, NO_EXPORTS
+    if generates:
+        after, rule = _terms_with_generation(case, meter, tariff, on, notes)
 
     tariffs = [tariff, billed_on.parsed, *([after] if after else [])]
-    account = _account(case, use, tariffs, rule, notes)
-    basis: DemandBasis = "known"
-    credit_demand = False
+    account = _account(case, meter, tariffs, rule, notes)
+    basis, credit_demand = None, False
     if any(map(billing.depends_on_demand, tariffs)):
-        account, basis = _with_demand(account, billed_on.parsed, use, notes)
-        credit_demand = notes.take(
-            case.scenario,
-            "credit_demand",
-            use.is_measured,
-            "Counted only where the load is measured, as a cloud can undo it.",
+        account, basis = _with_demand(account, billed_on.parsed, meter, use, notes)
+        why = "Counted only where the load is measured, as a cloud can undo it."
+        credit_demand = not generates or notes.resolve(
+            case.scenario, "credit_demand", use.is_measured, why
         )
     return Supply(
         tariff=tariff,
@@ -95,17 +117,57 @@ def find_supply(case: Case, place: Place, use: Use, notes: Notes) -> Supply:
         account=account,
         demand_basis=basis,
         credit_demand=credit_demand,
-        paid=_check_paid(billed_on.parsed, account, use, basis, notes),
+        levies=_levies(meter, taxes) if generates else Levies(),
+        paid=_check_paid(billed_on.parsed, account, meter, use, basis, notes),
     )
 
 
-def trial_account(case: Case, use: Use, tariff: billing.Tariff, notes: Notes) -> billing.Account:
+def _remarks(tariff: billing.Tariff, billed_on: Tariff, origin: Origin) -> str:
+    remarks = [f"Prices: {tariff.standing}.", tariff.source]
+    if tariff is not billed_on.parsed:
+        remarks.insert(0, f"It has replaced {billed_on.name}.")
+    if origin == "assumed":
+        remarks.insert(0, "The portfolio's default.")
+    return " ".join(remarks).strip()
+
+
+def _terms_with_generation(
+    case: Case, meter: Meter, tariff: billing.Tariff, on: date, notes: Provenance
+) -> tuple[billing.Tariff | None, billing.ExportRule]:
+    """The tariff to which the project moves the meter, if any, and its export rule."""
+    project = case.project
+    after = in_force(project.tariff_after, on).parsed if project.tariff_after else None
+    if after:
+        notes.add("tariff_after", "Tariff with the project", after.name, "entered", after.source)
+        notes.warn(billing.staleness_warning(after, on))
+    chosen = project.export_rule or meter.export_rule
+    rule = chosen.parsed if chosen else billing.usual_export_rule(after or tariff)
+    note_export_rule(rule, notes, chosen=bool(chosen))
+    return after, rule
+
+
+def _levies(meter: Meter, notes: Provenance) -> Levies:
+    base = None
+    if charge := meter.generation_charge_per_kwh:
+        value = f"{formatting.money(charge, notes.currency, 4)}/kWh"
+        notes.add("generation_charge_per_kwh", GENERATION_CHARGE, value, "entered")
+        base = notes.resolve(meter, "generation_charge_base", ChargeBase.SELF_CONSUMPTION.value)
+    return Levies(
+        charge_per_kwh=charge or 0.0,
+        on_all_generation=base == ChargeBase.GENERATION,
+        export_tax_fraction=notes.resolve(meter, "export_tax_fraction") or 0.0,
+    )
+
+
+def account_on(
+    case: Case, meter: Meter, use: Consumption, tariff: billing.Tariff, notes: Provenance
+) -> billing.Account:
     """Return the meter's account on any tariff. Demand is inferred only on the one it pays."""
-    account = _account(case, use, [tariff], billing.usual_export_rule(tariff), notes)
+    account = _account(case, meter, [tariff], billing.usual_export_rule(tariff), notes)
     if not billing.depends_on_demand(tariff):
         return account
-    billed_on = use.meter.tariff or case.portfolio.default_tariff
-    return _with_demand(account, billed_on.parsed if billed_on else tariff, use, notes)[0]
+    billed_on = billed_tariff(case, meter)
+    return _with_demand(account, billed_on.parsed if billed_on else tariff, meter, use, notes)[0]
 
 
 def export_terms(rule: billing.ExportRule, currency: str) -> str:
@@ -122,41 +184,47 @@ def export_terms(rule: billing.ExportRule, currency: str) -> str:
     }[rule.kind]
 
 
-def note_export_rule(rule: billing.ExportRule, notes: Notes, *, chosen: bool) -> None:
-    notes.add(
-        "export_rule",
-        "Exported energy",
-        export_terms(rule, notes.currency),
-        "entered" if chosen else "assumed",
-        f"{rule.name}. {rule.source}".strip(". ") + "." if rule.name else "",
-    )
+def export_rule_source(rule: billing.ExportRule) -> str:
+    return f"{rule.name}. {rule.source}".strip(". ") + "." if rule.name else ""
+
+
+def note_export_rule(rule: billing.ExportRule, notes: Provenance, *, chosen: bool) -> None:
+    terms, source = partial(export_terms, rule, notes.currency), partial(export_rule_source, rule)
+    notes.add("export_rule", "Exported energy", terms, "entered" if chosen else "assumed", source)
 
 
 def _account(
-    case: Case, use: Use, tariffs: list[billing.Tariff], rule: billing.ExportRule, notes: Notes
+    case: Case,
+    meter: Meter,
+    tariffs: list[billing.Tariff],
+    rule: billing.ExportRule,
+    notes: Provenance,
 ) -> billing.Account:
     """Note only those facts about the account on which a bill depends."""
-    meter, unnoted = use.meter, Notes(currency=notes.currency)
-    with_fee = any(t.franchise_fee_inside_fraction for t in tariffs)
-    with_tax = any(t.sales_tax_fraction for t in tariffs)
+    relevant = {name for tariff in tariffs for name in relevant_account_fields(tariff)}
+    if rule.three_phase_monthly_fee is not None:
+        relevant.add("three_phase")
+
+    def fact(name: str, default: object, why: str = "") -> Any:
+        return (notes if name in relevant else notes.scratch()).resolve(meter, name, default, why)
+
+    by_owner = "By the type of owner."
     return billing.Account(
-        voltage_level=(notes if any(t.riders for t in tariffs) else unnoted).take(
-            meter, "voltage_level", "secondary"
-        ),
-        inside_city_limits=(notes if with_fee else unnoted).take(meter, "inside_city_limits", True),
-        tax_exempt=(notes if with_tax else unnoted).take(
-            meter, "tax_exempt", case.owner_type == OwnerType.GOVERNMENT, "By the type of owner."
-        ),
-        three_phase=(notes if rule.three_phase_monthly_fee is not None else unnoted).take(
-            meter, "three_phase", case.owner_type != OwnerType.RESIDENTIAL, "By the type of owner."
-        ),
+        voltage_level=fact("voltage_level", "secondary"),
+        inside_city_limits=fact("inside_city_limits", True),
+        tax_exempt=fact("tax_exempt", case.owner_type == OwnerType.GOVERNMENT, by_owner),
+        three_phase=fact("three_phase", case.owner_type != OwnerType.RESIDENTIAL, by_owner),
     )
 
 
 def _with_demand(
-    account: billing.Account, tariff: billing.Tariff, use: Use, notes: Notes
+    account: billing.Account,
+    tariff: billing.Tariff,
+    meter: Meter,
+    use: Consumption,
+    notes: Provenance,
 ) -> tuple[billing.Account, DemandBasis]:
-    meter, load, label = use.meter, use.load, "Billing demand"
+    load, label = use.load, "Billing demand"
     if billed := [peak for peak in use.billed_peak_kw if peak]:
         mean = sum(billed) / len(billed)
         filled = "" if len(billed) == 12 else f" The other {12 - len(billed)} take their mean."
@@ -164,7 +232,10 @@ def _with_demand(
         notes.add("peak_kw", label, span, "measured", f"From {len(billed)} months' bills.{filled}")
         months = tuple(peak or mean for peak in use.billed_peak_kw)
         return replace(account, billing_demand_kw=months), "known"
-    peak = f"Up to {formatting.figure(load.monthly_peak_kw.max())} kW"
+
+    def peak() -> str:
+        return f"Up to {formatting.figure(load.monthly_peak_kw.max())} kW"
+
     if use.is_measured:
         notes.add("peak_kw", label, peak, "measured", "From the readings.")
         return account, "known"
@@ -178,6 +249,8 @@ def _with_demand(
         if found.billing_demand_kw is not None:
             value = f"{formatting.figure(found.billing_demand_kw)} kW"
             notes.add("peak_kw", label, value, "assumed", found.explanation)
+            origin: Origin = "measured" if len(costs) == 12 else "entered"
+            notes.add_field(Meter, "annual_cost", annual_cost, origin)
             return found.account, "inferred"
         if found.outcome == "unexplained":
             notes.warn(found.explanation)
@@ -186,10 +259,15 @@ def _with_demand(
 
 
 def _check_paid(
-    tariff: billing.Tariff, account: billing.Account, use: Use, basis: DemandBasis, notes: Notes
+    tariff: billing.Tariff,
+    account: billing.Account,
+    meter: Meter,
+    use: Consumption,
+    basis: DemandBasis | None,
+    notes: Provenance,
 ) -> PaidBills | None:
     by_month = any(cost is not None for cost in use.billed_cost)
-    paid = use.billed_cost if by_month else use.meter.annual_cost
+    paid = use.billed_cost if by_month else meter.annual_cost
     if paid is None:
         return None
     bill = billing.year_bill(tariff, account, use.load.calendar, use.load.kwh)

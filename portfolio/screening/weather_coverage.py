@@ -57,7 +57,7 @@ def coverage(portfolio: Portfolio) -> Coverage:
 
 
 def middle(portfolio: Portfolio) -> Position | None:
-    """Return the portfolio's place, or else that of its middle building."""
+    """Return the portfolio's location, or else that of its middle building."""
     located = Building.objects.filter(portfolio=portfolio).exclude(latitude=None)
     if portfolio.position or not (count := located.count()):
         return portfolio.position

@@ -161,23 +161,23 @@ def scale(tariff, buildings):
 
 def studies(tariff, buildings):
     """Each building at its sizes, then the best one's draws, as sizing and confidence do them."""
-    from portfolio.analysis.sensitivity.trial import Trial
-    from portfolio.analysis.sizing.resizing import resized
-    from portfolio.analysis.uncertainty.surrogate import Response, spreads_for
+    from portfolio.analysis.sensitivity.what_if import WhatIf
+    from portfolio.analysis.uncertainty.surrogate import SurrogateModel, spreads_for
     from portfolio.screening.case import Screening
-    from portfolio.screening.evaluate import evaluate
+    from portfolio.screening.pipeline import evaluate_case
+    from portfolio.screening.technologies.pv.resizing import resized
 
     def best_size(case):
-        site, project = evaluate(case).site, case.project
+        site, project = evaluate_case(case).inputs.site, case.project
         facing = Orientation(tilt_deg=project.tilt_deg, azimuth_deg=project.azimuth_deg)
         sizes = (project.size_kw * step / (SIZES / 2) for step in range(1, SIZES + 1))
         tried = (replace(case, project=resized(case, kw, facing, facing)) for kw in sizes)
-        return max(tried, key=lambda each: evaluate(each, site).appraisal.metrics.npv)
+        return max(tried, key=lambda each: evaluate_case(each, site).appraisal.metrics.npv)
 
     def bands(case):
-        trial = Trial.of(case)
+        trial = WhatIf.of(case)
         draws = draw(spreads_for(trial, Spreads()), count=DRAWS, seed=1, site=case.building.pk)
-        cumulative = Response(trial, draws).cumulative(draws)
+        cumulative = SurrogateModel(trial, draws).cumulative(draws)
         return band(cumulative), lasting_paybacks(cumulative)
 
     with tempfile.TemporaryDirectory() as folder:

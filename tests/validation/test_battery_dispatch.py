@@ -16,8 +16,8 @@ from engine.pv_system import PvArray, PvSystem
 from engine.storage import Storage
 from portfolio.data.examples import example_records
 from portfolio.screening.case import Screening
-from portfolio.screening.location import find_place
-from portfolio.screening.provenance import Notes
+from portfolio.screening.location import resolve_location
+from portfolio.screening.provenance import Provenance
 from tariffs.urdb import read_urdb
 
 CALENDAR = Calendar(start=date(2017, 1, 1), time_zone="America/New_York")
@@ -35,7 +35,7 @@ BATTERY = Storage(
 @pytest.fixture(scope="module")
 def solar_kwh():
     case = next(Screening(example_records("savannah"), 1, date(2026, 1, 1)).cases())
-    weather = find_place(case, Notes(currency="USD")).weather
+    weather = resolve_location(case, Provenance(currency="USD")).weather
     array = PvArray(size_kw=400, tilt_deg=20, azimuth_deg=180)
     return simulate_pv(PvSystem(arrays=(array,)), weather).ac_kw
 

@@ -1,5 +1,6 @@
 """Mego's house, through the ordinary pipeline. Run with -s to see the figures."""
 
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -9,13 +10,13 @@ from engine.billing import flat_tariff
 from engine.finance import Financing
 from engine.pv import simulate_pv
 from engine.subhourly import hidden_export_fraction, share_within_reach
-from portfolio.analysis.sensitivity.thresholds import Question, find_thresholds
-from portfolio.analysis.sensitivity.trial import Trial
+from portfolio.analysis.sensitivity.thresholds import ThresholdOptions, find_thresholds
+from portfolio.analysis.sensitivity.what_if import WhatIf
 from portfolio.data.examples import example_records
 from portfolio.models import Scenario
 from portfolio.screening.appliances import appliance_estimate
 from portfolio.screening.case import Screening
-from portfolio.screening.evaluate import evaluate
+from portfolio.screening.pipeline import evaluate_case
 from tariffs.models import FinancingOption
 from tests.validation import test_load as records
 from tools.fit_load_shapes import city_weather
@@ -130,7 +131,8 @@ def house(name, scenario="The study"):
 
 def over(case, years):
     case.project.analysis_years = years
-    return evaluate(case).appraisal
+    screening = Screening(case.screening.records, case.scenario.pk, case.screening.as_of)
+    return evaluate_case(replace(case, screening=screening)).appraisal
 
 
 def years_in_deficit(appraisal):
@@ -176,7 +178,7 @@ def change(case, key, value):
 )
 def test_the_examples_scenarios(name, scenario, npv25, npv40, deficit):
     case = house(name, scenario)
-    whole = evaluate(case).appraisal
+    whole = evaluate_case(case).appraisal
     short = over(case, 25)
     print(name, scenario, short.metrics.npv, whole.metrics.npv, whole.metrics.irr)
     assert whole.ledger.years == 40
@@ -207,12 +209,14 @@ def test_the_sensitivity_and_scenario_tables(name, key):
 
 def test_kolpashevos_load_and_yield():
     case = house(K)
-    estimate, evaluation = appliance_estimate(case.meters[0], 58.3), evaluate(case)
+    estimate, evaluation = appliance_estimate(case.meters[0], 58.3), evaluate_case(case)
     assert (estimate.rated_kw, estimate.design_kw) == pytest.approx((16.762, 5.735), abs=0.001)
     assert estimate.apparent_kva == pytest.approx(6.399, abs=0.001)
     # The study rounds the design power to a watt first, which moves the year by up to 2 kWh.
-    assert evaluation.site.use.load.annual_kwh == pytest.approx(19771, abs=2)
-    monthly = evaluation.site.use.load.calendar.monthly_sum(evaluation.design.generation_kwh)
+    assert evaluation.inputs.site.consumption.load.annual_kwh == pytest.approx(19771, abs=2)
+    monthly = evaluation.inputs.site.consumption.load.calendar.monthly_sum(
+        evaluation.design.generation_kwh
+    )
     printed = [218, 535, 972, 874, 1244, 1255, 1290, 1088, 714, 425, 201, 156]  # For 10 kW.
     assert monthly * 10 / case.project.size_kw == pytest.approx(printed, abs=0.6)
 
@@ -224,21 +228,21 @@ def test_our_hourly_self_consumption_lies_below_that_of_the_studys_level_clouds(
 
     def share(swings):
         case.scenario.correct_subhourly = swings
-        operation = evaluate(case).design.operation
+        operation = evaluate_case(case).design.operation
         return operation.self_consumed_kwh[0] / operation.generation_kwh[0]
 
     listed = share(False), share(True)
     print("NPV25", over(case, 25).metrics.npv)
     seasons = np.array([1, 1, 0.8, 0.8, 0.8, 0.7, 0.7, 0.7, 0.9, 0.9, 0.9, 1])
-    weighted = evaluate(case).site.use.load.monthly_kwh * seasons
+    weighted = evaluate_case(case).inputs.site.consumption.load.monthly_kwh * seasons
     meter.monthly_kwh = (weighted * 19771 / weighted.sum()).tolist()
     as_study = share(False), share(True)
     print("by the list", listed, "with the study's seasonal factors", as_study)
     assert as_study[1] < as_study[0] < min(0.892, listed[0])
 
     # The study has no clear and dull days. Averaging ours away closes all of the gap.
-    evaluation = evaluate(case)
-    load, kwh = evaluation.site.use.load, evaluation.design.generation_kwh
+    evaluation = evaluate_case(case)
+    load, kwh = evaluation.inputs.site.consumption.load, evaluation.design.generation_kwh
     cell = load.calendar.month * 24 + load.calendar.hour
     mean_kwh = (np.bincount(cell, kwh) / np.bincount(cell))[cell]
     level = np.minimum(mean_kwh, load.kwh).sum() / kwh.sum()
@@ -253,9 +257,9 @@ def interpolated_zero(name, key):
 
 
 def test_thresholds_agree_with_the_printed_tables():
-    question = Question(years=25, discounted=False, subsidy_growth_fraction=0.04)
+    question = ThresholdOptions(years=25, discounted=False, subsidy_growth_fraction=0.04)
     czech, siberian = (
-        {each.key: each for each in find_thresholds(Trial.of(house(name)), question).thresholds}
+        {each.key: each for each in find_thresholds(WhatIf.of(house(name)), question).thresholds}
         for name in (D, K)
     )
     for each in (*czech.values(), *siberian.values()):
@@ -276,7 +280,7 @@ def test_thresholds_agree_with_the_printed_tables():
 
 def test_the_example_rests_on_no_us_default():
     for name in (D, K, LOW):
-        notes = evaluate(house(name)).notes
+        notes = evaluate_case(house(name)).notes
         text = repr(notes.assumptions) + repr(notes.warnings)
         assert not [word for word in ("$", "USD", "NREL", "NIST", "U.S.", "eGRID") if word in text]
         stated = {each.key: each.value for each in notes.assumptions}

@@ -9,11 +9,11 @@ import pytest
 from engine.checks import InputError
 from engine.lighting.roll_out import sector_potentials
 from portfolio.analysis.lighting import comparison
-from portfolio.analysis.sensitivity.trial import Trial
+from portfolio.analysis.sensitivity.what_if import WhatIf
 from portfolio.data.examples import example_records
 from portfolio.reference.lighting import STUDY_OUTLOOKS, STUDY_SECTORS
 from portfolio.screening.case import Screening
-from portfolio.screening.evaluate import evaluate
+from portfolio.screening.pipeline import evaluate_case
 from portfolio.screening.results import rank, screen_case
 
 BANJA_LUKA, TREBINJE = 0, 1
@@ -73,11 +73,11 @@ def as_printed(case, days, hours, growth, old_lamps="", **fields):
 
 
 def npv(case):
-    return evaluate(case).appraisal.metrics.npv
+    return evaluate_case(case).appraisal.metrics.npv
 
 
 def summary(case):
-    return evaluate(case).design.detail["lighting"]
+    return evaluate_case(case).design.detail["lighting"]
 
 
 @pytest.mark.parametrize(
@@ -163,7 +163,7 @@ def test_a_retrofit_credits_the_old_lamps_own_use_and_renewals(cases, old_lamps,
         lighting_replaces=old_lamps,
         lighting_grid_upkeep_per_year=None,
     )
-    ledger = evaluate(retrofit).appraisal.ledger
+    ledger = evaluate_case(retrofit).appraisal.ledger
     assert ledger.line("upkeep_avoided").values[1] == pytest.approx(upkeep)
     assert ledger.line("bill_saving").values[1] == pytest.approx(1095 * multiple * 0.0647)
 
@@ -190,11 +190,11 @@ def test_break_evens_close_the_gap_to_the_grid(cases):
 
 
 def test_a_trial_scales_the_sun_and_keeps_the_kit(cases):
-    trial = Trial.of(cases[3]).with_output(0.8)
+    trial = WhatIf.of(cases[3]).with_output(0.8)
     found = trial.run().design.detail["lighting"]
     assert found["produced_kwh"] == pytest.approx(0.8 * 4714.95)
     assert found["parts"]["modules"] == 50
-    served = Trial.of(cases[0])
+    served = WhatIf.of(cases[0])
     assert served.with_output(0.8).npv() < served.npv() < served.with_output(1.2).npv() < -9737.6
 
 
@@ -202,7 +202,7 @@ def test_euro_prices_do_not_pass_as_another_currency():
     records = example_records("facade-lighting")
     records.portfolio.currency = "GBP"
     with pytest.raises(InputError, match="priced in EUR"):
-        evaluate(next(Screening(records, 1, date(2026, 1, 1)).cases()))
+        evaluate_case(next(Screening(records, 1, date(2026, 1, 1)).cases()))
 
 
 def test_national_potential():

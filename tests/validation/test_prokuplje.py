@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from portfolio.analysis.diligence.dossier import dossier
-from portfolio.analysis.sensitivity.trial import Trial
+from portfolio.analysis.sensitivity.what_if import WhatIf
 from portfolio.data.examples import example_records
 from portfolio.screening.case import Screening
 
@@ -18,8 +18,8 @@ def reviewed(**fields):
     case = next(Screening(example_records("prokuplje"), 1, TODAY).cases())
     for name, value in fields.items():
         setattr(case.project, name, value)
-    trial = Trial.of(case)
-    return dossier(trial, case.project, TODAY), trial.screened.appraisal.ledger
+    trial = WhatIf.of(case)
+    return dossier(case, trial, case.project, TODAY), trial.screened.appraisal.ledger
 
 
 @pytest.fixture(scope="module")

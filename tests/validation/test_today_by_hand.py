@@ -12,7 +12,7 @@ from engine.finance import deadline_loss
 from portfolio.data.examples import example_records
 from portfolio.models import OwnerAssumptions, Scenario
 from portfolio.screening.case import Screening
-from portfolio.screening.evaluate import evaluate
+from portfolio.screening.pipeline import evaluate_case
 from tariffs.models import FinancingOption
 
 YEARS = range(1, 26)
@@ -33,7 +33,7 @@ def today(building, *, bond=False, owner=None, **changes):
     if owner:
         records.add(OwnerAssumptions(scenario=scenario, **owner))
     cases = Screening(records, scenario.pk, date(2026, 12, 20)).cases()
-    return evaluate(next(case for case in cases if case.building.name == building))
+    return evaluate_case(next(case for case in cases if case.building.name == building))
 
 
 def by_hand(evaluation, *, price, upkeep, inverter, credit):

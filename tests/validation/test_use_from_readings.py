@@ -11,8 +11,8 @@ from engine.readings import Readings
 from portfolio.data.examples import example_records
 from portfolio.models import Building, Meter
 from portfolio.screening.case import Screening
-from portfolio.screening.provenance import Notes
-from portfolio.screening.site import find_site
+from portfolio.screening.provenance import Provenance
+from portfolio.screening.site import generator_site
 from tariffs.builtin import tariff_record
 from tests.real_records import readings_in
 
@@ -35,41 +35,41 @@ def site_of(readings, **meter):
         Meter(building=building, tariff=records.add(tariff), readings_digest=digest, **meter)
     )
     *_, case = Screening(records, None, date(2026, 1, 1)).cases()
-    notes = Notes(currency="USD")
-    return find_site(case, notes), " ".join(notes.warnings)
+    notes = Provenance(currency="USD")
+    return generator_site(case, notes), " ".join(notes.warnings)
 
 
 def test_quarter_hour_peaks_reach_the_demand_charge(read):
     site, _ = site_of(read("lbnl_office_15min_kw_year.csv"), peak_kw=100)
-    load, supply = site.use.load, site.supply
+    load, supply = site.consumption.load, site.supply
     bill = billing.year_bill(supply.tariff, supply.account, load.calendar, load.kwh)
     # The file's own total, and its highest quarter of an hour, on 1 October.
     assert load.annual_kwh == pytest.approx(1_017_898.393)
     assert bill.monthly_total[9] == pytest.approx(10 * 430.098, abs=0.01)
-    assert (site.use.grade, supply.credit_demand) == ("A", True)
+    assert (site.consumption.grade, supply.credit_demand) == ("A", True)
 
 
 def test_bills_alone_give_their_latest_year_and_no_demand_saving(read):
     site, _ = site_of(read("xcel_monthly_bills.csv"))
     # The latest twelve bills hold 4,945 kWh and span 364 days, so a day of the one before counts.
-    assert site.use.load.annual_kwh == pytest.approx(4945 * 365 / 364, abs=5)
-    assert None not in site.use.billed_cost
-    assert (site.use.grade, site.supply.credit_demand) == ("B", False)
+    assert site.consumption.load.annual_kwh == pytest.approx(4945 * 365 / 364, abs=5)
+    assert None not in site.consumption.billed_cost
+    assert (site.consumption.grade, site.supply.credit_demand) == ("B", False)
 
 
 def test_a_part_year_keeps_what_was_read_and_is_graded_down(read):
     site, warnings = site_of(read("smart_meter_texas_15min.csv"))
-    year = site.use.year
+    year = site.consumption.year
     assert year.kwh[year.measured].sum() == pytest.approx(6825.137, abs=0.01)
-    assert site.use.load.monthly_peak_kw[8] == pytest.approx(8.928)
-    assert site.use.grade == "B"
+    assert site.consumption.load.monthly_peak_kw[8] == pytest.approx(8.928)
+    assert site.consumption.grade == "B"
     assert "45 of the year's 365 days" in warnings  # 15 January to 28 February.
 
 
 def test_the_unread_months_of_a_site_with_solar_buy_as_little_at_noon(read):
     readings = read("sce_15min_delivered_received.csv")
     site, warnings = site_of(readings)
-    year = site.use.year
+    year = site.consumption.year
     midday = np.isin(np.arange(year.kwh.size) // 4 % 24, range(9, 14))
 
     def midday_share(steps):
@@ -83,7 +83,7 @@ def test_the_unread_months_of_a_site_with_solar_buy_as_little_at_noon(read):
 
 def test_a_few_readings_leave_the_entered_total_but_still_show_solar(read):
     site, warnings = site_of(read("sce_15min_delivered_received.csv"), annual_kwh=9000)
-    assert (site.use.load.annual_kwh, site.use.grade) == (pytest.approx(9000), "C")
+    assert (site.consumption.load.annual_kwh, site.consumption.grade) == (pytest.approx(9000), "C")
     assert "only 17 of a year's days" in warnings
     assert "exported 303 kWh" in warnings
 
@@ -91,5 +91,5 @@ def test_a_few_readings_leave_the_entered_total_but_still_show_solar(read):
 def test_an_export_channel_alone_leaves_the_entered_total():
     exports = Readings.of(start_s=[1_700_000_100], duration_s=900, export_kwh=2)
     site, warnings = site_of(exports, annual_kwh=9000)
-    assert site.use.load.annual_kwh == pytest.approx(9000)
+    assert site.consumption.load.annual_kwh == pytest.approx(9000)
     assert "hold no use" in warnings

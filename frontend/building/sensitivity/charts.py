@@ -3,7 +3,7 @@
 from frontend.building.charts import band_trace
 from frontend.common import style
 from frontend.common.style import Figure, axis, figure, line
-from portfolio.analysis.sensitivity.comparison import WhatIf
+from portfolio.analysis.sensitivity.comparison import WhatIfComparison
 from portfolio.analysis.sensitivity.sweep import Sweep
 from portfolio.analysis.uncertainty.tornado import Swing
 from portfolio.common import formatting
@@ -33,7 +33,7 @@ def bands_figure(bands: Bands, currency: str) -> Figure:
     )
 
 
-def what_if_figure(answer: WhatIf, currency: str, *, changed: bool) -> Figure:
+def what_if_figure(answer: WhatIfComparison, currency: str, *, changed: bool) -> Figure:
     before, after = answer.stored.cumulative_discounted, answer.changed.cumulative_discounted
     traces = [line("As screened", range(len(before)), before, style.GREY, dash="dash")]
     if changed:

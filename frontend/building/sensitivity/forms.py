@@ -7,8 +7,8 @@ from django import forms
 
 from frontend.common.forms.base import SectionedForm
 from frontend.common.forms.fields import NumberField, show_number
-from portfolio.analysis.sensitivity.inputs import Input
 from portfolio.common import formatting
+from portfolio.screening.parameters import Parameter
 from tariffs.models import FinancingOption
 
 WHAT_IF_INPUTS = {
@@ -18,7 +18,7 @@ WHAT_IF_INPUTS = {
 }
 
 
-def _value_field(varied: Input, currency: str, **settings: Any) -> NumberField:
+def _value_field(varied: Parameter, currency: str, **settings: Any) -> NumberField:
     return NumberField(
         low=varied.low,
         high=varied.high,
@@ -33,7 +33,7 @@ def _value_field(varied: Input, currency: str, **settings: Any) -> NumberField:
 class SweepChoiceForm(forms.Form):
     input = forms.ChoiceField(label="Input")
 
-    def __init__(self, data: Any, *, groups: Mapping[str, list[Input]]) -> None:
+    def __init__(self, data: Any, *, groups: Mapping[str, list[Parameter]]) -> None:
         super().__init__(data)
         field: Any = self.fields["input"]
         field.choices = [
@@ -43,7 +43,7 @@ class SweepChoiceForm(forms.Form):
 
 
 class SweepRangeForm(forms.Form):
-    def __init__(self, data: Any, *, varied: Input, currency: str) -> None:
+    def __init__(self, data: Any, *, varied: Parameter, currency: str) -> None:
         super().__init__(data)
         self.fields["low"] = _value_field(varied, currency, label="From")
         self.fields["high"] = _value_field(varied, currency, label="To")
@@ -57,7 +57,7 @@ class WhatIfForm(SectionedForm, forms.Form):
     )
 
     def __init__(
-        self, *args: Any, known: Mapping[str, Input], currency: str, **kwargs: Any
+        self, *args: Any, known: Mapping[str, Parameter], currency: str, **kwargs: Any
     ) -> None:
         super().__init__(*args, **kwargs)
         for key in WHAT_IF_INPUTS.keys() & known.keys():

@@ -1,7 +1,7 @@
 """The summary sentences of the Confidence and What if tabs."""
 
 from frontend.common.text import chance
-from portfolio.analysis.sensitivity.comparison import WhatIf
+from portfolio.analysis.sensitivity.comparison import WhatIfComparison
 from portfolio.analysis.sensitivity.sweep import Sweep
 from portfolio.analysis.uncertainty.tornado import Swing
 from portfolio.common import formatting
@@ -51,7 +51,7 @@ def break_even_verdict(sweep: Sweep, currency: str) -> str:
     )
 
 
-def what_if_verdict(answer: WhatIf, currency: str) -> str:
+def what_if_verdict(answer: WhatIfComparison, currency: str) -> str:
     npv, years = (
         formatting.money(answer.changed.npv, currency),
         answer.changed.discounted_payback_years,

@@ -15,10 +15,10 @@ from frontend.building.sensitivity.text import (
     what_if_verdict,
 )
 from frontend.common.views import PortfolioRequest, show
-from portfolio.analysis.sensitivity.catalogue import grouped_inputs, inputs_of
-from portfolio.analysis.sensitivity.comparison import drift_warning, trial_of, what_if
+from portfolio.analysis.sensitivity.comparison import compare_with
+from portfolio.analysis.sensitivity.parameters import grouped_parameters, parameters_of
 from portfolio.analysis.sensitivity.sweep import sweep
-from portfolio.analysis.sensitivity.trial import Trial
+from portfolio.analysis.sensitivity.what_if import WhatIf, drift_warning
 from portfolio.analysis.uncertainty import stored
 from portfolio.analysis.uncertainty.tornado import tornado
 from portfolio.models import Result
@@ -28,30 +28,30 @@ DEFAULT_SWEEP_INPUT = "capital_cost"
 
 @facility_view()
 def facility_confidence(request: PortfolioRequest, result: Result) -> HttpResponse:
-    trial, currency = trial_of(result), result.run.currency
-    swept = _sweep_context(request, trial, currency)
+    what_if, currency = WhatIf.of_result(result), result.run.currency
+    swept = _sweep_context(request, what_if, currency)
     if request.headers.get("HX-Target") == "sweep":
         return show(request, "building/_sweep.html", under="ranking", currency=currency, **swept)
     study = stored.latest_study(result.run)
     bands = stored.bands_by_result(study, [result]).get(result.pk)
-    swings = tornado(trial, stored.spreads_of(study))
+    swings = tornado(what_if, stored.spreads_of(study))
     return show_facility(
         request,
         "building/confidence.html",
         result,
         verdict=facility_confidence_verdict(bands, swings, currency),
-        drift=drift_warning(result, trial),
+        drift=drift_warning(result, what_if),
         study=study,
         bands=bands,
         bands_figure=bands and charts.bands_figure(bands, currency),
         swings=swings,
-        tornado=charts.tornado_figure(swings, trial.screened.appraisal.metrics.npv, currency),
+        tornado=charts.tornado_figure(swings, what_if.screened.appraisal.metrics.npv, currency),
         **swept,
     )
 
 
-def _sweep_context(request: PortfolioRequest, trial: Trial, currency: str) -> dict[str, Any]:
-    groups = grouped_inputs(trial)
+def _sweep_context(request: PortfolioRequest, what_if: WhatIf, currency: str) -> dict[str, Any]:
+    groups = grouped_parameters(what_if)
     choice = SweepChoiceForm(
         {"input": request.GET.get("input", DEFAULT_SWEEP_INPUT)}, groups=groups
     )
@@ -66,7 +66,7 @@ def _sweep_context(request: PortfolioRequest, trial: Trial, currency: str) -> di
     if not span.is_valid():
         return context
     try:
-        found = sweep(trial, varied, **span.cleaned_data)
+        found = sweep(what_if, varied, **span.cleaned_data)
     except InputError as error:
         span.add_error(None, str(error))
         return context
@@ -81,16 +81,16 @@ def _sweep_context(request: PortfolioRequest, trial: Trial, currency: str) -> di
 
 @facility_view()
 def facility_what_if(request: PortfolioRequest, result: Result) -> HttpResponse:
-    trial, currency = trial_of(result), result.run.currency
+    what_if, currency = WhatIf.of_result(result), result.run.currency
     form = WhatIfForm(
-        request.GET, portfolio=request.portfolio, known=inputs_of(trial), currency=currency
+        request.GET, portfolio=request.portfolio, known=parameters_of(what_if), currency=currency
     )
     context: dict[str, Any] = {"form": form}
     if form.is_valid():
         values, financing = form.values(), form.cleaned_data["financing"]
         changed = bool(values or financing)
         try:
-            answer = what_if(result, trial, values, financing)
+            answer = compare_with(result, what_if, values, financing)
         except InputError as error:
             form.add_error(None, str(error))
         else:

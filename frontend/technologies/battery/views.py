@@ -19,7 +19,9 @@ from portfolio.models.battery import STRATEGY_NAMES
 @portfolio_view()
 def battery_form(request: PortfolioRequest, pk: int) -> HttpResponse:
     portfolio, needed = request.portfolio, roles.write_role(Project)
-    project = get_object_or_404(Project, portfolio=portfolio, pk=pk, kind="pv")
+    project = get_object_or_404(Project, portfolio=portfolio, pk=pk)
+    if "battery" not in project.project_kind.exclusive:
+        raise Http404
     if request.method == "POST" or not project.battery:
         roles.require(request.role, needed)
     form = BatteryForm(posted(request), project=project)

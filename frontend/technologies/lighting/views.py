@@ -26,9 +26,9 @@ from portfolio.accounts import roles
 from portfolio.analysis.lighting import comparison, roll_out, sizing
 from portfolio.common import formatting
 from portfolio.models import Project, Result, RollOut
-from portfolio.models.lighting import Valuation
 from portfolio.screening import runs
 from portfolio.screening.case import Case
+from portfolio.screening.technologies.lighting.columns import Valuation
 from portfolio.screening.technologies.lighting.summary import LightingSummary
 from records.shapes import parse
 

@@ -5,16 +5,20 @@ from dataclasses import dataclass
 
 from engine.finance import Financing
 from engine.provenance import Assumption
-from portfolio.analysis.financing.options import describe_financing
 from portfolio.common import formatting
 from portfolio.models import Result
-from portfolio.screening import assumptions, runs
-from portfolio.screening.provenance import Notes
+from portfolio.screening import runs
+from portfolio.screening.assumptions import resolve_finance
+from portfolio.screening.financing_text import describe_financing
+from portfolio.screening.provenance import Provenance
 from tariffs.models import Tariff
 
 
 def inputs_of(result: Result) -> dict[str, Assumption]:
-    """Return a result's assumptions by key, with the terms of its financing and its incentives."""
+    """Return a result's assumptions by key, with the terms of its financing.
+
+    Results of release 0.1.0 do not list their incentives, so those are added from their detail.
+    """
     currency = result.run.currency
     found = [Assumption(**each) for each in result.detail["assumptions"]]
     option = runs.case_of(result).layer("financing").financing
@@ -98,7 +102,7 @@ def utility_of(result: Result) -> str:
 def real_discount_rate(result: Result) -> float:
     """The discount rate with the standing rate of inflation taken out."""
     case = runs.case_of(result)
-    economics = assumptions.economics(case, Notes(currency=result.run.currency))
+    economics = resolve_finance(case, Provenance(result.run.currency)).economics
     return (1 + result.detail["discount_rate_fraction"]) / (
         1 + economics.inflation.rate_fraction
     ) - 1

@@ -24,13 +24,11 @@ from engine.provenance import Assumption
 from portfolio.analysis.diligence.energy import Estimate, Solar, estimates, solar
 from portfolio.analysis.diligence.funds import Funds, funds
 from portfolio.analysis.diligence.review import present_project
-from portfolio.analysis.financing.options import describe_financing
-from portfolio.analysis.sensitivity.comparison import drift_warning, trial_of
-from portfolio.analysis.sensitivity.trial import Trial
+from portfolio.analysis.sensitivity.what_if import WhatIf, drift_warning
 from portfolio.models import Project, Result
 from portfolio.screening import runs
-from portfolio.screening.provenance import Notes
-from portfolio.screening.pv import pv_system
+from portfolio.screening.case import Case
+from portfolio.screening.financing_text import describe_financing
 from portfolio.screening.reevaluate import require_screened
 from records.shapes import parse
 
@@ -71,20 +69,21 @@ class Dossier:
 def dossier_of(result: Result) -> Dossier:
     """A deleted project is shown with the review that it had in the run."""
     require_screened(result)
-    trial = trial_of(result)
-    found = dossier(trial, present_project(result) or trial.case.project, timezone.localdate())
+    case = runs.case_of(result)
+    what_if = WhatIf.of(case)
+    found = dossier(case, what_if, present_project(result) or case.project, timezone.localdate())
     stale = OUT_OF_DATE if runs.out_of_date(result.run, [result]) else None
-    warnings = (stale, drift_warning(result, trial), *result.warnings)
+    warnings = (stale, drift_warning(result, what_if), *result.warnings)
     return replace(found, warnings=tuple(filter(None, warnings)))
 
 
-def dossier(trial: Trial, reviewed: Project, today: date) -> Dossier:
-    """The figures are `trial`'s; only the fields of the review are read from `reviewed`."""
-    screened, case = trial.screened, trial.case
-    appraisal, size_kw = screened.appraisal, screened.design.size_kw
+def dossier(case: Case, what_if: WhatIf, reviewed: Project, today: date) -> Dossier:
+    """The figures are `what_if`'s; only the fields of the review are read from `reviewed`."""
+    screened = what_if.screened
+    appraisal, size_kw = screened.appraisal, screened.design.size_kw or 0.0
     terms = parse(LenderTerms, reviewed.lender_terms or {})
     base = lender_case("base", Shifts(), appraisal, after_tax=terms.dscr_after_tax)
-    best, worst = _shifted(trial, "best", terms), _shifted(trial, "worst", terms)
+    best, worst = _shifted(what_if, "best", terms), _shifted(what_if, "worst", terms)
     money, sun = funds(screened), solar(screened)
     studies = parse(tuple[OutsideStudy, ...], reviewed.outside_studies or ())
     risks, steps = reviewed.risk_register, reviewed.checklist
@@ -99,7 +98,7 @@ def dossier(trial: Trial, reviewed: Project, today: date) -> Dossier:
         capital_cost=appraisal.proposal.costs.capital_cost,
         first_year_running_cost=-float(appraisal.ledger.total({"running"})[1]),
         position=case.building.position,
-        export_rule=screened.site.supply.export_rule,
+        export_rule=screened.inputs.site.supply.export_rule,
         way_of_paying=describe_financing(appraisal.proposal.financing, case.portfolio.currency),
         months_before_service=months_before_service(appraisal),
         terms=terms,
@@ -109,7 +108,7 @@ def dossier(trial: Trial, reviewed: Project, today: date) -> Dossier:
         debts=borrowings(appraisal),
         solar=sun,
         estimates=estimates(size_kw, base, sun, studies),
-        strings=_strings(trial, reviewed) if sun else None,
+        strings=_strings(what_if, reviewed) if sun else None,
         risk_register=parse(RiskRegister, risks) if risks else None,
         checklist=parse(Checklist, steps) if steps else None,
         assumptions=tuple(screened.notes.assumptions),
@@ -117,17 +116,16 @@ def dossier(trial: Trial, reviewed: Project, today: date) -> Dossier:
     )
 
 
-def _shifted(trial: Trial, name: CaseName, terms: LenderTerms) -> LenderCase:
+def _shifted(what_if: WhatIf, name: CaseName, terms: LenderTerms) -> LenderCase:
     shifts = getattr(terms, name)
-    if trial.screened.design.generation_kwh.any():
-        trial = trial.with_output(1 + shifts.yield_fraction)
-    appraisal = trial.with_proposal(partial(shift_money, shifts=shifts)).run().appraisal
+    shifted = what_if.with_output(1 + shifts.yield_fraction)
+    appraisal = shifted.appraise(partial(shift_money, shifts=shifts))
     return lender_case(name, shifts, appraisal, after_tax=terms.dscr_after_tax)
 
 
-def _strings(trial: Trial, reviewed: Project) -> StringCheck | None:
+def _strings(what_if: WhatIf, reviewed: Project) -> StringCheck | None:
     if not reviewed.string_design:
         return None
-    system = pv_system(trial.case, trial.site, Notes(currency=trial.case.portfolio.currency))
+    system = what_if.inputs.spec.system
     design = parse(StringDesign, reviewed.string_design)
-    return check_strings(design, trial.site.place.weather, system.arrays[0].mounting)
+    return check_strings(design, what_if.inputs.site.location.weather, system.arrays[0].mounting)

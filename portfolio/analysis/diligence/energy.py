@@ -7,7 +7,7 @@ from engine.diligence.lender import LenderCase
 from engine.diligence.registers import OutsideStudy
 from engine.pv import LossStep
 from engine.sun import typical_monthly_sum
-from portfolio.screening.evaluate import Evaluation
+from portfolio.screening.pipeline import Evaluation
 from records.shapes import parse
 
 NOTABLE_FRACTION = 1e-6
@@ -49,14 +49,14 @@ class Estimate:
 def solar(evaluation: Evaluation) -> Solar | None:
     if not (pv := evaluation.design.detail.get("pv")):
         return None
-    horizontal = typical_monthly_sum(evaluation.site.place.weather.ghi_w_m2) / 1000
+    horizontal = typical_monthly_sum(evaluation.inputs.site.location.weather.ghi_w_m2) / 1000
     in_plane, simulated_kwh = pv["monthly_in_plane_kwh_m2"], pv["simulated_kwh"]
     annual_kwh = float(evaluation.appraisal.ledger.energy_kwh[1])
     losses = [each for each in parse(list[LossStep], pv["losses"]) if each.kwh]
     if abs(rest := 1 - annual_kwh / simulated_kwh) > NOTABLE_FRACTION:
-        project = evaluation.case.project
-        stated = project.stated_annual_kwh or project.yield_digest
-        label = "To the yield entered" if stated else "Other changes in year 1"
+        label = (
+            "To the yield entered" if evaluation.inputs.spec.stated else "Other changes in year 1"
+        )
         losses.append(LossStep(key="rest", label=label, kwh=rest * simulated_kwh, fraction=rest))
     return Solar(
         monthly_horizontal_kwh_m2=tuple(horizontal.tolist()),
@@ -72,7 +72,7 @@ def solar(evaluation: Evaluation) -> Solar | None:
 
 
 def estimates(
-    size_kw: float, base: LenderCase, sun: Solar | None, studies: Sequence[OutsideStudy]
+    size_kw: float | None, base: LenderCase, sun: Solar | None, studies: Sequence[OutsideStudy]
 ) -> tuple[Estimate, ...]:
     """Sunrank's first, if there is any study. One that names no size is for the project's."""
     if not (studies and size_kw):

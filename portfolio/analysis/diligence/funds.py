@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 from engine.diligence.cover import is_debt_service
 from portfolio.analysis.cash_flow import HALF_A_CENT
-from portfolio.screening.evaluate import Evaluation
-from portfolio.screening.pv_costs import item_prices
+from portfolio.screening.pipeline import Evaluation
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,8 +52,7 @@ def funds(evaluation: Evaluation) -> Funds:
 
 
 def _price_items(evaluation: Evaluation, price: float) -> list[tuple[str, float]]:
-    start = evaluation.site.place.construction_start
-    rows = item_prices(evaluation.case, evaluation.design.size_kw, start)
+    rows = evaluation.price_items()
     if not rows:
         return [("Installed price, not itemised", price)]
     rest = price - sum(amount for _, amount in rows)

@@ -8,7 +8,7 @@ from engine.finance import Incentive
 from engine.finance.incentives import CAPITAL_KINDS, ENERGY_KINDS
 from portfolio.common import formatting
 from portfolio.models import OwnerType
-from portfolio.models.projects import ProjectKind
+from portfolio.models.kinds import kind_choices
 
 KINDS = {
     "grant": "Grant",
@@ -20,7 +20,7 @@ KINDS = {
     "loan_subsidy": "Subsidised loan",
 }
 PAID_ON = {"generation": "generated", "exports": "exported", "self_consumption": "used on site"}
-TECHNOLOGIES = {"pv": "Solar PV", "wind": "Wind", "battery": "Battery"} | dict(ProjectKind.choices)
+TECHNOLOGIES = {"pv": "Solar PV", "wind": "Wind", "battery": "Battery"} | dict(kind_choices())
 
 
 def what_it_pays(incentive: Incentive, currency: str) -> str:

@@ -5,12 +5,14 @@ from dataclasses import dataclass, replace
 from itertools import product
 
 from engine.checks import InputError
-from portfolio.analysis.lighting.sizing import QUOTED_FIELDS, require_lighting
-from portfolio.analysis.sensitivity.inputs import field_input
+from engine.finance import PricePath
+from portfolio.analysis.lighting.sizing import require_lighting
 from portfolio.analysis.sensitivity.sweep import break_even
-from portfolio.analysis.sensitivity.trial import Trial
+from portfolio.analysis.sensitivity.what_if import WhatIf
 from portfolio.screening.case import Case
-from portfolio.screening.evaluate import evaluate
+from portfolio.screening.parameters import field_parameter
+from portfolio.screening.pipeline import evaluate, resolve
+from portfolio.screening.technologies.lighting.inputs import with_hours
 
 STUDY_AUTONOMY_DAYS = (1.0, 2.0)
 STUDY_HOURS = (8.0, 6.0, 4.0)
@@ -33,7 +35,7 @@ class BreakEvens:
 
 @dataclass(frozen=True, kw_only=True)
 class GridCell:
-    """A design sized afresh by the worst-month rule. The loss of supply is at its weakest."""
+    """A design sized anew by the worst-month rule. The loss of supply is at its weakest."""
 
     autonomy_days: float
     hours: float
@@ -46,28 +48,31 @@ class GridCell:
     irr: float | None
 
 
-def _least_that_pays(trial: Trial, name: str, most: float) -> float | None:
-    if trial.with_fields(**{name: 0.0}).npv() >= 0:
+def _least_that_pays(what_if: WhatIf, name: str, path: str, most: float) -> float | None:
+    if what_if.with_value(path, 0.0).npv() >= 0:
         return 0.0
-    varied = field_input(name, 0.0)
-    found = break_even(trial, replace(varied, searched=(0.0, min(most, varied.high))))
+    varied = field_parameter(name, 0.0, path)
+    found = break_even(what_if, replace(varied, searched=(0.0, min(most, varied.high))))
     return found.value if found else None
 
 
 def break_evens(case: Case) -> BreakEvens:
     require_lighting(case.project)
-    trial, project = Trial.of(case), case.project
-    design = trial.screened.design
-    most = SEARCHED_PRICE_MULTIPLE * (design.costs.capital_cost + abs(trial.npv()))
+    what_if = WhatIf.of(case)
+    screened, grid = what_if.screened, what_if.inputs.spec.grid
+    design, npv = screened.design, screened.appraisal.metrics.npv
+    most = SEARCHED_PRICE_MULTIPLE * (design.costs.capital_cost + abs(npv))
+    no_cable = what_if.with_value("spec.grid.cable_m", 0.0)
     wiring = _least_that_pays(
-        trial.with_fields(lighting_cable_m=None), "lighting_connection_cost", most
+        no_cable, "lighting_connection_cost", "spec.grid.connection_cost", most
     )
     cable_m = None
-    if wiring is not None and project.lighting_cable_cost_per_m:
-        for_cable = max(wiring - (project.lighting_connection_cost or 0.0), 0.0)
-        cable_m = for_cable / project.lighting_cable_cost_per_m
+    if wiring is not None and grid.cable_cost_per_m:
+        cable_m = max(wiring - grid.connection_cost, 0.0) / grid.cable_cost_per_m
     credited_kwh = max(float(design.operation.generation_kwh[0]), 1e-9)
-    price = _least_that_pays(trial, "lighting_price_per_kwh", most / credited_kwh)
+    price = _least_that_pays(
+        what_if, "lighting_price_per_kwh", "spec.grid.price_per_kwh", most / credited_kwh
+    )
     return BreakEvens(wiring=wiring, cable_m=cable_m, price_per_kwh=price)
 
 
@@ -81,19 +86,14 @@ def design_grid(
     require_lighting(case.project)
     if max(map(len, (autonomy_days, hours, growth_fractions))) > MAX_VALUES:
         raise InputError(f"Enter at most {MAX_VALUES} values of each kind.")
-    afresh = Trial.of(case).with_fields(
-        **dict.fromkeys(QUOTED_FIELDS),
-        lighting_module_count=None,
-        lighting_battery="",
-        lighting_battery_strings=None,
-        electricity_growth_by_year=None,
-    )
+    inputs = resolve(case)
+    by_rule = replace(inputs.spec.choice, modules=None, battery="", strings=None, bank_cost=None)
+    inputs = replace(inputs, price=None).with_value("spec.choice", by_rule)
     cells = []
     for days, burning, growth in product(autonomy_days, hours, growth_fractions):
-        changed = afresh.with_fields(
-            lighting_autonomy_days=days, lighting_hours=burning, electricity_growth_fraction=growth
-        )
-        evaluation = evaluate(changed.case)
+        changed = with_hours(inputs, burning).with_value("spec.autonomy_days", days)
+        path = PricePath(rate_fraction=growth)
+        evaluation = evaluate(changed.with_value("finance.economics.purchase_price", path))
         design, metrics = evaluation.design, evaluation.appraisal.metrics
         summary = design.detail["lighting"]
         cells.append(
@@ -101,7 +101,7 @@ def design_grid(
                 autonomy_days=days,
                 hours=burning,
                 electricity_growth_fraction=growth,
-                size_kw=design.size_kw,
+                size_kw=summary["parts"]["size_kw"],
                 bank_ah=summary["parts"]["bank_ah"],
                 capital_cost=design.costs.capital_cost,
                 loss_of_supply_fraction=summary["weakest"]["loss_of_supply_fraction"],

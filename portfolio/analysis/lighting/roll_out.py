@@ -16,12 +16,13 @@ from engine.lighting.roll_out import (
 )
 from engine.provenance import Assumption
 from portfolio.analysis.lighting.sizing import present_case
-from portfolio.analysis.sensitivity.trial import Trial
+from portfolio.analysis.sensitivity.what_if import WhatIf
 from portfolio.common import formatting
 from portfolio.models import Portfolio, RollOut
 from portfolio.reference import lighting as built_in
 from portfolio.reference.emission_factors import default_emission_factor, emission_factors
-from portfolio.screening.provenance import Notes
+from portfolio.screening.provenance import Provenance
+from portfolio.screening.technologies import lighting
 from records.shapes import parse, to_json_data
 
 
@@ -58,20 +59,20 @@ def study_roll_out(portfolio: Portfolio) -> RollOut:
         sectors=to_json_data(built_in.STUDY_SECTORS, tuple[Sector, ...]),
         outlooks=to_json_data(built_in.STUDY_OUTLOOKS, tuple[Outlook, ...]),
         emission_kg_per_kwh=emission_factors()[built_in.STUDY_EMISSION_FACTOR].kg_per_kwh,
-        reference_project=portfolio.project_set.filter(kind="lighting").first(),
+        reference_project=portfolio.project_set.filter(kind=lighting.TECHNOLOGY.key).first(),
         **built_in.STUDY_ROLL_OUT,
     )
 
 
 def work_out(roll_out: RollOut) -> RollOutOutcome:
-    notes = Notes(currency=roll_out.portfolio.currency)
-    trial = _typical(roll_out, notes)
-    scaling = _scaling(roll_out, trial, notes)
+    notes = Provenance(currency=roll_out.portfolio.currency)
+    what_if = _typical(roll_out, notes)
+    scaling = _scaling(roll_out, what_if, notes)
     sectors = sector_potentials(parse(tuple[Sector, ...], roll_out.sectors), roll_out.total_gwh)
     low_gwh = sum(each.eligible_low_gwh for each in sectors) * roll_out.remaining_low_fraction
     high_gwh = sum(each.eligible_high_gwh for each in sectors) * roll_out.remaining_high_fraction
     outlooks = parse(tuple[Outlook, ...], roll_out.outlooks or [])
-    starts = _start_years(trial, scaling) if trial else []
+    starts = _start_years(what_if, scaling) if what_if else []
     return RollOutOutcome(
         sectors=sectors,
         lighting_gwh=sum(each.lighting_gwh for each in sectors),
@@ -90,26 +91,27 @@ def work_out(roll_out: RollOut) -> RollOutOutcome:
     )
 
 
-def _typical(roll_out: RollOut, notes: Notes) -> Trial | None:
+def _typical(roll_out: RollOut, notes: Provenance) -> WhatIf | None:
     if roll_out.reference_project is None:
         return None
     try:
-        trial = Trial.of(present_case(roll_out.reference_project))
+        what_if = WhatIf.of(present_case(roll_out.reference_project))
     except InputError as error:
         notes.warn(f"The typical project could not be screened. {error}")
         return None
-    notes.warn(*(f"The typical project: {each}" for each in trial.screened.notes.warnings))
-    return trial
+    notes.warn(*(f"The typical project: {each}" for each in what_if.screened.notes.warnings))
+    return what_if
 
 
-def _scaling(roll_out: RollOut, trial: Trial | None, notes: Notes) -> Scaling:
+def _scaling(roll_out: RollOut, what_if: WhatIf | None, notes: Provenance) -> Scaling:
     kw_per_mwh, cost_per_kw, price_year = built_in.KW_PER_MWH, None, roll_out.base_year
     why = f"The reference system of {built_in.STUDY}, in Trebinje."
-    if trial:
-        design, why = trial.screened.design, "The typical project's."
-        kw_per_mwh = design.size_kw * 1000 / design.detail["lighting"]["load_kwh"]
-        cost_per_kw = design.costs.capital_cost / design.size_kw
-        price_year = trial.site.place.construction_start.year
+    if what_if:
+        design, why = what_if.screened.design, "The typical project's."
+        size_kw = design.detail["lighting"]["parts"]["size_kw"]
+        kw_per_mwh = size_kw * 1000 / design.detail["lighting"]["load_kwh"]
+        cost_per_kw = design.costs.capital_cost / size_kw
+        price_year = what_if.inputs.site.location.construction_start.year
     portfolio = roll_out.portfolio
     factor = default_emission_factor(portfolio.country, portfolio.region)
     decline = roll_out.price_decline_fraction
@@ -118,11 +120,11 @@ def _scaling(roll_out: RollOut, trial: Trial | None, notes: Notes) -> Scaling:
         "price_decline_fraction", "Fall of prices", value, "entered" if decline else "assumed"
     )
     return Scaling(
-        kw_per_mwh=notes.take(roll_out, "kw_per_mwh", kw_per_mwh, why),
-        cost_per_kw=notes.take(roll_out, "cost_per_kw", cost_per_kw, why),
+        kw_per_mwh=notes.resolve(roll_out, "kw_per_mwh", kw_per_mwh, why),
+        cost_per_kw=notes.resolve(roll_out, "cost_per_kw", cost_per_kw, why),
         price_year=price_year,
         price_decline_fraction=decline,
-        kg_per_kwh=notes.take(
+        kg_per_kwh=notes.resolve(
             roll_out, "emission_kg_per_kwh", factor.kg_per_kwh, f"{factor.name}, {factor.year}."
         ),
     )
@@ -142,9 +144,9 @@ def _begun_later(proposal: Proposal, price: float, tariff: float) -> Proposal:
     )
 
 
-def _start_years(trial: Trial, scaling: Scaling) -> list[StartYear]:
+def _start_years(what_if: WhatIf, scaling: Scaling) -> list[StartYear]:
     """Begin the project a year later each time: its parts cost less, and the grid's energy more."""
-    proposal = trial.screened.appraisal.proposal
+    proposal = what_if.screened.appraisal.proposal
     economics = proposal.economics
     years = range(scaling.price_year, max(LAST_YEAR, scaling.price_year) + 1)
     real = economics.index("purchase", len(years)) / economics.index("inflation", len(years))

@@ -10,9 +10,9 @@ from portfolio.common import formatting
 from portfolio.data import snapshot
 from portfolio.models import Project
 from portfolio.screening.case import Case, Screening
-from portfolio.screening.provenance import Notes
+from portfolio.screening.pipeline import resolve
+from portfolio.screening.technologies import lighting
 from portfolio.screening.technologies.lighting.kit import lay_out
-from portfolio.screening.technologies.lighting.site import lighting_site
 
 CURVE_TARGETS = (0.0, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2)
 # Prices that were for the former kit.
@@ -45,7 +45,7 @@ class CostOfReliability:
 
 
 def require_lighting(project: Project) -> None:
-    if project.kind != "lighting":
+    if project.project_kind is not lighting.TECHNOLOGY:
         raise InputError(f'"{project.name}" is not a lighting project.')
 
 
@@ -65,8 +65,7 @@ def cost_of_reliability(
     case: Case, targets: tuple[float, ...] = CURVE_TARGETS
 ) -> CostOfReliability:
     require_lighting(case.project)
-    notes = Notes(currency=case.portfolio.currency)
-    layout = lay_out(case, lighting_site(case, notes), notes)
+    layout = lay_out(resolve(case))
     search = Search(layout.off_grid, layout.shop)
     kits = {None: layout.kit} | {target: search.cheapest(target) for target in targets}
     choices = []
@@ -104,10 +103,14 @@ def size_project(
             f"{formatting.figure(target_fraction * 100)}%. Tolerate more, or dim the lamps."
         )
     choice = found[0]
-    project.lighting_target_loss_fraction = target_fraction
-    project.lighting_module, project.lighting_module_count = choice.module, choice.modules
-    project.lighting_battery, project.lighting_battery_strings = choice.battery, choice.strings
-    for name in QUOTED_FIELDS:
-        setattr(project, name, None)
+    fields = dict.fromkeys(QUOTED_FIELDS) | {
+        "lighting_target_loss_fraction": target_fraction,
+        "lighting_module": choice.module,
+        "lighting_module_count": choice.modules,
+        "lighting_battery": choice.battery,
+        "lighting_battery_strings": choice.strings,
+    }
+    for name, value in fields.items():
+        setattr(project, name, value)
     project.save()
     return choice

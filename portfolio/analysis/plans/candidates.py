@@ -18,9 +18,9 @@ from portfolio.models import Result, Run
 from portfolio.models.plan_outcome import PlanOutcome
 from portfolio.models.plans import Plan
 from portfolio.screening.case import Case, Screening
-from portfolio.screening.evaluate import evaluate
-from portfolio.screening.location import find_place
-from portfolio.screening.provenance import Notes
+from portfolio.screening.location import resolve_dates
+from portfolio.screening.pipeline import evaluate_case
+from portfolio.screening.provenance import Provenance
 
 _BATCH_RESULTS = 200
 
@@ -93,7 +93,7 @@ def _cases(run: Run, results: Sequence[Result]) -> list[Case]:
 
 
 def _start_year(case: Case) -> int:
-    return find_place(case, Notes(currency=case.portfolio.currency)).construction_start.year
+    return resolve_dates(case, Provenance(case.portfolio.currency))[0].year
 
 
 def _years_later(day: date, years: int) -> date:
@@ -105,16 +105,15 @@ def _options(
     result: Result, case: Case, delays: dict[int, int], scarce: Collection[str]
 ) -> Iterator[Candidate]:
     """`delays` says, for each year of the plan, how many years after its own date that is."""
-    screened = evaluate(case).appraisal
+    screened = evaluate_case(case).appraisal
     dates = screened.proposal.candidate
     counted = {each.key: each.name for each in screened.incentives if each.applies}
     for year, delay in delays.items():
         whole = screened
         if delay:
-            later = copy(case.project)
-            later.construction_start = _years_later(dates.construction_start, delay)
-            later.in_service = _years_later(dates.in_service, delay)
-            whole = evaluate(replace(case, project=later)).appraisal
+            start = _years_later(dates.construction_start, delay)
+            in_service = _years_later(dates.in_service, delay)
+            whole = evaluate_case(replace(case, dates=(start, in_service))).appraisal
         proposal = whole.proposal
         discount = (1 + proposal.economics.discount_rate_fraction) ** -year
         for appraisal in _with_and_without(whole, scarce):

@@ -19,8 +19,8 @@ from portfolio.analysis.plans.candidates import Candidate, find_candidates, ledg
 from portfolio.common import formatting
 from portfolio.models import Project, Result
 from portfolio.models import plan_outcome as stored
-from portfolio.models.diligence import Stage
 from portfolio.models.plans import Plan
+from portfolio.models.project_review import Stage
 
 # Each point of a curve is a plan of its own, so each gets only this share of the time limit.
 CURVE_TIME_FRACTION = 1 / 30

@@ -6,14 +6,10 @@ from typing import Any
 
 from engine.finance import Ledger
 from portfolio.analysis.cash_flow import cash_flow
-from portfolio.analysis.sensitivity.catalogue import with_values
-from portfolio.analysis.sensitivity.trial import Trial
-from portfolio.common import formatting
+from portfolio.analysis.sensitivity.parameters import with_values
+from portfolio.analysis.sensitivity.what_if import WhatIf, drift_warning
 from portfolio.models import Result
-from portfolio.screening.runs import case_of
 from tariffs.models import FinancingOption
-
-DRIFT_FRACTION = 1e-6  # Of the capital cost.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,7 +31,7 @@ class Figures:
 
 
 @dataclass(frozen=True, kw_only=True)
-class WhatIf:
+class WhatIfComparison:
     """`warnings` are those that the stored result does not have."""
 
     stored: Figures
@@ -44,30 +40,14 @@ class WhatIf:
     warnings: tuple[str, ...]
 
 
-def trial_of(result: Result) -> Trial:
-    """Start from a result's inputs as they were in its run."""
-    return Trial.of(case_of(result))
-
-
-def drift_warning(result: Result, trial: Trial) -> str | None:
-    """Say so if this version of the engine no longer gives the stored figure."""
-    npv, currency = trial.screened.appraisal.metrics.npv, result.run.currency
-    if abs(npv - (result.npv or 0)) <= DRIFT_FRACTION * (result.capital_cost or 1):
-        return None
-    return (
-        f"Sunrank has changed since this run: the same inputs now give {result.building} a net "
-        f"present value of {formatting.money(npv, currency)}. Run the screening again."
-    )
-
-
-def what_if(
+def compare_with(
     result: Result,
-    trial: Trial,
+    what_if: WhatIf,
     values: Mapping[str, float],
     financing: FinancingOption | None = None,
-) -> WhatIf:
-    """`trial` is the result's own. `values` are by the keys of `catalogue.inputs_of`."""
-    changed = trial.with_fields(financing=financing) if financing else trial
+) -> WhatIfComparison:
+    """`what_if` starts from the result. `values` are by the keys of `parameters_of`."""
+    changed = what_if.with_value("finance.financing", financing.parsed) if financing else what_if
     evaluation = with_values(changed, values).run()
     appraisal, design = evaluation.appraisal, evaluation.design
     stored = _figures(
@@ -84,8 +64,8 @@ def what_if(
         size_kw=design.size_kw,
         capital_cost=appraisal.proposal.costs.capital_cost,
     )
-    warnings = (drift_warning(result, trial), *evaluation.notes.warnings)
-    return WhatIf(
+    warnings = (drift_warning(result, what_if), *evaluation.notes.warnings)
+    return WhatIfComparison(
         stored=stored,
         changed=new,
         npv_change=new.npv - stored.npv,

@@ -9,8 +9,8 @@ import numpy as np
 from scipy.optimize import brentq
 
 from engine.checks import InputError
-from portfolio.analysis.sensitivity.inputs import Input
-from portfolio.analysis.sensitivity.trial import Trial
+from portfolio.analysis.sensitivity.what_if import WhatIf
+from portfolio.screening.parameters import Parameter
 
 SWEEP_POINTS = 17
 SEARCH_STEPS = 12
@@ -52,20 +52,20 @@ class Sweep:
     searched_high: float
 
 
-def point_at(trial: Trial, varied: Input, value: float) -> SweepPoint:
-    metrics = varied.tried(trial, value).run().appraisal.metrics
+def point_at(what_if: WhatIf, varied: Parameter, value: float) -> SweepPoint:
+    metrics = what_if.with_parameter(varied, value).run().appraisal.metrics
     payback_years = metrics.discounted_payback_years
     return SweepPoint(value=value, npv=metrics.npv, discounted_payback_years=payback_years)
 
 
 def sweep(
-    trial: Trial, varied: Input, low: float | None = None, high: float | None = None
+    what_if: WhatIf, varied: Parameter, low: float | None = None, high: float | None = None
 ) -> Sweep:
     """Without a range, take the input's usual one, widened to its break-even if that is near."""
     for end in (low, high):
         if end is not None:
             varied.check(end)
-    found = break_even(trial, varied)
+    found = break_even(what_if, varied)
     first, last = varied.shown
     if found and first - (reach := last - first) <= found.value <= last + reach:
         first = max(varied.low, min(first, found.value - reach / 10))
@@ -78,22 +78,22 @@ def sweep(
         input=varied.key,
         label=varied.label,
         unit=varied.unit,
-        screened=point_at(trial, varied, varied.value),
-        points=tuple(point_at(trial, varied, value) for value in _allowed(varied, values)),
+        screened=point_at(what_if, varied, varied.value),
+        points=tuple(point_at(what_if, varied, value) for value in _allowed(varied, values)),
         break_even=found,
         searched_low=varied.searched[0],
         searched_high=varied.searched[1],
     )
 
 
-def _allowed(varied: Input, values: np.ndarray) -> list[float]:
+def _allowed(varied: Parameter, values: np.ndarray) -> list[float]:
     within = np.clip(values.round() if varied.whole else values, varied.low, varied.high)
     return list(dict.fromkeys(within.tolist()))
 
 
-def break_even(trial: Trial, varied: Input) -> BreakEven | None:
+def break_even(what_if: WhatIf, varied: Parameter) -> BreakEven | None:
     """Step outwards from the screened value, ever more widely, and solve where the sign changes."""
-    npv = cache(lambda value: varied.tried(trial, value).npv())
+    npv = cache(lambda value: what_if.with_parameter(varied, value).npv())
     shares = np.linspace(0, 1, SEARCH_STEPS + 1) ** 3
     steps = [
         step

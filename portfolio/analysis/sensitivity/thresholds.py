@@ -14,10 +14,9 @@ from engine.finance.inputs import check_years
 from engine.finance.metrics import paybacks
 from engine.finance.proposal import Proposal
 from portfolio.analysis.cash_flow import cash_flow
-from portfolio.analysis.sensitivity.inputs import WIDEST_MULTIPLE
-from portfolio.analysis.sensitivity.trial import Trial
-from portfolio.screening.evaluate import Evaluation
-from portfolio.screening.pv_costs import item_prices
+from portfolio.analysis.sensitivity.what_if import WhatIf
+from portfolio.screening.parameters import WIDEST_MULTIPLE
+from portfolio.screening.pipeline import Evaluation
 
 DEFAULT_PAYBACK_YEARS = 15
 LAST_IN_STACK = 10**6
@@ -25,7 +24,7 @@ CONTRACT_STREAMS = ("contract_revenue", "contract_tax")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Question:
+class ThresholdOptions:
     """Without `years` the project's own horizon holds. Without `payback_years` the target is 15
     years, or the horizon if that is shorter.
     """
@@ -77,28 +76,28 @@ class Thresholds:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Lever:
+class _Variable:
     key: str
     name: str
     unit: str
     now: float
     high: float
     more_is_better: bool = True
-    pull: Callable[[float], Proposal]
+    apply: Callable[[float], Proposal]
 
 
-def find_thresholds(trial: Trial, question: Question) -> Thresholds:
+def find_thresholds(what_if: WhatIf, options: ThresholdOptions) -> Thresholds:
     """Payback is the lasting one: the running total stays at or above zero from the target on."""
-    if question.years is not None:
-        trial = trial.with_fields(analysis_years=question.years)
-    evaluation = trial.run()
+    if options.years is not None:
+        what_if = what_if.with_value("years", options.years)
+    evaluation = what_if.run()
     appraisal, years = evaluation.appraisal, evaluation.appraisal.proposal.years
-    target = question.payback_years or min(DEFAULT_PAYBACK_YEARS, years)
+    target = options.payback_years or min(DEFAULT_PAYBACK_YEARS, years)
     check_range("The target payback in years", target, 1, years, "It cannot exceed the horizon.")
 
     def running_total(appraised: Appraisal) -> list[float]:
         flow = cash_flow(appraised.ledger, appraised.proposal.economics.discount_rate_fraction)
-        return (flow.cumulative_discounted if question.discounted else flow.cumulative).tolist()
+        return (flow.cumulative_discounted if options.discounted else flow.cumulative).tolist()
 
     def payback_margin(appraised: Appraisal) -> float:
         return min(running_total(appraised)[target:])
@@ -106,62 +105,64 @@ def find_thresholds(trial: Trial, question: Question) -> Thresholds:
     return Thresholds(
         years=years,
         target_payback_years=target,
-        discounted=question.discounted,
+        discounted=options.discounted,
         npv=appraisal.metrics.npv,
         payback_years=appraisal.metrics.discounted_payback_years
-        if question.discounted
+        if options.discounted
         else paybacks(appraisal.ledger.total())[1],
         meets_npv=appraisal.metrics.npv >= 0,
         meets_payback=payback_margin(appraisal) >= 0,
         cumulative=tuple(running_total(appraisal)),
-        thresholds=tuple(_solve(lever, payback_margin) for lever in _levers(evaluation, question)),
+        thresholds=tuple(
+            _solve(variable, payback_margin) for variable in _variables(evaluation, options)
+        ),
     )
 
 
-def _solve(lever: Lever, payback_margin: Callable[[Appraisal], float]) -> Threshold:
+def _solve(variable: _Variable, payback_margin: Callable[[Appraisal], float]) -> Threshold:
     @cache
     def appraised(value: float) -> Appraisal:
-        return appraise_proposal(lever.pull(value))
+        return appraise_proposal(variable.apply(value))
 
     def root(margin: Callable[[Appraisal], float]) -> float | None:
         def at(value: float) -> float:
             return margin(appraised(value))
 
-        for low, high in ((0.0, lever.now), (lever.now, lever.high)):
+        for low, high in ((0.0, variable.now), (variable.now, variable.high)):
             if (at(low) >= 0) != (at(high) >= 0):
-                return float(brentq(at, low, high, xtol=lever.high * 1e-10))
+                return float(brentq(at, low, high, xtol=variable.high * 1e-10))
         return None
 
     return Threshold(
-        key=lever.key,
-        name=lever.name,
-        unit=lever.unit,
-        now=lever.now,
+        key=variable.key,
+        name=variable.name,
+        unit=variable.unit,
+        now=variable.now,
         low=0.0,
-        high=lever.high,
-        more_is_better=lever.more_is_better,
+        high=variable.high,
+        more_is_better=variable.more_is_better,
         for_zero_npv=root(lambda each: each.metrics.npv),
         for_payback=root(payback_margin),
     )
 
 
-def _levers(evaluation: Evaluation, question: Question) -> Iterator[Lever]:
+def _variables(evaluation: Evaluation, options: ThresholdOptions) -> Iterator[_Variable]:
     """Under a contract the provider pays the price and gets the support, so neither is tried."""
     proposal = evaluation.appraisal.proposal
     owned = proposal.financing.ownership == "own"
     if owned and proposal.costs.capital_cost:
-        yield Lever(
+        yield _Variable(
             key="grant",
             name="Further grant",
             unit="% of the price",
             now=0.0,
             high=1.0,
-            pull=lambda share: _supported(proposal, share, kind="grant", cost_fraction=share),
+            apply=lambda share: _supported(proposal, share, kind="grant", cost_fraction=share),
         )
-        yield from _price_levers(evaluation)
-    yield from _energy_price_levers(evaluation)
-    if owned and proposal.operation.generation_kwh[0]:
-        yield _subsidy_lever(evaluation, question.subsidy_growth_fraction)
+        yield from _price_variables(evaluation)
+    yield from _energy_price_variables(evaluation)
+    if owned and evaluation.design.generation_kwh.any():
+        yield _subsidy_variable(evaluation, options.subsidy_growth_fraction)
 
 
 def _supported(proposal: Proposal, size: float, **terms: Any) -> Proposal:
@@ -173,40 +174,39 @@ def _supported(proposal: Proposal, size: float, **terms: Any) -> Proposal:
     return replace(proposal, incentives=(*proposal.incentives, added))
 
 
-def _price_levers(evaluation: Evaluation) -> Iterator[Lever]:
+def _price_variables(evaluation: Evaluation) -> Iterator[_Variable]:
     proposal = evaluation.appraisal.proposal
     total = proposal.costs.capital_cost
 
-    def lever(key: str, name: str, now: float) -> Lever:
-        return Lever(
+    def variable(key: str, name: str, now: float) -> _Variable:
+        return _Variable(
             key=key,
             name=name,
             unit="¤",
             now=now,
             high=min(now * WIDEST_MULTIPLE, max(now, MAX_AMOUNT - total)),
             more_is_better=False,
-            pull=lambda price: replace(
+            apply=lambda price: replace(
                 proposal, costs=replace(proposal.costs, capital_cost=max(total - now + price, 0))
             ),
         )
 
-    yield lever("price", "Price of the project", total)
-    start = evaluation.site.place.construction_start
-    items = item_prices(evaluation.case, evaluation.design.size_kw, start)
+    yield variable("price", "Price of the project", total)
+    items = evaluation.price_items()
     if len(items) > 1:
         label, price = max(items, key=lambda item: item[1])
-        yield lever("largest_item_price", f"Price of its largest item: {label}", price)
+        yield variable("largest_item_price", f"Price of its largest item: {label}", price)
 
 
-def _energy_price_levers(evaluation: Evaluation) -> Iterator[Lever]:
+def _energy_price_variables(evaluation: Evaluation) -> Iterator[_Variable]:
     proposal = evaluation.appraisal.proposal
     streams = proposal.operation.streams
     savings = [each for each in streams if each.category == "saving"]
 
-    def lever(key: str, name: str, moved: list[Stream], per_kwh: float | None) -> Lever:
+    def variable(key: str, name: str, moved: list[Stream], per_kwh: float | None) -> _Variable:
         now = per_kwh or 1.0
 
-        def pull(price: float) -> Proposal:
+        def apply(price: float) -> Proposal:
             scaled = tuple(
                 replace(each, values=each.values * price / now) if each in moved else each
                 for each in streams
@@ -214,17 +214,19 @@ def _energy_price_levers(evaluation: Evaluation) -> Iterator[Lever]:
             return replace(proposal, operation=replace(proposal.operation, streams=scaled))
 
         unit = "¤/kWh" if per_kwh else "% of today's"
-        return Lever(key=key, name=name, unit=unit, now=now, high=now * WIDEST_MULTIPLE, pull=pull)
+        return _Variable(
+            key=key, name=name, unit=unit, now=now, high=now * WIDEST_MULTIPLE, apply=apply
+        )
 
     if bought := [each for each in savings if each.escalation == "purchase"]:
-        yield lever("electricity_price", "Electricity price", bought, _one_price(evaluation))
+        yield variable("electricity_price", "Electricity price", bought, _one_price(evaluation))
     if sold := [s for s in savings if s.escalation == "export" or s.key in CONTRACT_STREAMS]:
-        yield lever("export_price", "Price of energy sold", sold, None)
+        yield variable("export_price", "Price of energy sold", sold, None)
 
 
 def _one_price(evaluation: Evaluation) -> float | None:
     """The price per kWh, if the tariff has one and the saving is nothing but kWh at that price."""
-    supply, bills = evaluation.site.supply, evaluation.design.bills
+    supply, bills = evaluation.inputs.site.supply, evaluation.design.bills
     tiers = [tier for period in supply.tariff.energy_periods for tier in period.tiers]
     if len(tiers) != 1 or supply.tariff_after or billing.depends_on_demand(supply.tariff):
         return None
@@ -233,17 +235,17 @@ def _one_price(evaluation: Evaluation) -> float | None:
     return price if plain else None
 
 
-def _subsidy_lever(evaluation: Evaluation, growth_fraction: float) -> Lever:
+def _subsidy_variable(evaluation: Evaluation, growth_fraction: float) -> _Variable:
     proposal = evaluation.appraisal.proposal
     first_year = 1 + growth_fraction * proposal.economics.escalate_first_year
     outlay = proposal.costs.capital_cost + abs(evaluation.appraisal.metrics.npv)
-    return Lever(
+    return _Variable(
         key="generation_subsidy",
         name="Further subsidy on all generation",
         unit="¤/kWh",
         now=0.0,
         high=2 * outlay / float(proposal.operation.generation_kwh[0]),  # All repaid in year 1.
-        pull=lambda price: _supported(
+        apply=lambda price: _supported(
             proposal,
             price,
             kind="production_payment",

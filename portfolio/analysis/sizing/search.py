@@ -3,20 +3,26 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from copy import copy
+from dataclasses import asdict, dataclass, replace
 
 from django.utils import timezone
 
 from engine.checks import InputError, check_range
 from engine.size_search import Aim, Orientation, SizeTrial, search
-from portfolio.analysis.sizing.resizing import how_resized, resized
-from portfolio.analysis.sizing.room import find_room
+from portfolio.analysis.sizing.limits import size_limits
 from portfolio.data import snapshot
 from portfolio.models import Portfolio, Project
 from portfolio.screening.case import Case, Screening
-from portfolio.screening.evaluate import Evaluation, evaluate
-from portfolio.screening.provenance import Notes
-from portfolio.screening.pv import pv_system
+from portfolio.screening.pipeline import Evaluation, evaluate, evaluate_case
+from portfolio.screening.technologies import pv
+from portfolio.screening.technologies.pv.resizing import (
+    PvInputs,
+    resized,
+    resizing_notes,
+    sized_fields,
+    with_first_array,
+)
 
 NAME, ASSUMED_NAME = "Best size", "Best size, assumed roof"
 
@@ -58,7 +64,7 @@ def current_cases(
 
 def why_not_sized(project: Project) -> str:
     """Why the search passes over a project, or an empty text if it can be sized."""
-    if project.kind != "pv":
+    if project.project_kind is not pv.TECHNOLOGY:
         return "it is not solar PV"
     if project.grid_only:
         return "it feeds only the grid"
@@ -80,14 +86,27 @@ def _starting_points(cases: Sequence[Case], project_id: int | None) -> Iterator[
     yield from asked or own or [replace(solar[0], project=Project(building=solar[0].building))]
 
 
-def _most_valuable(cases: Sequence[Case]) -> Evaluation:
-    evaluations = []
+def _most_valuable(cases: Sequence[Case]) -> tuple[Case, Evaluation]:
+    evaluated = []
     for case in cases:
         with suppress(InputError):
-            evaluations.append(evaluate(case))
-    if not evaluations:
-        return evaluate(cases[0])  # Raises the reason.
-    return max(evaluations, key=lambda each: each.appraisal.metrics.npv)
+            evaluated.append((case, evaluate_case(case)))
+    if not evaluated:
+        return cases[0], evaluate_case(cases[0])  # Raises the reason.
+    return max(evaluated, key=lambda each: each[1].appraisal.metrics.npv)
+
+
+def _at(inputs: PvInputs, orientation: Orientation, size_kw: float) -> PvInputs:
+    return resized(with_first_array(inputs, **asdict(orientation)), size_kw)
+
+
+def _variant(project: Project, inputs: PvInputs, start: Orientation) -> Project:
+    """An unsaved copy of a project with these inputs. An angle left at `start` stays as it was."""
+    variant, array = copy(project), inputs.spec.system.arrays[0]
+    turned = {name: v for name, was in asdict(start).items() if (v := getattr(array, name)) != was}
+    for name, value in (sized_fields(inputs) | turned).items():
+        setattr(variant, name, value)
+    return variant
 
 
 def _trial(evaluation: Evaluation, size_kw: float, orientation: Orientation) -> SizeTrial:
@@ -118,24 +137,22 @@ def study_size(
     """Size one of a building's projects: the one asked for, else that with the greatest NPV."""
     if max_size_kw is not None:
         check_range("The most that fits, in kW,", max_size_kw, 0.1, 5e6)
-    own = _most_valuable(list(_starting_points(cases, project_id)))
-    case, site = own.case, own.site
-    room = find_room(own, pv_system(case, site, Notes(currency=own.notes.currency)), max_size_kw)
-    start = room.space.start
+    case, own = _most_valuable(list(_starting_points(cases, project_id)))
+    inputs, limits = own.inputs, size_limits(own, case.project, max_size_kw)
+    start = limits.space.start
 
     def try_size(orientation: Orientation, size_kw: float) -> SizeTrial:
-        project = resized(case, size_kw, orientation, start)
-        return _trial(evaluate(replace(case, project=project), site), size_kw, orientation)
+        return _trial(evaluate(_at(inputs, orientation, size_kw)), size_kw, orientation)
 
-    curve = search(try_size, room.space, aim)
+    curve = search(try_size, limits.space, aim)
     best = max(curve, key=aim.score)
     turned = Orientation(tilt_deg=best.tilt_deg, azimuth_deg=best.azimuth_deg)
-    variant = resized(case, best.size_kw, turned, start)
-    size_assumed = best.size_kw > room.known_kw + 1e-6
+    variant = _variant(case.project, _at(inputs, turned, best.size_kw), start)
+    size_assumed = best.size_kw > limits.known_kw + 1e-6
     variant.name = ASSUMED_NAME if size_assumed else NAME
     variant.is_best_size, variant.size_assumed = True, size_assumed
-    notes = [*room.notes, *how_resized(case)]
-    if site.use.meter.self_consumption_fraction is not None:
+    notes = [*limits.notes, *resizing_notes(inputs)]
+    if inputs.site.consumption.stated_share is not None:
         notes.append(
             "The meter's stated self-consumption holds at every size, which flatters large arrays. "
             "Clear it to have it worked out."
@@ -143,7 +160,7 @@ def study_size(
     return SizeStudy(
         aim=aim,
         project=case.project.name,
-        own=_trial(own, own.design.size_kw, start),
+        own=_trial(own, inputs.spec.system.size_kw, start),
         best=best,
         goal_met=aim.is_met(best),
         any_size_pays=any(each.discounted_payback_years is not None for each in curve),

@@ -9,8 +9,8 @@ from portfolio.analysis.sizing.search import SizeStudy, why_not_sized
 from portfolio.analysis.sizing.verdicts import size_verdict
 from portfolio.data.snapshot import row_of
 from portfolio.models import Building, Portfolio, Project
-from portfolio.models.diligence import DILIGENCE_FIELDS
 from portfolio.models.portfolios import note_inputs_changed
+from portfolio.models.project_review import REVIEW_FIELDS
 
 
 def _replaceable(portfolio: Portfolio) -> list[Project]:
@@ -20,7 +20,7 @@ def _replaceable(portfolio: Portfolio) -> list[Project]:
         variant
         for variant in Project.objects.filter(portfolio=portfolio, is_best_size=True)
         if not why_not_sized(variant)
-        and all(getattr(variant, name) == getattr(untouched, name) for name in DILIGENCE_FIELDS)
+        and all(getattr(variant, name) == getattr(untouched, name) for name in REVIEW_FIELDS)
     ]
 
 
@@ -44,7 +44,7 @@ def save_variants(portfolio: Portfolio, variants: Sequence[Project]) -> dict[int
         if building_id not in with_projects:
             Project.objects.create(portfolio=portfolio, building_id=building_id)
         # A review is of the project that was reviewed, not of its copy at another size.
-        fields = {name: v for name, v in row_of(variant).items() if name not in DILIGENCE_FIELDS}
+        fields = {name: v for name, v in row_of(variant).items() if name not in REVIEW_FIELDS}
         fields["id"] = former.get(building_id)
         saved[building_id] = Project(portfolio=portfolio, **fields)
         saved[building_id].save()

@@ -9,8 +9,8 @@ import numpy as np
 from engine.checks import Floats
 from engine.uncertainty.draws import Draws, Spreads, even_scores
 from engine.uncertainty.summary import band, budget_hurdle, value_of_knowing
-from portfolio.analysis.sensitivity.trial import Trial
-from portfolio.analysis.uncertainty.surrogate import Response, assumed_keys
+from portfolio.analysis.sensitivity.what_if import WhatIf
+from portfolio.analysis.uncertainty.surrogate import SurrogateModel
 from portfolio.models import Result, Run
 from portfolio.models.confidence import ConfidenceStudy
 from portfolio.models.confidence_outcome import Collectable, DataNeed
@@ -96,12 +96,12 @@ def find_decision(run: Run) -> Decision:
     )
 
 
-def learnable(trial: Trial, spreads: Spreads) -> dict[Collectable, Floats]:
+def learnable(what_if: WhatIf, spreads: Spreads) -> dict[Collectable, Floats]:
     """Equally likely values of each input that is assumed and could be found out."""
-    entered = {each.key for each in trial.screened.notes.assumptions} - assumed_keys(trial)
+    entered = set(what_if.screened.notes.keys("entered"))
     simulated = entered.isdisjoint({"stated_annual_kwh", "yield_source"})
     widths: dict[Collectable, float] = {
-        "cost": spreads.site_cost_fraction * (not trial.has_own_price),
+        "cost": spreads.site_cost_fraction * (not what_if.inputs.is_quoted),
         "output": spreads.yield_fraction * simulated,
         "load_shape": spreads.load_shape_fraction,
         "billing_demand": spreads.billing_demand_fraction,
@@ -112,7 +112,7 @@ def learnable(trial: Trial, spreads: Spreads) -> dict[Collectable, Floats]:
 
 def data_needs(
     result: Result,
-    response: Response,
+    surrogate: SurrogateModel,
     values: dict[Collectable, Floats],
     *,
     expected_npv: float,
@@ -122,7 +122,7 @@ def data_needs(
     """The expected values are means over all draws; a gain is net of `hurdle` times the price."""
     for name, factors in values.items():
         draws = Draws.of(**{name: factors})
-        npv = response.cumulative(draws)[:, -1]
+        npv = surrogate.cumulative(draws)[:, -1]
         gains = npv - hurdle * (result.capital_cost or 0.0) * draws.cost
         insight = value_of_knowing(expected_gain, gains)
         if insight.change_chance_fraction:

@@ -9,26 +9,21 @@ import numpy as np
 from engine.checks import Floats, InputError
 from engine.uncertainty.draws import Draws, Spreads, draw
 from engine.uncertainty.summary import band, drawn_band, lasting_paybacks, ranks
-from portfolio.analysis.sensitivity.comparison import drift_warning
-from portfolio.analysis.sensitivity.trial import Trial
+from portfolio.analysis.sensitivity.what_if import WhatIf, drift_warning
 from portfolio.analysis.uncertainty.decision import Decision, data_needs, find_decision, learnable
-from portfolio.analysis.uncertainty.surrogate import Response, evaluate_draw, spreads_for
+from portfolio.analysis.uncertainty.surrogate import SurrogateModel, appraise_draw, spreads_for
 from portfolio.common import formatting
 from portfolio.models import Result
 from portfolio.models.confidence import Bands, ConfidenceStudy
 from portfolio.models.confidence_outcome import DataNeed, GroupBands, StudyOutcome
-from portfolio.models.plants import PLANT_KINDS
 from portfolio.screening.case import Case
 from portfolio.screening.runs import cases_of
+from portfolio.screening.technologies.registry import technology_of
 
 LIKELY_FRACTION = 0.9
 SHORTCUT_GAP_FRACTION = 0.01  # Of the capital cost.
 MAX_NEEDS, MAX_WARNINGS = 200, 10
 RESULTS_AT_ONCE = 100
-SOLAR_SPREADS = (
-    "The usual spreads are those of solar PV. The yield and price of wind, hydro and other plants "
-    "can be less sure: widen the spreads to suit."
-)
 
 
 @dataclass(kw_only=True)
@@ -68,11 +63,11 @@ class _Drawing:
 
     def add(self, result: Result, case: Case) -> None:
         study, decision = self.study, self.decision
-        trial = Trial.of(case)
-        spreads = spreads_for(trial, study.spreads)
+        what_if = WhatIf.of(case)
+        spreads = spreads_for(what_if, study.spreads)
         draws = draw(spreads, count=study.draws, seed=study.seed, site=result.building_id)
-        response = Response(trial, draws)
-        cumulative = response.cumulative(draws)
+        surrogate = SurrogateModel(what_if, draws)
+        cumulative = surrogate.cumulative(draws)
         npv, paybacks = cumulative[:, -1], lasting_paybacks(cumulative)
         bands = _bands(study, result, cumulative, paybacks)
         self.bands.append(bands)
@@ -87,17 +82,18 @@ class _Drawing:
             gain = npv - decision.hurdle * (result.capital_cost or 0.0) * draws.cost
             self.needs += data_needs(
                 result,
-                response,
-                learnable(trial, spreads),
+                surrogate,
+                learnable(what_if, spreads),
                 expected_npv=float(npv.mean()),
                 expected_gain=float(gain.mean()),
                 hurdle=decision.hurdle,
             )
-        warnings = (drift_warning(result, trial), _spot_check(result, trial, draws, npv))
+        warnings = (drift_warning(result, what_if), _spot_check(result, what_if, draws, npv))
         self.warnings += filter(None, warnings)
-        usual = study.spreads.yield_fraction == Spreads().yield_fraction
-        if usual and result.kind in PLANT_KINDS and SOLAR_SPREADS not in self.warnings:
-            self.warnings.insert(0, SOLAR_SPREADS)
+        unchanged = study.spreads.yield_fraction == Spreads().yield_fraction
+        note = technology_of(result.kind).uncertainty_note
+        if unchanged and note and note not in self.warnings:
+            self.warnings.insert(0, note)
 
     def finish(self) -> StudyOutcome:
         if self.ranked:
@@ -135,10 +131,10 @@ def _bands(study: ConfidenceStudy, result: Result, cumulative: Floats, paybacks:
     )
 
 
-def _spot_check(result: Result, trial: Trial, draws: Draws, npv: Floats) -> str | None:
-    """Hold the quick model to the full pipeline in the draw at P10."""
+def _spot_check(result: Result, what_if: WhatIf, draws: Draws, npv: Floats) -> str | None:
+    """Hold the surrogate model to the full pipeline in the draw at P10."""
     number = int(np.argsort(npv)[len(npv) // 10])
-    full = evaluate_draw(trial, draws.only(number)).appraisal.metrics.npv
+    full = appraise_draw(what_if, draws.only(number)).metrics.npv
     gap = abs(full - npv[number])
     if gap <= SHORTCUT_GAP_FRACTION * (result.capital_cost or abs(full)):
         return None

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from scipy.special import ndtri
 
 from engine.uncertainty.draws import Draws, Spreads
-from portfolio.analysis.sensitivity.catalogue import inputs_of
-from portfolio.analysis.sensitivity.trial import Trial
-from portfolio.analysis.uncertainty.surrogate import evaluate_draw, spreads_for
+from portfolio.analysis.sensitivity.parameters import parameters_of
+from portfolio.analysis.sensitivity.what_if import WhatIf
+from portfolio.analysis.uncertainty.surrogate import appraise_draw, spreads_for
 from portfolio.common import formatting
 
 P90_SCORE = float(ndtri(0.9))
@@ -34,9 +34,9 @@ class Swing:
         return abs(self.npv_at_high - self.npv_at_low)
 
 
-def tornado(trial: Trial, spreads: Spreads) -> tuple[Swing, ...]:
+def tornado(what_if: WhatIf, spreads: Spreads) -> tuple[Swing, ...]:
     """The widest swing first. Drawn inputs go from their P10 to their P90."""
-    swings = (*_drawn(trial, spreads_for(trial, spreads)), *_stepped(trial))
+    swings = (*_drawn(what_if, spreads_for(what_if, spreads)), *_stepped(what_if))
     return tuple(sorted((s for s in swings if s.width > MIN_SWING), key=lambda s: -s.width))
 
 
@@ -44,11 +44,10 @@ def _signed(fraction: float, digits: int = 0) -> str:
     return "+" * (fraction > 0) + formatting.percent(fraction, digits)
 
 
-def _drawn(trial: Trial, spreads: Spreads) -> Iterator[Swing]:
+def _drawn(what_if: WhatIf, spreads: Spreads) -> Iterator[Swing]:
     def swing(name: str, label: str, values: tuple[float, float], words: list[str]) -> Swing:
         low, high = (
-            evaluate_draw(trial, Draws.of(**{name: value})).appraisal.metrics.npv
-            for value in values
+            appraise_draw(what_if, Draws.of(**{name: value})).metrics.npv for value in values
         )
         return Swing(
             input=name, label=label, low=words[0], high=words[1], npv_at_low=low, npv_at_high=high
@@ -76,9 +75,9 @@ def _drawn(trial: Trial, spreads: Spreads) -> Iterator[Swing]:
         yield swing("credit", "Tax credit", (0, 1), ["lost", "paid"])
 
 
-def _stepped(trial: Trial) -> Iterator[Swing]:
+def _stepped(what_if: WhatIf) -> Iterator[Swing]:
     """Two inputs that a study does not draw, but that every council asks about."""
-    known = inputs_of(trial)
+    known = parameters_of(what_if)
     for key, step in (
         ("discount_rate_fraction", DISCOUNT_STEP_FRACTION),
         ("electricity_price", PRICE_STEP_FRACTION),
@@ -94,6 +93,6 @@ def _stepped(trial: Trial) -> Iterator[Swing]:
                 label=varied.label,
                 low=words[0],
                 high=words[1],
-                npv_at_low=varied.tried(trial, low).npv(),
-                npv_at_high=varied.tried(trial, high).npv(),
+                npv_at_low=what_if.with_parameter(varied, low).npv(),
+                npv_at_high=what_if.with_parameter(varied, high).npv(),
             )

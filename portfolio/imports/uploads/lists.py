@@ -15,6 +15,7 @@ from portfolio.imports.list_rows import Listed, listed_records
 from portfolio.imports.uploads.draft import Answer, Draft, Question
 from portfolio.imports.uploads.readings import plan_readings
 from portfolio.models import Building, Meter, Project
+from portfolio.models.kinds import DEFAULT_KIND
 from portfolio.readers.buildings import BuildingList, BuildingRow
 from portfolio.readers.limits import MAX_BUILDINGS
 from portfolio.readers.numbers import parse_numbers
@@ -155,7 +156,7 @@ def _edits(
     additions = []
     for own, listed, names in (
         (meters, new.meter, _METER_FIELDS),
-        ([each for each in projects if each.kind == "pv"], new.project, _PROJECT_FIELDS),
+        ([each for each in projects if each.kind == DEFAULT_KIND], new.project, _PROJECT_FIELDS),
     ):
         if listed and not own:
             additions.append(listed)

@@ -12,6 +12,7 @@ from portfolio.common import formatting
 from portfolio.common.geo import Position, distance_km
 from portfolio.imports.uploads.draft import Draft
 from portfolio.models import Project, WeatherYear
+from portfolio.models.kinds import DEFAULT_KIND, KINDS
 from portfolio.models.weather import weather_to_arrays
 from portfolio.readers.weather import WeatherFile
 from portfolio.readers.yields import YieldFile
@@ -134,8 +135,9 @@ def _check_size(draft: Draft, file: YieldFile, size_kw: float) -> None:
 
 
 def _project(draft: Draft, file: YieldFile) -> Project | None:
-    choices, projects = draft.choices, draft.portfolio.project_set.filter(kind="pv")
-    generators = draft.portfolio.project_set.exclude(kind="lighting")
+    choices, projects = draft.choices, draft.portfolio.project_set.filter(kind=DEFAULT_KIND)
+    kinds = [key for key, kind in KINDS.items() if kind.takes_yield_file]
+    generators = draft.portfolio.project_set.filter(kind__in=kinds)
     if project := generators.filter(pk=choices.project or 0).first():
         return project
     building = draft.portfolio.building_set.filter(pk=choices.building or 0).first()

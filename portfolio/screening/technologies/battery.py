@@ -10,12 +10,14 @@ from engine.checks import InputError
 from engine.dispatch import BatteryLife, MeteredSite, Strategy, run_battery
 from engine.finance import Costs, Replacement, Stream
 from portfolio.common import formatting
+from portfolio.models import Project
 from portfolio.models.battery import DEFAULT_STORAGE, STRATEGY_NAMES, Battery
 from portfolio.reference.benchmarks import benchmarks
-from portfolio.screening.case import Case
-from portfolio.screening.generator import operate
-from portfolio.screening.provenance import Notes
-from portfolio.screening.site import Design, Site
+from portfolio.screening.bills import operate
+from portfolio.screening.inputs import BatteryInputs, ProjectInputs
+from portfolio.screening.provenance import Provenance
+from portfolio.screening.site import Site
+from portfolio.screening.technology import Design
 from records.shapes import parse
 
 _REOPT = "NREL REopt defaults (February 2026)."
@@ -79,16 +81,12 @@ class BatteryDesign:
         )
 
 
-def add_battery(case: Case, site: Site, plain: Design, notes: Notes) -> BatteryDesign:
-    battery, notes = parse(Battery, case.project.battery), notes.about("Battery")
-    if site.use.meter.self_consumption_fraction is not None:
-        raise InputError(
-            "A battery is run hour by hour, but the meter states its self-consumption as one "
-            "share. Clear that share, or remove the battery."
-        )
-    earlier = len(notes.warnings)
-    _note_battery(battery, notes)
-    costs, upkeep = _costs(battery, plain.costs, notes)
+def add_battery(
+    inputs: ProjectInputs[Any], resolved: BatteryInputs, plain: Design, notes: Provenance
+) -> BatteryDesign:
+    site, battery, found = inputs.site, resolved.battery, notes.about("Battery").scratch()
+    found.warn(*resolved.warnings)
+    costs, upkeep = _costs(resolved, plain.costs, found)
     factors = plain.bills.generation_kwh / plain.generation_kwh.sum()
     life = run_battery(
         _metered(site, plain, float(factors[0])),
@@ -97,12 +95,10 @@ def add_battery(case: Case, site: Site, plain: Design, notes: Notes) -> BatteryD
         strategy=battery.strategy,
         charge_from_grid=battery.charge_from_grid,
     )
-    _note_dispatch(battery, site, life, notes)
-    warnings = tuple(notes.warnings[earlier:])
-    notes.warn(*life.bills.warnings)
+    _note_dispatch(battery, site, life, found)
+    notes.include(found.sources, (*found.warnings, *life.bills.warnings))
 
-    unnoted = Notes(currency=notes.currency)
-    operation = operate(case, site, unnoted, life.bills, plain.generation_kwh)
+    operation = operate(inputs, notes.scratch(), life.bills, plain.generation_kwh)
     running = Stream(
         key="battery_upkeep",
         label="Battery upkeep",
@@ -116,15 +112,19 @@ def add_battery(case: Case, site: Site, plain: Design, notes: Notes) -> BatteryD
         streams=(*operation.streams, running),
         avoided_co2_t=operation.avoided_co2_t * (1 - lost_fraction),
     )
-    design = replace(plain, operation=operation, costs=costs, bills=life.bills)
+    design = replace(plain, operation=operation, costs=costs, bills=life.bills, bills_on=None)
     return BatteryDesign(
-        battery=battery, life=life, design=design, bills_without=plain.bills, warnings=warnings
+        battery=battery,
+        life=life,
+        design=design,
+        bills_without=plain.bills,
+        warnings=tuple(found.warnings),
     )
 
 
 def _metered(site: Site, plain: Design, first_factor: float) -> MeteredSite:
     """The sub-hourly share is read from the plain bills, so that the two cannot differ in it."""
-    load, supply = site.use.load, site.supply
+    load, supply = site.consumption.load, site.supply
     made_kwh = plain.generation_kwh * first_factor
     hidden_kwh = plain.bills.exported_kwh[0] - np.maximum(made_kwh - load.kwh, 0).sum()
     kept_kwh = np.clip(made_kwh, 0, load.kwh).sum()
@@ -136,14 +136,14 @@ def _metered(site: Site, plain: Design, first_factor: float) -> MeteredSite:
         calendar=load.calendar,
         load_kwh=load.kwh,
         generation_kwh=plain.generation_kwh,
-        size_kw=plain.size_kw,
+        size_kw=plain.size_kw or 0.0,
         credit_demand=supply.credit_demand,
         subhourly_export_fraction=float(np.clip(hidden_kwh / kept_kwh, 0, 1)) if kept_kwh else 0.0,
     )
 
 
-def _take(
-    battery: Battery, notes: Notes, name: str, label: str, unit: str, default: float, why: str
+def _entered_or(
+    battery: Battery, notes: Provenance, name: str, label: str, unit: str, default: float, why: str
 ) -> Any:
     entered = getattr(battery, name)
     value = default if entered is None else entered
@@ -155,18 +155,18 @@ def _take(
     return value
 
 
-def _note_battery(battery: Battery, notes: Notes) -> None:
-    size = (
-        f"{formatting.figure(battery.power_kw)} kW, {formatting.figure(battery.capacity_kwh)} kWh"
-    )
-    notes.add("battery", "Battery", size, "entered")
+def resolve_battery(project: Project, site: Site, notes: Provenance) -> BatteryInputs:
+    if site.consumption.stated_share is not None:
+        raise InputError(
+            "A battery is run hour by hour, but the meter states its self-consumption as one "
+            "share. Clear that share, or remove the battery."
+        )
+    battery, notes = parse(Battery, project.battery), notes.about("Battery")
+    power, capacity = map(formatting.figure, (battery.power_kw, battery.capacity_kwh))
+    notes.add("battery", "Battery", f"{power} kW, {capacity} kWh", "entered")
     for name, (label, why) in _STORAGE_NOTES.items():
         unit = "years" if name == "life_years" else "%"
-        _take(battery, notes, name, label, unit, DEFAULT_STORAGE[name], why)
-
-
-def _costs(battery: Battery, plain: Costs, notes: Notes) -> tuple[Costs, float]:
-    """Return the project's costs, and the yearly upkeep that its maintenance share leaves out."""
+        _entered_or(battery, notes, name, label, unit, DEFAULT_STORAGE[name], why)
     figures, currency = benchmarks().figures, notes.currency
     per_kw, per_kwh, fixed = (
         figures[f"battery_cost_{term}"].value for term in ("per_kw", "per_kwh", "fixed")
@@ -176,22 +176,41 @@ def _costs(battery: Battery, plain: Costs, notes: Notes) -> tuple[Costs, float]:
         raise InputError(
             f"The battery has no price, and Sunrank has none in {currency}. Enter its price."
         )
+    warnings = []
     if battery.cost is None and fixed > by_size:
-        notes.warn(
+        warnings.append(
             f"The battery's assumed price is mostly a fixed {formatting.money(fixed, currency)}, "
             "which is meant for large commercial systems. Enter a quoted price."
         )
     terms = (formatting.money(amount, currency) for amount in (per_kw, per_kwh, fixed))
     why = "{} a kW, {} a kWh and a fixed {}. ".format(*terms) + _REOPT
-    cost = _take(battery, notes, "cost", "Battery's price", "¤", by_size + fixed, why)
+    cost = _entered_or(battery, notes, "cost", "Battery's price", "¤", by_size + fixed, why)
     again = (cost, "The same price again.")
     if battery.cost is None:
         again = (by_size, "The price again, without its fixed part.")
-    replacement = _take(battery, notes, "replacement_cost", "New battery", "¤", *again)
-    usual = figures["battery_maintenance_fraction"]
-    share = _take(
-        battery, notes, "maintenance_fraction", "Battery upkeep", "%", usual.value, usual.source
+    replacement = _entered_or(battery, notes, "replacement_cost", "New battery", "¤", *again)
+    published = figures["battery_maintenance_fraction"]
+    share = _entered_or(
+        battery,
+        notes,
+        "maintenance_fraction",
+        "Battery upkeep",
+        "%",
+        published.value,
+        published.source,
     )
+    return BatteryInputs(
+        battery=battery,
+        cost=cost,
+        replacement_cost=replacement,
+        maintenance_fraction=share,
+        warnings=tuple(warnings),
+    )
+
+
+def _costs(resolved: BatteryInputs, plain: Costs, notes: Provenance) -> tuple[Costs, float]:
+    """Return the project's costs, and the yearly upkeep that its maintenance share leaves out."""
+    cost, share = resolved.cost, resolved.maintenance_fraction
     if share < plain.maintenance_fraction:
         notes.warn(
             f"The project's maintenance of {formatting.percent(plain.maintenance_fraction, 1)} a "
@@ -199,7 +218,9 @@ def _costs(battery: Battery, plain: Costs, notes: Notes) -> tuple[Costs, float]:
         )
     total = plain.capital_cost + cost
     new_battery = Replacement(
-        label="New battery", cost=replacement, life_years=battery.storage().life_years
+        label="New battery",
+        cost=resolved.replacement_cost,
+        life_years=resolved.battery.storage().life_years,
     )
     costs = replace(
         plain,
@@ -210,8 +231,8 @@ def _costs(battery: Battery, plain: Costs, notes: Notes) -> tuple[Costs, float]:
     return costs, max(share - plain.maintenance_fraction, 0.0) * cost
 
 
-def _note_dispatch(battery: Battery, site: Site, life: BatteryLife, notes: Notes) -> None:
-    supply, measured = site.supply, site.use.is_measured
+def _note_dispatch(battery: Battery, site: Site, life: BatteryLife, notes: Provenance) -> None:
+    supply, measured = site.supply, site.consumption.is_measured
     source = "the sun and the grid" if battery.charge_from_grid else "the sun alone"
     how = "" if life.strategy == "self_consumption" else f"It may charge from {source}."
     if battery.strategy == "best":

@@ -40,6 +40,7 @@ from portfolio.models.plans import Plan
 from portfolio.models.reports import Report
 from portfolio.models.sizing import BestSize
 from portfolio.screening.runs import queue_run
+from portfolio.screening.technologies.lighting.columns import catalogue_batteries, catalogue_modules
 from records.shapes import to_json_data
 from tariffs.builtin import export_rule_record
 from tariffs.catalogue import export_rules
@@ -70,8 +71,8 @@ def _add_lighting(building):
     project = example_records("facade-lighting").all(Project)[0]
     project.pk, project.portfolio, project.building = None, building.portfolio, building
     # The built-in parts are priced in another currency, so the project lists them as its own.
-    project.lighting_modules = [to_json_data(each) for each in project.catalogue_modules()]
-    project.lighting_batteries = [to_json_data(each) for each in project.catalogue_batteries()]
+    project.lighting_modules = [to_json_data(each) for each in catalogue_modules(project)]
+    project.lighting_batteries = [to_json_data(each) for each in catalogue_batteries(project)]
     project.name = f"{building} lamps"
     project.save()
 

@@ -1,13 +1,13 @@
 import pytest
 
 from portfolio.models import Building, Project
-from portfolio.models.projects import ProjectKind
+from portfolio.models.kinds import KINDS
 
 
 def test_every_kind_is_offered_on_a_building_or_without_one(web, savannah):
     new = f"/portfolios/{savannah.pk}/projects/new/"
     chooser = web.get(new).text
-    for kind in ProjectKind.values:
+    for kind in KINDS:
         assert f'value="{kind}"' in chooser
         for place in ("none", savannah.building_set.first().pk):
             assert web.get(new, {"kind": kind, "building": place}).status_code == 200

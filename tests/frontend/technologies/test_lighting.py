@@ -3,6 +3,7 @@ import pytest
 from portfolio.data import snapshot
 from portfolio.data.examples import example_records
 from portfolio.models import Project, Role, RollOut
+from portfolio.screening.technologies.lighting.columns import catalogue_modules
 from tests.frontend.forms import submit
 
 STREET = {"name": "Park path", "lighting_lamp_count": "10", "lighting_lamp_w": "30"}
@@ -53,7 +54,7 @@ def test_the_form_keeps_the_built_in_catalogue_until_it_is_changed(web, facades)
     edit = f"/portfolios/{facades.pk}/projects/{project.pk}/"
     assert submit(web, edit, **{"lighting_modules-price": ["", "40"]}).status_code == 302
     project.refresh_from_db()
-    assert [each.price for each in project.catalogue_modules()][:3] == [None, 40, None]
+    assert [each.price for each in catalogue_modules(project)][:3] == [None, 40, None]
 
 
 def test_in_dollars_the_user_prices_the_parts_and_the_tariff_prices_the_energy(

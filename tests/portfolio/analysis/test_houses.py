@@ -8,18 +8,19 @@ from django.urls import reverse
 
 from engine.calendar import TYPICAL_MONTH_DAYS
 from engine.checks import InputError
-from engine.size_search import Aim, Orientation
+from engine.size_search import Aim
 from portfolio.analysis.diligence.funds import funds
-from portfolio.analysis.sensitivity.thresholds import Question, find_thresholds
-from portfolio.analysis.sensitivity.trial import Trial
+from portfolio.analysis.sensitivity.parameters import with_values
+from portfolio.analysis.sensitivity.thresholds import ThresholdOptions, find_thresholds
+from portfolio.analysis.sensitivity.what_if import WhatIf
 from portfolio.analysis.sizing.jobs import queue_sizing
-from portfolio.analysis.sizing.resizing import resized
 from portfolio.analysis.sizing.search import study_size
 from portfolio.data import snapshot
 from portfolio.data.examples import example_records
 from portfolio.models import Membership, Project
 from portfolio.reference.appliances import starting_list
-from portfolio.screening.evaluate import evaluate
+from portfolio.screening.pipeline import evaluate, evaluate_case, resolve
+from portfolio.screening.technologies.pv.resizing import resized
 from tests.portfolio.analysis.test_sizing import example_case
 from tests.validation.test_houses import LOW, D, house
 
@@ -36,25 +37,26 @@ def line(evaluation, key):
 def test_a_lender_is_shown_each_item_at_the_price_then_expected():
     items = [{"label": "Panels", "amount": 4000}, {"label": "Labour", "amount": 1000}]
     fall = {"item": "Panels", "from_date": "2000-01-01", "change_fraction": -0.25}
-    trial = Trial.of(house(D)).with_fields(cost_items=items, price_changes=[fall])
-    uses = {each.label: each.amount for each in funds(trial.run()).uses}
+    case = house(D)
+    case.project.cost_items, case.project.price_changes = items, [fall]
+    uses = {each.label: each.amount for each in funds(evaluate_case(case)).uses}
     assert uses == {"Panels": 3000, "Labour": 1000}
 
 
 def test_the_charge_follows_its_base_and_the_tax_the_sales():
     case = house(D)
     kwh = 4.485 * 890.96
-    on_use = evaluate(case)
+    on_use = evaluate_case(case)
     assert line(on_use, "generation_charge")[1] == pytest.approx(-kwh * 0.98 * 0.0272 * 1.02, 1e-4)
     assert line(on_use, "export_tax")[1] == pytest.approx(-kwh * 0.02 * 0.0185 * 1.02 * 0.15, 1e-4)
     case.meters[0].generation_charge_base = "generation"
-    assert line(evaluate(case), "generation_charge")[1] == pytest.approx(-kwh * 0.027744, 1e-4)
+    assert line(evaluate_case(case), "generation_charge")[1] == pytest.approx(-kwh * 0.027744, 1e-4)
 
 
 def test_an_entered_total_overrides_the_list_and_seasons_turn_in_the_south():
-    use = evaluate(house(LOW)).site.use
+    use = evaluate_case(house(LOW)).inputs.site.consumption
     assert (use.load.annual_kwh, use.grade) == (pytest.approx(7546), "C")
-    assert evaluate(house(D)).site.use.grade == "D"
+    assert evaluate_case(house(D)).inputs.site.consumption.grade == "D"
     days, calendar = starting_list().day_shapes, use.load.calendar
     peak_hours = [days.profile(calendar, southern=south)[:24].argmax() for south in (False, True)]
     assert peak_hours == [18, 21]
@@ -63,14 +65,14 @@ def test_an_entered_total_overrides_the_list_and_seasons_turn_in_the_south():
 def test_monthly_light_without_a_ratio_keeps_our_own_losses():
     case = house(D)
     case.project.performance_ratio_fraction = None
-    design = evaluate(case).design
+    design = evaluate_case(case).design
     pv = design.detail["pv"]
     light = np.dot(case.project.in_plane_kwh_m2_day, TYPICAL_MONTH_DAYS)
     assert pv["nominal_kwh"] == pytest.approx(light * 4.485)
     lost = sum(step["kwh"] for step in pv["losses"])
     assert pv["nominal_kwh"] - lost == pytest.approx(design.generation_kwh.sum())
     case.project.in_plane_kwh_m2_day = [x / 2 for x in case.project.in_plane_kwh_m2_day]
-    halved = evaluate(case)
+    halved = evaluate_case(case)
     assert halved.design.generation_kwh == pytest.approx(design.generation_kwh / 2)
     assert any("50% below" in warning for warning in halved.notes.warnings)
 
@@ -83,9 +85,9 @@ def test_monthly_light_without_a_ratio_keeps_our_own_losses():
     ],
 )
 def test_resizing_carries_items_and_the_vat_on_parts(items, price):
-    case, facing = house(D), Orientation(tilt_deg=34, azimuth_deg=180)
+    case = house(D)
     case.project.size_kw, case.project.cost_items = 4, items
-    costs = evaluate(replace(case, project=resized(case, 8, facing, facing))).design.costs
+    costs = evaluate(resized(resolve(case), 8)).design.costs
     assert costs.capital_cost == pytest.approx(price)
     assert costs.replacements[0].cost == pytest.approx(8 * 255 * 1.21)
 
@@ -93,16 +95,19 @@ def test_resizing_carries_items_and_the_vat_on_parts(items, price):
 def test_swings_take_nothing_from_an_array_far_below_a_steady_load():
     case = example_case("State Street Garage", size_kw=40)
     case.meters[0].annual_kwh, case.meters[0].annual_cost = 876_000, None
-    assert evaluate(case).design.operation.exported_kwh[0] == pytest.approx(0, abs=1e-6)
+    assert evaluate_case(case).design.operation.exported_kwh[0] == pytest.approx(0, abs=1e-6)
 
 
 def test_a_threshold_entered_as_the_price_meets_its_goal_on_a_financed_project():
-    trial = Trial.of(example_case("State Street Garage", "2015"))
-    found = find_thresholds(trial, Question(payback_years=20))
+    trial = WhatIf.of(example_case("State Street Garage", "2015"))
+    found = find_thresholds(trial, ThresholdOptions(payback_years=20))
     price = next(each for each in found.thresholds if each.key == "price")
-    assert trial.with_fields(capital_cost=price.for_zero_npv).npv() == pytest.approx(0, abs=0.01)
+    assert with_values(trial, {"capital_cost": price.for_zero_npv}).npv() == pytest.approx(
+        0, abs=0.01
+    )
     for factor, met in ((0.999, True), (1.001, False)):
-        metrics = trial.with_fields(capital_cost=price.for_payback * factor).run().appraisal.metrics
+        priced = with_values(trial, {"capital_cost": price.for_payback * factor})
+        metrics = priced.run().appraisal.metrics
         years = metrics.discounted_payback_years
         assert (years is not None and years <= 20) == met
 

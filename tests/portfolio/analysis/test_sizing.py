@@ -14,7 +14,7 @@ from portfolio.analysis.sizing.search import study_size
 from portfolio.data.examples import example_records
 from portfolio.models import Job, Membership, Project, Run, Scenario
 from portfolio.screening.case import Screening
-from portfolio.screening.evaluate import evaluate
+from portfolio.screening.pipeline import evaluate_case
 from tariffs.models import ExportRule
 
 
@@ -31,12 +31,12 @@ def example_case(name, scenario="Today", roof_area_m2=None, **project):
 
 def swept(case, sizes_kw, **angles):
     """Each size through the ordinary pipeline, with none of the search's code."""
-    site, found = evaluate(case).site, []
+    found = []
     for size_kw in sizes_kw:
         project = copy(case.project)
         for field, value in (angles | {"size_kw": float(size_kw)}).items():
             setattr(project, field, value)
-        found.append(evaluate(replace(case, project=project), site))
+        found.append(evaluate_case(replace(case, project=project)))
     return found
 
 
@@ -77,7 +77,7 @@ def test_the_higher_of_two_peaks_on_an_hours_use_tariff_is_found(
         name, "2015", capital_cost=None, inverter_cost=None, cost_per_kw=cost_per_kw
     )
     case.project.export_rule = ExportRule()
-    usual = evaluate(example_case(name, "2015")).site.supply.export_rule
+    usual = evaluate_case(example_case(name, "2015")).inputs.site.supply.export_rule
     case.project.export_rule.define(replace(usual, max_size_kw=None))
     sizes_kw = np.linspace(1, most_kw, 250)
     values = npvs(swept(case, sizes_kw))
@@ -92,7 +92,7 @@ def test_free_angles_are_within_half_a_percent_of_a_sweep_and_tilt_costs_roof():
     case.project.size_kw, case.project.capital_cost = None, None
     study = study_size([case], Aim())
     usable_m2 = 1500 * 0.49
-    latitude = evaluate(case).site.place.weather.latitude
+    latitude = evaluate_case(case).inputs.site.location.weather.latitude
     values = []
     for tilt in range(10, 46, 5):
         cover = min(0.9, 0.7 * row_pitch(20, latitude) / row_pitch(tilt, latitude))
@@ -137,7 +137,7 @@ def test_entered_totals_hold_at_their_own_size_and_are_carried_to_others():
 
 def test_the_export_rule_limits_the_size():
     case = example_case("Housing Construction Department", roof_area_m2=50_000)
-    limit_kw = evaluate(case).site.supply.export_rule.max_size_kw
+    limit_kw = evaluate_case(case).inputs.site.supply.export_rule.max_size_kw
     assert study_size([case], Aim(goal="co2")).best.size_kw == limit_kw
 
 

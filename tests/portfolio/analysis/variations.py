@@ -4,7 +4,7 @@ from copy import copy
 from dataclasses import replace
 from datetime import date
 
-from portfolio.analysis.sensitivity.trial import Trial
+from portfolio.analysis.sensitivity.what_if import WhatIf
 from portfolio.data.examples import example_records
 from portfolio.screening.case import Screening
 from tariffs.models import ExportRule, FinancingOption, IncentiveProgramme
@@ -36,7 +36,7 @@ def trial(building, scenario=TODAY, programmes=(), owner=None, meter=None, **pro
     for record, values in ((project, project_fields), (own_meter, meter or {})):
         for name, value in values.items():
             setattr(record, name, value)
-    return Trial.of(replace(case, project=project, building=site, meters=(own_meter,)))
+    return WhatIf.of(replace(case, project=project, building=site, meters=(own_meter,)))
 
 
 LOAN = paying(loan_fraction=0.8, loan_rate_fraction=0.06, loan_years=12, loan_fee_fraction=0.02)

@@ -9,7 +9,7 @@ from engine import billing
 from portfolio.data.examples import example_records
 from portfolio.models import Meter, Project
 from portfolio.screening.case import Screening
-from portfolio.screening.evaluate import evaluate
+from portfolio.screening.pipeline import evaluate_case
 from portfolio.screening.results import screen_case
 from tariffs.builtin import tariff_record
 from tariffs.models import ExportRule
@@ -23,13 +23,13 @@ def case():
 
 
 def origins(case):
-    return {each.key: each.origin for each in evaluate(case).notes.assumptions}
+    return {each.key: each.origin for each in evaluate_case(case).notes.assumptions}
 
 
 def test_a_project_outranks_its_scenario_and_a_default_is_marked(case):
-    assert evaluate(case).appraisal.ledger.years == 30
+    assert evaluate_case(case).appraisal.ledger.years == 30
     case.project.analysis_years = 12
-    assert evaluate(case).appraisal.ledger.years == 12
+    assert evaluate_case(case).appraisal.ledger.years == 12
     marked = origins(case)
     assert (marked["tilt_deg"], marked["discount_rate_fraction"]) == ("entered", "entered")
     assert (marked["dc_ac_ratio"], marked["load_shape"]) == ("assumed", "assumed")
@@ -37,7 +37,7 @@ def test_a_project_outranks_its_scenario_and_a_default_is_marked(case):
 
 def test_an_entered_zero_is_not_replaced_by_a_default(case):
     case.project.capital_cost = case.project.tilt_deg = case.project.inverter_cost = 0.0
-    assert evaluate(case).design.costs.capital_cost == 0
+    assert evaluate_case(case).design.costs.capital_cost == 0
     assert origins(case)["tilt_deg"] == origins(case)["inverter_cost"] == "entered"
 
 

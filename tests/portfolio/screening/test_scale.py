@@ -14,7 +14,7 @@ from portfolio.data.snapshot import unsaved
 from portfolio.models import Building, Meter, Project, Result
 from portfolio.screening import results
 from portfolio.screening.case import Screening
-from portfolio.screening.evaluate import evaluate, npv_on_account
+from portfolio.screening.pipeline import evaluate, evaluate_case, npv_on_account
 from tariffs.models import Tariff
 
 
@@ -25,9 +25,9 @@ def evaluated(monkeypatch):
 
     def counted(case):
         names.append(case.building.name)
-        return evaluate(case)
+        return evaluate_case(case)
 
-    monkeypatch.setattr(results, "evaluate", counted)
+    monkeypatch.setattr(results, "evaluate_case", counted)
     return names
 
 
@@ -67,7 +67,7 @@ def test_a_fault_of_ours_is_not_copied_but_a_twin_project_is(savannah, screen, m
         raise ArithmeticError
 
     with monkeypatch.context() as patch:
-        patch.setattr(results, "evaluate", faulty)
+        patch.setattr(results, "evaluate_case", faulty)
         assert not screen(savannah).results.filter(error="").exists()
     assert screen(savannah).results.filter(error="").count() == 12
 
@@ -105,10 +105,10 @@ def test_pricing_another_account_equals_evaluating_on_it(tax_fraction):
     for case in cases(example_records("savannah"))[:4]:
         case.project.income_tax_fraction = tax_fraction
         case.project.running_costs = [{"label": "Cleaning", "per_year": 300}]
-        evaluation = evaluate(case)
-        site = evaluation.site
+        evaluation = evaluate_case(case)
+        site = evaluation.inputs.site
         account = replace(site.supply.account, billing_demand_kw=40.0)
-        in_full = evaluate(case, replace(site, supply=replace(site.supply, account=account)))
+        in_full = evaluate(evaluation.inputs.with_value("site.supply.account", account))
         assert npv_on_account(evaluation, account) == pytest.approx(
             in_full.appraisal.metrics.npv, rel=1e-9
         )

@@ -5,24 +5,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine import billing
-from engine.checks import Floats, InputError
+from engine.checks import Floats
 from engine.finance import Operation, Stream
 from engine.lighting.parts import Kit
 from engine.lighting.reliability import OffGrid, Service
 from portfolio.common import formatting
-from portfolio.models.lighting import Valuation
-from portfolio.screening import assumptions
-from portfolio.screening.case import Case
-from portfolio.screening.provenance import Notes
-from portfolio.screening.site import Design, Site
-from portfolio.screening.technologies.lighting.costs import (
-    NONE_ENTERED,
-    GridSupply,
-    grid_supply,
-    lighting_costs,
-)
-from portfolio.screening.technologies.lighting.kit import Layout, lay_out
-from portfolio.screening.technologies.lighting.site import LightingSite, lighting_site
+from portfolio.screening.bills import output_multiple
+from portfolio.screening.provenance import Provenance
+from portfolio.screening.technologies.lighting.columns import Valuation
+from portfolio.screening.technologies.lighting.inputs import LightingInputs
+from portfolio.screening.technologies.lighting.kit import Layout, kit_costs, lay_out, note_kit
 from portfolio.screening.technologies.lighting.summary import (
     LightingSummary,
     Reliability,
@@ -30,11 +22,8 @@ from portfolio.screening.technologies.lighting.summary import (
     rule_of,
     series_of,
 )
+from portfolio.screening.technology import Design
 from records.shapes import to_json_data
-
-__all__ = ["design_lighting", "lighting_site"]
-
-DEFAULT_TARGET_FRACTION = 0.01
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -65,61 +54,55 @@ class _Running:
         return [simulated[key] for key in keys]
 
 
-def design_lighting(case: Case, site: Site, notes: Notes) -> Design:
-    assert isinstance(site, LightingSite)
-    project, layout = case.project, lay_out(case, site, notes)
-    grid = grid_supply(case, site, notes)
-    running = _running(case, site, layout, notes)
+def design_lighting(inputs: LightingInputs, notes: Provenance) -> Design:
+    site, spec, grid, layout = inputs.site, inputs.spec, inputs.spec.grid, lay_out(inputs)
+    note_kit(inputs, layout.kit, notes)
+    running = _running(inputs, layout)
     kit, off_grid, years = layout.kit, running.off_grid, running.years()
-    costs = lighting_costs(case, layout, grid.wiring, notes)
+    costs = kit_costs(inputs, layout, notes)
     first_output = off_grid.output_by_year[0]
     summary = LightingSummary(
         power_w=layout.shop.load_w,
-        load_kwh=site.use.load.annual_kwh,
+        load_kwh=site.consumption.load.annual_kwh,
         served_kwh=float(years[0].served_kwh.sum()),
         produced_kwh=float(running.produced_kwh.sum()) * first_output,
         valuation=running.valuation,
         price_per_kwh=grid.price_per_kwh,
         avoided_wiring=grid.wiring,
         parts=parts_of(layout, costs.replacements[0].cost),
-        rule=rule_of(layout, project.lighting_length_m),
+        rule=rule_of(layout, spec.length_m),
         first_year=Reliability.of(years[0]),
         weakest=Reliability.of(off_grid.weakest(kit.size_kw, kit.battery, kit.strings)),
-        target_loss_fraction=notes.about("Lamps").take(
-            project, "lighting_target_loss_fraction", DEFAULT_TARGET_FRACTION, NONE_ENTERED
-        ),
+        target_loss_fraction=spec.target_loss_fraction,
         **series_of(years[0], off_grid.kwh_per_kw * kit.size_kw * first_output),
     )
     _warn(summary, notes)
     return Design(
         size_kw=kit.size_kw,
         size_ac_kw=kit.size_kw,
-        operation=_operation(case, site, running, years, grid, notes),
+        operation=_operation(inputs, running, years, notes),
         costs=costs,
-        bills=_grid_bills(site, years, grid, kit.size_kw),
+        bills=_grid_bills(inputs, years, kit.size_kw),
         generation_kwh=running.credited_when_new(),
         detail={"lighting": to_json_data(summary)},
     )
 
 
-def _running(case: Case, site: LightingSite, layout: Layout, notes: Notes) -> _Running:
-    """Set the kit to work on a trial's load and sun, for which it is not sized again."""
-    off_grid = replace(layout.off_grid, lamps=replace(site.lamps, kwh=site.use.load.kwh))
+def _running(inputs: LightingInputs, layout: Layout) -> _Running:
+    """Run the kit on a what-if's load and sun, for which it is not sized again."""
+    spec, load = inputs.spec, inputs.site.consumption.load
+    off_grid = replace(layout.off_grid, lamps=replace(spec.lamp_year, kwh=load.kwh))
     running = _Running(
         off_grid=off_grid,
         kit=layout.kit,
-        produced_kwh=layout.yield_kwh_per_kw * layout.kit.size_kw,
-        valuation=notes.about("Grid supply avoided").take(
-            case.project, "lighting_valuation", Valuation.SERVED.value
-        ),
+        produced_kwh=spec.yield_kwh_per_kw * layout.kit.size_kw,
+        valuation=spec.valuation,
     )
-    if not case.project.stated_annual_kwh:
+    if inputs.output_kwh is None:
         return running
-    # A trial states a multiple of the energy that was credited, and means it of the array's output.
+    # A what-if states the energy that is credited, and means that multiple of the array's output.
     designed_kwh = float(replace(running, off_grid=layout.off_grid).credited_when_new().sum())
-    if not designed_kwh:
-        raise InputError("The array yields nothing, so its yield cannot be scaled.")
-    multiple = case.project.stated_annual_kwh / designed_kwh
+    multiple = output_multiple(inputs, designed_kwh)
     return replace(
         running,
         off_grid=replace(off_grid, kwh_per_kw=off_grid.kwh_per_kw * multiple),
@@ -128,13 +111,9 @@ def _running(case: Case, site: LightingSite, layout: Layout, notes: Notes) -> _R
 
 
 def _operation(
-    case: Case,
-    site: LightingSite,
-    running: _Running,
-    years: list[Service],
-    grid: GridSupply,
-    notes: Notes,
+    inputs: LightingInputs, running: _Running, years: list[Service], notes: Provenance
 ) -> Operation:
+    site, grid = inputs.site, inputs.spec.grid
     outputs = running.off_grid.output_by_year
     credited_kwh = np.array([each.sum() for each in map(running.credited_kwh, years, outputs)])
     served_kwh = np.array([each.served_kwh.sum() for each in years])
@@ -149,13 +128,13 @@ def _operation(
         Stream(
             key="standing_charges_avoided",
             label="Standing charges avoided",
-            values=yearly * site.standing_charges_per_year,
+            values=yearly * grid.standing_charges_per_year,
             escalation="purchase",
         ),
         Stream(
             key="upkeep_avoided",
             label="Upkeep avoided",
-            values=yearly * grid.upkeep_per_year,
+            values=yearly * grid.upkeep_per_year(inputs.spec.lamp_year, notes),
             escalation="inflation",
         ),
     )
@@ -163,11 +142,9 @@ def _operation(
         generation_kwh=credited_kwh,
         self_consumed_kwh=np.minimum(served_kwh, credited_kwh),
         exported_kwh=0 * yearly,
-        avoided_co2_t=assumptions.yearly_co2_t(
-            case,
-            site.place,
+        avoided_co2_t=inputs.emissions.avoided_t(
             notes,
-            calendar=site.use.load.calendar,
+            calendar=site.consumption.load.calendar,
             step_kwh=years[0].served_kwh,
             yearly_kwh=served_kwh * grid.power_multiple,
         ),
@@ -176,17 +153,18 @@ def _operation(
 
 
 def _grid_bills(
-    site: LightingSite, years: list[Service], grid: GridSupply, size_kw: float
+    inputs: LightingInputs, years: list[Service], size_kw: float
 ) -> billing.LifetimeBills:
     """The grid supply's bill at its mean price. What is left of it is the light that is missing."""
-    load_kwh = site.use.load.kwh * grid.power_multiple
-    price = grid.price_per_kwh + site.standing_charges_per_year / float(load_kwh.sum())
+    site, grid = inputs.site, inputs.spec.grid
+    load_kwh = site.consumption.load.kwh * grid.power_multiple
+    price = grid.price_per_kwh + grid.standing_charges_per_year / float(load_kwh.sum())
     served_kwh = np.array([each.served_kwh.sum() for each in years])
     return billing.lifetime_bills(
         tariff=billing.flat_tariff(price, name="A grid supply for the lamps"),
         account=site.supply.account,
         export_rule=billing.ExportRule(kind="unpaid"),
-        calendar=site.use.load.calendar,
+        calendar=site.consumption.load.calendar,
         load_kwh=load_kwh,
         generation_kwh=years[0].served_kwh * grid.power_multiple,
         generation_factors=served_kwh / (served_kwh[0] or 1),
@@ -195,7 +173,7 @@ def _grid_bills(
     )
 
 
-def _warn(summary: LightingSummary, notes: Notes) -> None:
+def _warn(summary: LightingSummary, notes: Provenance) -> None:
     if not summary.meets_target:
         weakest = summary.weakest
         notes.warn(

@@ -1,7 +1,7 @@
 import pytest
 
 from engine.checks import InputError
-from portfolio.analysis.sensitivity.catalogue import inputs_of, with_values
+from portfolio.analysis.sensitivity.parameters import parameters_of, with_values
 from portfolio.analysis.sensitivity.sweep import break_even, sweep
 from tests.portfolio.analysis.variations import CITY_HALL, HOUSING, THEN, VARIATIONS, trial
 
@@ -17,14 +17,16 @@ SOME = (
 def test_every_input_at_its_own_value_changes_nothing(name):
     tried = trial(**VARIATIONS[name], electricity_growth_by_year=[0.1, -0.05])
     npv = tried.screened.appraisal.metrics.npv
-    for varied in inputs_of(tried).values():
-        assert varied.tried(tried, varied.value).npv() == pytest.approx(npv, abs=0.01), varied.key
+    for varied in parameters_of(tried).values():
+        assert tried.with_parameter(varied, varied.value).npv() == pytest.approx(npv, abs=0.01), (
+            varied.key
+        )
 
 
 def test_every_input_can_be_tried_at_its_limits():
     tried = trial(**VARIATIONS["loan, losses carried forward"])
-    for varied in inputs_of(tried).values():
-        assert len({varied.tried(tried, end).npv() for end in varied.searched}) <= 2
+    for varied in parameters_of(tried).values():
+        assert len({tried.with_parameter(varied, end).npv() for end in varied.searched}) <= 2
 
 
 @pytest.mark.parametrize(
@@ -32,7 +34,7 @@ def test_every_input_can_be_tried_at_its_limits():
 )
 def test_at_the_break_even_the_value_is_zero(key):
     tried = trial(CITY_HALL, THEN)
-    found = break_even(tried, inputs_of(tried)[key])
+    found = break_even(tried, parameters_of(tried)[key])
     assert found.exact
     assert with_values(tried, {key: found.value}).npv() == pytest.approx(0, abs=0.01)
     assert found.gains_above == (key != "capital_cost")
@@ -40,20 +42,20 @@ def test_at_the_break_even_the_value_is_zero(key):
 
 def test_the_discount_rate_breaks_even_at_the_internal_rate_of_return():
     tried = trial(HOUSING)
-    found = break_even(tried, inputs_of(tried)["discount_rate_fraction"])
+    found = break_even(tried, parameters_of(tried)["discount_rate_fraction"])
     assert found.value == pytest.approx(tried.screened.appraisal.metrics.irr, abs=1e-7)
 
 
 def test_whole_years_turn_in_the_year_of_the_payback():
     tried = trial(HOUSING, inverter_life_years=100)
-    found = break_even(tried, inputs_of(tried)["analysis_years"])
+    found = break_even(tried, parameters_of(tried)["analysis_years"])
     assert found.value == int(tried.screened.appraisal.metrics.discounted_payback_years)
     assert not found.exact
 
 
 def test_an_input_that_cannot_turn_the_result_has_no_break_even():
     tried = trial(HOUSING)
-    found = sweep(tried, inputs_of(tried)["albedo_fraction"], 0.1, 0.5)
+    found = sweep(tried, parameters_of(tried)["albedo_fraction"], 0.1, 0.5)
     assert found.break_even is None
     assert (found.points[0].value, found.points[-1].value) == (0.1, 0.5)
 
@@ -73,7 +75,7 @@ def test_a_price_holds_under_a_scenario_that_reprices():
     costs = with_values(tried, {"capital_cost": 1234}).run().design.costs
     assert costs.capital_cost == 1234
     assert costs.replacements == tried.screened.design.costs.replacements
-    assert tried.case.scenario.reprice_projects
+    assert not tried.inputs.is_quoted
 
 
 @pytest.mark.parametrize(

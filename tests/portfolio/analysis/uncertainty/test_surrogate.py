@@ -7,7 +7,7 @@ import pytest
 from engine.uncertainty.draws import WIDEST_SPREADS, Draws, Spreads, draw
 from engine.uncertainty.summary import band
 from portfolio.analysis.cash_flow import cash_flow
-from portfolio.analysis.uncertainty.surrogate import Response, evaluate_draw, spreads_for
+from portfolio.analysis.uncertainty.surrogate import SurrogateModel, appraise_draw, spreads_for
 from tests.portfolio.analysis.variations import (
     CITY_HALL,
     HOUSING,
@@ -32,10 +32,10 @@ def running_total(evaluation):
 def test_the_shortcut_is_within_a_hundredth_of_the_price_in_every_year(name):
     tried = trial(**VARIATIONS[name])
     draws = draw(spreads_for(tried, Spreads()), count=1000, seed=7, site=5)
-    response = Response(tried, draws)
+    response = SurrogateModel(tried, draws)
     quick, price = response.cumulative(draws), tried.screened.design.costs.capital_cost
     for number in (*range(8), quick[:, -1].argmin(), quick[:, -1].argmax(), draws.credit.argmin()):
-        full = running_total(evaluate_draw(tried, draws.only(number)))
+        full = running_total(appraise_draw(tried, draws.only(number)))
         assert quick[number] == pytest.approx(full, abs=0.01 * price)
     plain = running_total(tried.screened)
     assert response.cumulative(Draws.of())[0] == pytest.approx(plain, abs=1e-9 * price)
@@ -54,7 +54,7 @@ def simple_project():
 
 def drawn_band(tried, **spread):
     draws = draw(replace(CERTAIN, **spread), count=2000, seed=3, site=1)
-    return band(Response(tried, draws).cumulative(draws)[:, -1])
+    return band(SurrogateModel(tried, draws).cumulative(draws)[:, -1])
 
 
 def growing_annuity(growth, rate=0.031, years=30):
@@ -109,7 +109,7 @@ def test_only_what_is_assumed_is_drawn():
 
 def test_daytime_use_moves_within_each_month():
     tried = trial(HOUSING)
-    before, after = tried.site.use.load, tried.with_daytime_use(1.3).site.use.load
+    before, after = tried.site.consumption.load, tried.with_daytime_load(1.3).site.consumption.load
     noon = before.calendar.hour == 12
     assert after.monthly_kwh == pytest.approx(before.monthly_kwh)
     assert np.all(after.kwh[noon] > before.kwh[noon])

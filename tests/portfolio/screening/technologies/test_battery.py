@@ -8,12 +8,13 @@ from engine.checks import InputError
 from engine.finance import Incentive, Target, highest_price
 from engine.finance.awards import stack_awards
 from engine.uncertainty.money import eligible_only
-from portfolio.analysis.sensitivity.trial import Trial
+from portfolio.analysis.sensitivity.parameters import with_values
+from portfolio.analysis.sensitivity.what_if import WhatIf
 from portfolio.data.examples import example_records
 from portfolio.models import Project, Role
 from portfolio.screening.case import Screening
 from portfolio.screening.detail import describe
-from portfolio.screening.evaluate import evaluate
+from portfolio.screening.pipeline import evaluate_case
 
 BATTERY = {"power_kw": 20, "capacity_kwh": 60, "cost": 50_000}
 SOLAR_CREDIT, STORAGE_CREDIT = "us-48e-elective-pay", "us-48e-storage-elective-pay"
@@ -37,7 +38,7 @@ def paid(appraisal):
 
 
 def test_the_battery_has_its_own_price_credit_and_replacement(case):
-    plain, fitted = evaluate(case), evaluate(changed(case, battery=BATTERY))
+    plain, fitted = evaluate_case(case), evaluate_case(changed(case, battery=BATTERY))
     array_cost, appraisal = plain.design.costs.capital_cost, fitted.appraisal
     assert fitted.design.costs.capital_cost == pytest.approx(array_cost + 50_000)
     assert paid(appraisal) == pytest.approx(
@@ -56,7 +57,7 @@ def test_the_battery_has_its_own_price_credit_and_replacement(case):
 
 
 def test_the_worth_of_a_solar_kwh_leaves_the_battery_out(case):
-    plain, fitted = (describe(evaluate(c)) for c in (case, changed(case, battery=BATTERY)))
+    plain, fitted = (describe(evaluate_case(c)) for c in (case, changed(case, battery=BATTERY)))
     assert fitted["bills"]["after"]["annual_total"] != plain["bills"]["after"]["annual_total"]
     assert fitted["worth"]["value_per_kwh"] == plain["worth"]["value_per_kwh"]
 
@@ -65,11 +66,11 @@ def test_the_storage_credit_outlasts_the_solar_one(case):
     late = changed(
         case, battery=BATTERY, construction_start=date(2029, 1, 1), in_service=date(2029, 6, 1)
     )
-    assert paid(evaluate(late).appraisal) == pytest.approx({STORAGE_CREDIT: 15_000})
+    assert paid(evaluate_case(late).appraisal) == pytest.approx({STORAGE_CREDIT: 15_000})
 
 
 def test_a_grant_on_the_whole_project_is_shared_between_the_bases(case):
-    proposal = evaluate(changed(case, battery=BATTERY)).appraisal.proposal
+    proposal = evaluate_case(changed(case, battery=BATTERY)).appraisal.proposal
     grant = Incentive(key="g", name="Grant", kind="grant", source="", cost_fraction=0.5)
     rebate = replace(
         grant,
@@ -86,42 +87,42 @@ def test_a_grant_on_the_whole_project_is_shared_between_the_bases(case):
 
 
 def test_a_trial_at_the_generator_s_cost_changes_nothing(case):
-    trial = Trial.of(changed(case, battery=BATTERY, inverter_cost=None))
+    trial = WhatIf.of(changed(case, battery=BATTERY, inverter_cost=None))
     costs = trial.screened.appraisal.proposal.costs
-    again = trial.with_fields(capital_cost=costs.generator_cost, cost_per_kw=None).run()
+    again = with_values(trial, {"capital_cost": costs.generator_cost}).run()
     assert again.design.costs.capital_cost == pytest.approx(costs.capital_cost)
 
 
 def test_a_battery_of_next_to_no_size_gives_the_plain_result(case):
     speck = {"power_kw": 0.001, "capacity_kwh": 0.001, "cost": 0}
     large = changed(case, size_kw=300)
-    fitted = evaluate(changed(large, battery=speck))
+    fitted = evaluate_case(changed(large, battery=speck))
     assert fitted.appraisal.metrics.npv == pytest.approx(
-        evaluate(large).appraisal.metrics.npv, abs=5
+        evaluate_case(large).appraisal.metrics.npv, abs=5
     )
 
 
 def test_the_assumed_price_has_all_three_terms_and_is_in_dollars_only(case):
     unpriced = changed(case, battery={"power_kw": 20, "capacity_kwh": 60})
-    detail = evaluate(unpriced).design.detail["battery"]
+    detail = evaluate_case(unpriced).design.detail["battery"]
     assert detail["cost"] == pytest.approx(20 * 968 + 60 * 253 + 222_115)
     assert "mostly a fixed" in detail["warnings"][0]
     screening = copy(case.screening)
     screening.portfolio, screening.scenario = copy(case.portfolio), copy(case.scenario)
     screening.portfolio.currency, screening.scenario.cost_per_kw = "EUR", 1500
     with pytest.raises(InputError, match="The battery has no price"):
-        evaluate(replace(unpriced, screening=screening))
+        evaluate_case(replace(unpriced, screening=screening))
 
 
 def test_peaks_of_an_assumed_shape_count_only_if_asked_for(case):
     fitted = changed(case, battery=BATTERY)
-    cautious = evaluate(fitted).design.detail["battery"]
+    cautious = evaluate_case(fitted).design.detail["battery"]
     assert cautious["peak_saving"] == pytest.approx(0, abs=1e-6)
     assert any("nothing for lower peaks" in each for each in cautious["warnings"])
     screening = copy(case.screening)
     screening.scenario = copy(case.scenario)
     screening.scenario.credit_demand = True
-    asked = evaluate(replace(fitted, screening=screening)).design.detail["battery"]
+    asked = evaluate_case(replace(fitted, screening=screening)).design.detail["battery"]
     assert asked["peak_saving"] > 0
     assert any("peaks of an assumed load shape" in each for each in asked["warnings"])
 

@@ -10,17 +10,16 @@ import pytest
 from engine.checks import InputError
 from engine.uncertainty.draws import Spreads, draw
 from portfolio.analysis.compare.energy_costs import energy_cost
-from portfolio.analysis.sensitivity.catalogue import inputs_of
-from portfolio.analysis.sensitivity.trial import Trial
-from portfolio.analysis.uncertainty.surrogate import Response, evaluate_draw, spreads_for
+from portfolio.analysis.sensitivity.parameters import parameters_of
+from portfolio.analysis.sensitivity.what_if import WhatIf
+from portfolio.analysis.uncertainty.surrogate import SurrogateModel, appraise_draw, spreads_for
 from portfolio.data import delete, snapshot
 from portfolio.data.examples import example_records
 from portfolio.models import Meter, Project
+from portfolio.models.weather import weather_to_arrays
 from portfolio.screening.case import Screening
-from portfolio.screening.evaluate import evaluate
-from portfolio.screening.provenance import Notes
+from portfolio.screening.pipeline import evaluate_case
 from portfolio.screening.results import screen_case
-from portfolio.screening.site import find_site
 from tariffs.builtin import export_rule_record
 from tariffs.catalogue import export_rules
 from tariffs.models import FinancingOption
@@ -45,18 +44,18 @@ def plant():
 
 
 def annual_kwh(case):
-    return evaluate(case).design.operation.generation_kwh[0]
+    return evaluate_case(case).design.operation.generation_kwh[0]
 
 
 def test_nothing_of_pv_leaks_into_a_plant(plant):
-    found = evaluate(plant(stated_annual_kwh=3e5, analysis_years=30, grid_only=False))
+    found = evaluate_case(plant(stated_annual_kwh=3e5, analysis_years=30, grid_only=False))
     assert found.design.operation.generation_kwh == pytest.approx(3e5)
     assert not {"running", "replacement"} & {e.category for e in found.appraisal.ledger.lines}
     assert "correct_subhourly" not in {each.key for each in found.notes.assumptions}
     with pytest.raises(InputError, match="no price"):
-        evaluate(plant(stated_annual_kwh=3e5, capital_cost=None))
+        evaluate_case(plant(stated_annual_kwh=3e5, capital_cost=None))
     with pytest.raises(InputError, match="no yield"):
-        evaluate(plant("wind"))
+        evaluate_case(plant("wind"))
 
 
 def test_hydro_from_monthly_flows_spills_and_stops(plant):
@@ -77,12 +76,13 @@ def test_hydro_from_a_duration_curve(plant):
 def test_wind_from_the_weather_needs_real_hours_and_follows_shear(plant):
     case = plant("wind", **TURBINE, shear_exponent=0.5, size_kw=200)
     with pytest.raises(InputError, match="no hourly wind"):
-        evaluate(case)
-    site = find_site(case, Notes(currency="USD"))
-    weather = replace(site.place.weather, wind_speed_m_s=np.tile([1.0, 4.0, 10.0, 13.0], 2190))
-    site = replace(site, place=replace(site.place, known_weather=weather))
+        evaluate_case(case)
+    gusts = np.tile([1.0, 4.0, 10.0, 13.0], 2190)
+    weather = replace(case.weather_year.synthesise(), wind_speed_m_s=gusts)
+    case.weather_year.monthly_means = None
+    case.weather_year.hours_digest = case.screening.records.add_series(weather_to_arrays(weather))
     # The wind doubles from 10 m to 40 m: still, 50 kW, 100 kW, cut out. Two turbines, less 10%.
-    assert evaluate(case, site).design.generation_kwh.sum() == pytest.approx(2190 * 150 * 2 * 0.9)
+    assert evaluate_case(case).design.generation_kwh.sum() == pytest.approx(2190 * 150 * 2 * 0.9)
 
 
 def test_behind_a_meter_the_hours_decide_what_is_used(plant):
@@ -98,7 +98,7 @@ def test_an_uploaded_hourly_yield_is_scaled_to_the_size(plant, monkeypatch):
     case = plant("wind", yield_digest="a" * 64, yield_source="A mast")
     arrays = {"hourly_kw": np.tile([0.0, 50.0], 4380), "size_kw": np.array(50.0)}
     monkeypatch.setattr(type(case.screening.records), "arrays", lambda self, digest: arrays)
-    assert evaluate(case).design.generation_kwh[:4].tolist() == [0, 100, 0, 100]
+    assert evaluate_case(case).design.generation_kwh[:4].tolist() == [0, 100, 0, 100]
 
 
 def test_lcoe_in_its_parts_real_and_nominal_with_fuel_and_a_wacc(plant):
@@ -148,16 +148,16 @@ def test_feed_in_by_band_and_no_tariff_outside_them(plant, kind, size_kw, price)
 
 def test_trials_offer_what_the_plant_has_and_draws_move_its_running_costs(plant):
     staff = [{"label": "Staff", "per_year": 1e4}]
-    trial = Trial.of(plant("wind", **TURBINE, wind_mean_m_s=7, running_costs=staff))
-    known = inputs_of(trial)
+    trial = WhatIf.of(plant("wind", **TURBINE, wind_mean_m_s=7, running_costs=staff))
+    known = parameters_of(trial)
     assert {"wind_mean_m_s", "running_costs"} <= set(known)
     assert not {"tilt_deg", "use_kwh", "electricity_growth_fraction", "head_m"} & set(known)
     for each in known.values():
-        assert each.tried(trial, each.value).npv() == pytest.approx(trial.npv()), each.key
+        assert trial.with_parameter(each, each.value).npv() == pytest.approx(trial.npv()), each.key
     draws = draw(spreads_for(trial, Spreads()), count=100, seed=1, site=1)
-    full = evaluate_draw(trial, draws.only(3)).appraisal
+    full = appraise_draw(trial, draws.only(3))
     assert full.ledger.line("named_cost_1").values[1] == pytest.approx(-1e4 * draws.running_cost[3])
-    assert Response(trial, draws).cumulative(draws)[3, -1] == pytest.approx(full.metrics.npv)
+    assert SurrogateModel(trial, draws).cumulative(draws)[3, -1] == pytest.approx(full.metrics.npv)
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""A project's stage, and what its due diligence records."""
+"""A project's review: its stage and its due diligence. No result depends on these fields."""
 
 from typing import Any
 
@@ -22,7 +22,7 @@ class Stage(models.TextChoices):
     DROPPED = "dropped"
 
 
-class DiligenceFields(models.Model):
+class ReviewFields(models.Model):
     stage = models.CharField(max_length=20, choices=Stage, default=Stage.IDEA)
     lender_terms = VersionedJSONField(
         null=True,
@@ -60,16 +60,13 @@ class DiligenceFields(models.Model):
             before = type(self)(portfolio_id=self.portfolio_id, building_id=self.building_id)
         names = (field.attname for field in self._meta.fields)
         changed = {name for name in names if getattr(before, name) != getattr(self, name)}
-        return changed <= {*DILIGENCE_FIELDS, "version", "updated_at"}
+        return changed <= {*REVIEW_FIELDS, "version", "updated_at"}
 
-    def check_diligence(self) -> None:
+    def check_review(self) -> None:
         if len(self.outside_studies or ()) > MAX_OUTSIDE_STUDIES:
             raise ValidationError(
                 {"outside_studies": f"Enter at most {MAX_OUTSIDE_STUDIES} outside studies."}
             )
 
 
-DILIGENCE_FIELDS = tuple(field.name for field in DiligenceFields._meta.fields)
-# The fields that no result depends on, so that changing one leaves results up to date. With the id
-# among them, that also holds when an estimated project is first stored in order to be reviewed.
-REVIEW_FIELDS = ("id", *DILIGENCE_FIELDS)
+REVIEW_FIELDS = tuple(field.name for field in ReviewFields._meta.fields)

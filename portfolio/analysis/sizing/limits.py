@@ -1,4 +1,4 @@
-"""Which sizes and angles a building allows, and why."""
+"""The sizes and angles that a building allows, and why."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -8,17 +8,18 @@ from engine.finance.eligibility import refusal
 from engine.pv_system import MODULES, PvSystem
 from engine.size_search import Orientation, SearchSpace, row_pitch
 from engine.sizing_rules import roof_capacity_kw
-from portfolio.analysis.sizing.resizing import entered_size_kw
 from portfolio.common import formatting
-from portfolio.screening.evaluate import Evaluation
-from portfolio.screening.pv import usable_roof
+from portfolio.models import Project
+from portfolio.screening.pipeline import Evaluation
+from portfolio.screening.technologies.pv.inputs import PvSpec
+from portfolio.screening.technologies.pv.resizing import PvInputs
 
 SMALLEST_KW = 1.0
 MAX_COVER_FRACTION = 0.9  # An assumption: even flat rows leave a tenth of the usable roof as paths.
 
 
 @dataclass(frozen=True, kw_only=True)
-class Room:
+class SizeLimits:
     """A size up to `known_kw` rests on what was entered, and a larger one on an assumed roof."""
 
     space: SearchSpace
@@ -26,15 +27,19 @@ class Room:
     notes: tuple[str, ...]
 
 
-def find_room(own: Evaluation, system: PvSystem, max_size_kw: float | None) -> Room:
+def size_limits(own: Evaluation, project: Project, max_size_kw: float | None) -> SizeLimits:
     """`own` is the project as it stands. `max_size_kw` takes the place of the roof's limit."""
-    project, array, rule = own.case.project, system.arrays[0], own.site.supply.export_rule
-    held = _why_held(own, system)
+    spec: PvSpec = own.inputs.spec
+    system = spec.system
+    array, rule = system.arrays[0], own.inputs.site.supply.export_rule
+    held = _why_held(spec)
     free_tilt = not held and project.tilt_deg is None
     free_azimuth = not held and project.azimuth_deg is None
-    known_kw = max_size_kw or (0.0 if project.size_assumed else entered_size_kw(project)) or 0.0
-    limit_kw, flattest_gain, why = _limit(own, system, max_size_kw)
-    latitude = own.site.place.weather.latitude
+    known_kw = max_size_kw or (
+        system.size_kw if spec.has_own_size and not project.size_assumed else 0.0
+    )
+    limit_kw, flattest_gain, why = _limit(own.inputs, max_size_kw)
+    latitude = own.inputs.site.location.weather.latitude
 
     def largest_kw(tilt_deg: float) -> float:
         closer = row_pitch(array.tilt_deg, latitude) / row_pitch(tilt_deg, latitude)
@@ -63,7 +68,7 @@ def find_room(own: Evaluation, system: PvSystem, max_size_kw: float | None) -> R
         notes.append("No direction is entered, so it is searched too.")
     if not free_tilt and not free_azimuth:
         notes.append(f"Tilt and direction stay as they are: {held or 'both are entered'}.")
-    return Room(
+    return SizeLimits(
         space=SearchSpace(
             smallest_kw=smallest_kw,
             largest_kw=largest_kw,
@@ -77,37 +82,36 @@ def find_room(own: Evaluation, system: PvSystem, max_size_kw: float | None) -> R
     )
 
 
-def _why_held(own: Evaluation, system: PvSystem) -> str:
-    project, array = own.case.project, system.arrays[0]
+def _why_held(spec: PvSpec) -> str:
+    array, *more = spec.system.arrays
     if array.tracking != "fixed":
         return "the modules follow the sun"
     if array.mounting == "integrated":
         return "the modules are built into the roof"
-    if project.more_arrays:
+    if more:
         return "the arrays lie on several roof faces"
-    if project.stated_annual_kwh or project.yield_digest:
+    if spec.stated:
         return "the outside yield holds only for them"
-    if project.in_plane_kwh_m2_day:
+    if spec.in_plane_kwh_m2_day:
         return "the light entered holds only for them"
     return ""
 
 
-def _limit(
-    own: Evaluation, system: PvSystem, max_size_kw: float | None
-) -> tuple[float, float, str]:
+def _limit(inputs: PvInputs, max_size_kw: float | None) -> tuple[float, float, str]:
     """Return the most that fits, the factor that flatter rows can add, and the reason."""
-    building, array = own.case.building, system.arrays[0]
+    spec, system = inputs.spec, inputs.spec.system
+    array = system.arrays[0]
     if max_size_kw is not None:
         return (
             max_size_kw,
             1.0,
             f"The limit is the {formatting.figure(max_size_kw)} kW you entered.",
         )
-    entered_kw = entered_size_kw(own.case.project)
+    entered_kw = system.size_kw if spec.has_own_size else None
     # A project of a known size says more about a site than a roof guessed from its energy use.
-    has_area = building.roof_area_m2 is not None or building.floor_area_m2
+    has_area = spec.roof.area_m2 is not None or spec.roof.floor_area_m2
     on_roof = array.mounting != "free"
-    roof = usable_roof(own.case, own.site) if on_roof and (has_area or not entered_kw) else None
+    roof = spec.roof.usable(inputs.site) if on_roof and (has_area or not entered_kw) else None
     if roof:
         roof_kw = roof_capacity_kw(roof.value, array.module_type)
         if roof_kw > (entered_kw or 0):
@@ -128,10 +132,11 @@ def _limit(
 
 def _breaks_kw(own: Evaluation, system: PvSystem) -> Iterator[float]:
     """The sizes at which a price, a fee or a programme changes."""
-    rule, proposal = own.site.supply.export_rule, own.appraisal.proposal
+    rule, proposal = own.inputs.site.supply.export_rule, own.appraisal.proposal
     yield from (band.up_to_kw for band in rule.size_bands)
     yield rule.application_fee_waived_up_to_kw
-    yield from (point["size_kw"] for point in own.case.scenario.cost_by_size or ())
+    if market := own.inputs.spec.quotes.market:
+        yield from (point.size_kw for point in market.points)
     for programme in proposal.incentives:
         if refusal(replace(programme, min_kw=None, max_kw=None), proposal.candidate):
             continue
