@@ -1,4 +1,4 @@
-"""The load of a site with no meter, from its appliances and a day's shape in each season.
+"""Estimating an unmetered site's load from its appliances and seasonal daily profiles.
 
 Reference: Mego, "Economical and Technical Aspects of Solar Panels Installation on a Single-family
 House", Tomsk Polytechnic University.
@@ -78,7 +78,7 @@ class SeasonDays:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class ApplianceLoad:
-    """What a list adds up to in a year of 365 days. Apparent power is summed as a vector."""
+    """An appliance list's totals for a 365-day year. Apparent power is a vector sum."""
 
     rated_kw: float
     design_kw: float

@@ -1,4 +1,4 @@
-"""The dated year that load, sun and tariff share."""
+"""The calendar shared by the load, generation and tariff series."""
 
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
@@ -141,7 +141,7 @@ class Calendar:
         return day * 24 + np.asarray(time.hour, dtype=np.int64)
 
     def place(self, hourly: Floats, *, utc_offset_hours: float | None = None) -> Floats:
-        """Lay the 8,760 hourly means of a typical year on this calendar, one value a step.
+        """Map the 8,760 hourly means of a typical year onto this calendar, one value a step.
 
         `utc_offset_hours` is the clock that the series keeps; by default the site's standard time.
         29 February repeats the 28th. The values stay means (kW, degrees), so multiply power by
@@ -179,5 +179,5 @@ class Calendar:
 
 @lru_cache(maxsize=64)
 def shared_calendar(start: date, time_zone: str, step_minutes: int = 60) -> Calendar:
-    """Return one instance for equal calendars, so that a batch works out its arrays once."""
+    """Return a cached calendar, so that a batch computes its arrays only once."""
     return Calendar(start=start, time_zone=time_zone, step_minutes=step_minutes)

@@ -1,4 +1,4 @@
-"""The one error for bad input, and the checks that raise it."""
+"""`InputError`, and the validators that raise it."""
 
 from typing import Any
 
@@ -46,7 +46,7 @@ def checked_extremes(name: str, values: Floats, length: int) -> tuple[float, flo
     """Check as `check_series` does, and return the least and the greatest value."""
     if values.shape == (length,):
         least, most = float(values.min()), float(values.max())
-        if -np.inf < least <= most < np.inf:  # A missing value would have spread to both.
+        if -np.inf < least <= most < np.inf:  # A NaN would have propagated to both.
             return least, most
     check_series(name, values, length)
     raise InputError(f"{name} is empty.")

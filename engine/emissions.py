@@ -1,4 +1,4 @@
-"""The CO2 that a project's energy keeps out of the air."""
+"""Avoided CO2 emissions."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -42,7 +42,7 @@ def avoided_co2_t(
 
 
 def weighted_kg_per_kwh(*, generation: Floats, marginal_kg_per_kwh: Floats) -> float:
-    """The one factor that gives the same tonnes as a marginal series, for `avoided_co2_t`.
+    """Return the generation-weighted mean of marginal emission rates, for `avoided_co2_t`.
 
     Both series cover the same steps of one year. Generation may be power or energy.
     """

@@ -1,4 +1,4 @@
-"""A PV yield from twelve monthly means of the light on the modules' plane."""
+"""PV yield from twelve monthly means of plane-of-array (POA) irradiation."""
 
 from calendar import month_name
 from collections.abc import Sequence
@@ -35,7 +35,7 @@ def yield_from_in_plane(
     kwh_m2_day: Sequence[float],
     performance_ratio: float | None = None,
 ) -> PvYield:
-    """Return the yield under the given light, spread over the hours as in the simulation.
+    """Return the yield for the given POA irradiation, with the simulation's hourly profile.
 
     Each month keeps its simulated performance ratio, unless one is given for the whole year.
     """

@@ -1,4 +1,4 @@
-"""A building's electricity use, step by step through a dated year."""
+"""A building's electricity load over a calendar year."""
 
 from calendar import month_name
 from collections.abc import Sequence
@@ -75,10 +75,10 @@ def _weights(calendar: Calendar, profile: Floats | None) -> Floats:
 
 
 def cut_peaks(load: Load, monthly_peak_kw: Sequence[float | None]) -> Load:
-    """Cut each month to its billed peak, moving the energy to the following steps.
+    """Clip each month to its billed peak, deferring the excess energy to the following steps.
 
-    None leaves a month alone, and a lower peak is never raised. What is still waiting at a month's
-    end goes to its start, so that the month keeps its kWh.
+    None leaves a month unchanged, and a lower peak is never raised. Energy still deferred at a
+    month's end wraps round to its start, so that the month keeps its kWh.
 
     Reference: Wimmer (2015), section 5.2.5.
     """
@@ -99,8 +99,8 @@ def cut_peaks(load: Load, monthly_peak_kw: Sequence[float | None]) -> Load:
                 f"{use.mean() / load.calendar.step_hours:,.1f} kW. Check the peak and the kWh."
             )
         if use.max() > limit:
-            # The waiting energy is a queue (Lindley's recursion). The second lap starts with what
-            # the first left over.
+            # Deferred energy is a queue (Lindley's recursion). The second pass starts with the
+            # first one's remainder.
             excess = np.cumsum(np.tile(use - limit, 2))
             waiting = excess - np.minimum(np.minimum.accumulate(excess), 0)
             kwh[steps] = np.minimum(use + waiting[use.size - 1 : -1], limit)

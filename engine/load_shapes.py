@@ -1,4 +1,4 @@
-"""A compact model of when a kind of building uses electricity."""
+"""Typical load shapes by building type, as a function of day type, hour and temperature."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -69,7 +69,7 @@ class LoadShape:
             check_range("The typical use in kWh per m2", self.annual_kwh_per_m2, 1, 10_000)
 
     def __hash__(self) -> int:
-        """A shape is a key of caches, and its hundreds of numbers are slow to hash."""
+        """Hash only the label: shapes are cache keys, and their values are slow to hash."""
         return hash(self.label)
 
 

@@ -1,4 +1,4 @@
-"""From whatever a meter recorded to one whole year of load."""
+"""Building a complete year of load from partial meter readings."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ Profile = Callable[[Calendar], Floats]
 EPOCH = date(1970, 1, 1)
 LONGEST_GAP_DAYS = 14  # A longer gap crosses seasons, so the reference shape fills it.
 LIKE_DAY_WEEKS = 4
-TOTALS_WORTH = 0.85  # Of a day of intervals, in choosing the year.
+TOTALS_WORTH = 0.85  # The weight of a day covered by totals, where interval data is 1.
 AGE_PENALTY_PER_YEAR = 0.05
 BILLED_MONTH_FRACTION = 0.9
 GENERATION_MEASURED_FRACTION = 0.9
@@ -54,11 +54,11 @@ def flat_profile(calendar: Calendar) -> Floats:
 
 
 def metered_year(readings: Readings, *, time_zone: str, profile: Profile) -> MeteredYear:
-    """Return the latest full year of a meter's import, with what is missing filled in.
+    """Return the latest full year of a meter's import, with gaps filled.
 
-    Intervals stand as read. What a day's or a bill's total leaves over is spread on its unread
-    steps. Short gaps take the same hours of like days; the rest is `profile`, the building's
-    reference shape in fractions of a year, scaled to the time that is known.
+    Interval readings are kept as they are. The remainder of a daily or billed total is spread over
+    its unread steps. Short gaps take the same hours of similar days. The rest follows `profile`,
+    the building's reference shape in fractions of a year, scaled to the known readings.
     """
     used = readings.where(~np.isnan(readings.import_kwh))
     if not len(used):
@@ -148,7 +148,7 @@ def _bounds(calendar: Calendar) -> tuple[int, int]:
 
 
 def _choose_calendar(readings: Readings, time_zone: str) -> Calendar:
-    """Pick the best covered year, the later the better, and the step that most of it has."""
+    """Choose the best-covered year, preferring recent ones, and its most common time step."""
     starts = wall_seconds(readings.start_s, time_zone)
     ends = starts + readings.duration_s
     # The year ends on the midnight nearest to the last reading, or on an earlier one.
@@ -162,7 +162,7 @@ def _choose_calendar(readings: Readings, time_zone: str) -> Calendar:
             passed = np.searchsorted(times, days * DAY_S)
             elapsed += sign * (passed * days * DAY_S - np.append(0, np.cumsum(times))[passed])
         fractions = np.round(np.minimum(np.diff(elapsed) / DAY_S, 1) * 4) / 4
-        # The hours cut from the first and last day only show which clock the readings keep.
+        # A partial first or last day only reflects the readings' time zone.
         if fractions.any():
             outermost = np.flatnonzero(fractions)[[0, -1]]
             fractions[outermost] = fractions[outermost] >= 0.5
@@ -202,8 +202,8 @@ def _lay_intervals(intervals: Readings, calendar: Calendar) -> Floats:
         share = shared_s[on] / intervals.duration_s[on]
         kwh += np.bincount(step[on], intervals.import_kwh[on] * share, minlength=size)
         read_s += np.bincount(step[on], shared_s[on], minlength=size)
-    # A year kept in UTC or summer time overhangs the calendar at one end and falls short at the
-    # other, by the same hours of the same date.
+    # A year in UTC or daylight saving time overruns the calendar at one end and falls short at the
+    # other by the same hours, so wrap them round.
     for inner, outer in (
         (slice(margin, 2 * margin), slice(margin + steps, None)),
         (slice(steps, steps + margin), slice(margin)),
@@ -228,7 +228,7 @@ def _like_days(kwh: Floats, calendar: Calendar) -> Floats:
     by_wall = np.full(wall.max() + 1, np.nan)
     by_wall[wall] = kwh
     total, count = np.zeros(gaps.size), np.zeros(gaps.size)
-    for days in (*range(7, 7 * LIKE_DAY_WEEKS + 1, 7), 1):  # Next-door days are the last resort.
+    for days in (*range(7, 7 * LIKE_DAY_WEEKS + 1, 7), 1):  # Adjacent days are the last resort.
         wanted = count < (2 if days > 1 else 1)
         for like in (wall[gaps] - days * day_steps, wall[gaps] + days * day_steps):
             value = by_wall[like.clip(0, by_wall.size - 1)]
@@ -244,7 +244,7 @@ def _exports(intervals: Readings) -> bool:
 
 
 def _with_read_hours(shape: Floats, kwh: Floats, calendar: Calendar) -> Floats:
-    """Give the shape the readings' share for each hour of the day.
+    """Rescale the shape to match the readings' distribution over the hours of the day.
 
     A site with its own solar buys little at noon, when the reference shape is at its highest.
     """
@@ -348,7 +348,7 @@ def _lay_generation(generation: Readings, calendar: Calendar) -> tuple[Floats, f
     dates = (calendar.start + timedelta(day) for day in range(calendar.days))
     laid = by_day[[row_of[day.month, day.day] for day in dates]].reshape(calendar.steps, -1)
     laid_kwh = laid.sum(axis=1)
-    # Where the series covers the load's own dates, those readings beat another year's.
+    # Where the series covers the load's own dates, prefer those readings to another year's.
     same_dates = _lay_intervals(intervals.where(~np.isnan(intervals.import_kwh)), calendar)
     return np.where(
         np.isnan(same_dates), laid_kwh, np.maximum(same_dates, 0)

@@ -70,8 +70,8 @@ class LossStep:
 class PvYield:
     """A year's output before degradation. `ac_kw` is 8,760 hourly means on the weather's clock.
 
-    `nominal_kwh` is what the light on the modules would give at their rating; less each of
-    `losses` in turn it is `annual_kwh`. In-plane irradiation is the arrays' mean, weighted by size.
+    `nominal_kwh` is the plane-of-array irradiation times the DC rating; subtracting `losses` gives
+    `annual_kwh`. In-plane irradiation is the arrays' mean, weighted by size.
     """
 
     ac_kw: Floats
@@ -93,9 +93,9 @@ class PvYield:
 
 
 def simulate_pv(system: PvSystem, weather: Weather) -> PvYield:
-    """Simulate a year: Perez sky, Martin-Ruiz reflection and PVsyst's heat loss.
+    """Simulate a year with Perez transposition, Martin-Ruiz IAM and the PVsyst thermal model.
 
-    Rows do not shade one another and snow does not settle, beyond the losses entered.
+    Row-to-row shading and snow are not modelled, beyond the losses entered.
     """
     light = daylight(weather)
     array_kw = np.zeros((len(_ARRAY_STAGES), len(light.hours)))
@@ -166,7 +166,7 @@ def _add_array(stages_kw: Floats, array: PvArray, light: Daylight, albedo: float
 
 
 def _stage(lost_fraction: float, cable: Cable | None = None) -> tuple[float, float, float]:
-    """A cable's data replaces the plain fraction."""
+    """Return a loss stage. Cable data, if given, replaces the fixed fraction."""
     return (1.0, cable.loss_fraction_per_kw, inf) if cable else (1 - lost_fraction, 0.0, inf)
 
 

@@ -1,4 +1,4 @@
-"""The compiled loops of the PV simulation. Tests hold them to pvlib's functions."""
+"""The compiled loops of the PV simulation. Tests compare them with pvlib's functions."""
 
 import math
 
@@ -7,10 +7,10 @@ from numba import njit
 
 from engine.checks import Floats
 
-# Martin and Ruiz's coefficient of angular loss, and the two of their fit for diffuse light.
+# Martin and Ruiz's angular loss coefficient, and their two fit coefficients for diffuse light.
 _ANGULAR_LOSS = 0.16
 _FIT_1, _FIT_2 = 0.4244, 0.5 * _ANGULAR_LOSS - 0.154
-_ABSORBED_AS_HEAT_OR_POWER = 0.9  # PVsyst's share of the light on a module.
+_ABSORBED_AS_HEAT_OR_POWER = 0.9  # PVsyst's absorption coefficient.
 _RATED_CELL_C = 25.0
 
 
@@ -63,11 +63,11 @@ def array_power(
 
 @njit(inline="always")
 def _passing(span: float) -> float:
-    """The share of even light that is not reflected, from a wedge `span` radians wide.
+    """Return the diffuse incidence angle modifier (IAM) for a view `span` radians wide.
 
     Reference: Martin and Ruiz (2005), as `pvlib.iam.martin_ruiz_diffuse` gives it.
     """
-    if span < 1e-4:  # The formula is 0 / 0 at none, and so thin a wedge holds no light.
+    if span < 1e-4:  # The formula is 0 / 0 at zero, where there is no irradiance anyway.
         return 0.0
     term = math.sin(span) + (span - math.sin(span)) / (1 - math.cos(span))
     return 1 - math.exp(-(_FIT_1 + _FIT_2 * term) * term / _ANGULAR_LOSS)
@@ -75,9 +75,9 @@ def _passing(span: float) -> float:
 
 @njit(cache=True, fastmath={"reassoc", "nnan"})
 def pass_through(power_kw: Floats, stages: Floats) -> Floats:
-    """Take each stage's loss off `power_kw`, in place, and return the energy left after each.
+    """Apply each stage's loss to `power_kw` in place, and return the energy left after each.
 
-    A stage is a share that passes, a further share lost for each kW carried, and a limit in kW.
+    A stage is an efficiency, a further fractional loss per kW carried, and a limit in kW.
     """
     totals_kwh = np.empty(len(stages))
     for stage in range(len(stages)):

@@ -1,4 +1,4 @@
-"""Plain sentences about what looks wrong in a year of readings."""
+"""Data-quality warnings about a year of meter readings."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Rules of thumb that turn a row of a building list into a roof and a system size."""
+"""Rules of thumb for estimating roof area and system size from a building list."""
 
 from dataclasses import dataclass
 
@@ -18,7 +18,7 @@ _GENERATION_FRACTION_WITHOUT_ROOF = 0.25
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Estimate:
-    """A figure, and how it was reached in words for a reader."""
+    """An estimated value, with a note that explains how it was derived."""
 
     value: float
     note: str

@@ -1,4 +1,4 @@
-"""A series that remembers its past."""
+"""Exponential smoothing."""
 
 from itertools import accumulate
 
@@ -8,9 +8,9 @@ from engine.checks import Floats
 
 
 def with_memory(values: Floats, kept_fraction: float) -> Floats:
-    """Add to each value `kept_fraction` of the result before it.
+    """Return y[i] = values[i] + kept_fraction * y[i - 1].
 
-    This is `scipy.signal.lfilter` of the first order, whose import would slow every command.
+    This is a first-order `scipy.signal.lfilter`, whose import would slow every command.
     """
     sums = accumulate(values.tolist(), lambda before, value: value + kept_fraction * before)
     return np.fromiter(sums, np.float64, len(values))

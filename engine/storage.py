@@ -1,4 +1,4 @@
-"""A battery, and the simplest way to run it: store what is spare, give back what is lacking."""
+"""A battery model, and self-consumption dispatch."""
 
 from dataclasses import dataclass
 
@@ -76,9 +76,9 @@ def self_consume(
     step_hours: float = 1.0,
     age_years: float = 0,
 ) -> StorageFlows:
-    """Charge from every surplus and discharge into every shortfall, over a period that repeats.
+    """Charge from every surplus and discharge into every shortfall, over a cyclic period.
 
-    No other dispatch leaves less unmet, so more generation, power or capacity never leaves more.
+    This minimises unmet load, so more generation, power or capacity never increases it.
     """
     check_range("The number of steps", len(load_kwh), 1, 1e8)
     check_series("The load in kWh", load_kwh, len(load_kwh))
@@ -102,7 +102,8 @@ def storage_flows(
     change = stored_kwh - np.roll(stored_kwh, 1)
     charge, discharge = np.maximum(change, 0) / efficiency, np.maximum(-change, 0) * efficiency
     remainder = net_kwh + charge - discharge
-    remainder[np.abs(remainder) < 1e-12 * storage.capacity_kwh] = 0.0  # Rounding is no shortfall.
+    # Remove floating-point noise.
+    remainder[np.abs(remainder) < 1e-12 * storage.capacity_kwh] = 0.0
     capacity = storage.faded_capacity_kwh(age_years)
     room = storage.usable_kwh(age_years) - stored_kwh
     return StorageFlows(
@@ -117,10 +118,10 @@ def storage_flows(
 
 @njit(cache=True)
 def follow_surplus(net: Floats, step_limit: float, usable: float, efficiency: float) -> Floats:
-    """Return the energy stored after each step, starting from what the last step leaves.
+    """Return the stored energy after each step, in the cyclic steady state.
 
-    A period maps its first state to its last by a shift and a clamp. So one pass from full (if
-    more is offered than asked for) or from empty (if not) ends in the state that repeats.
+    A period maps its initial state to its final one by a shift and a clamp. So one pass from full
+    (if there is a net surplus) or from empty (if not) ends in the steady state.
     """
     change = np.empty(len(net))
     for step in range(len(net)):

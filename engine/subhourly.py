@@ -1,9 +1,9 @@
-"""The export that a balance of hourly means cannot see.
+"""Sub-hourly correction: the export that hourly averaging hides.
 
-Load and sunshine swing within an hour, so some of what means show as used on site is exported.
-Wimmer (2015), section 5.2.4.2, found the error largest where yearly generation is 0.3 to 0.7 of
-use, and falling away on both sides. That curve is not printed. This one has its shape, with
-constants set from the meter records that docs/method/load.md lists.
+Load and irradiance vary within an hour, so hourly means overstate self-consumption. Wimmer (2015),
+section 5.2.4.2, found the error largest where yearly generation is 0.3 to 0.7 of use, and falling
+away on both sides. That curve is not printed. This one has its shape, with constants set from the
+meter records that docs/method/load.md lists.
 """
 
 import math
@@ -17,8 +17,8 @@ _LOG_WIDTH = 1.2
 _HOUSE_PEAK_FRACTION = 0.10
 _BUILDING_PEAK_FRACTION = 0.02
 _SHARE_LEFT_BY_STEP_MINUTES = {60: 1.0, 30: 0.65, 15: 0.3}
-# Assumptions: the ratios of a step's mean generation to its mean load from which a swing can close
-# the gap, and from which it does so in full. A house's load falls to almost nothing between uses.
+# Assumptions: the ratios of a step's mean generation to its mean load at which the correction
+# starts to apply, and applies in full. A house's load falls to almost nothing between uses.
 _HOUSE_REACH = (0.05, 0.15)
 _BUILDING_REACH = (0.4, 0.8)
 
@@ -43,9 +43,9 @@ def hidden_export_fraction(
 
 
 def share_within_reach(load_kwh: Floats, generation_kwh: Floats, *, house: bool = False) -> float:
-    """Return the share of self-consumption that falls where generation comes near the load.
+    """Return the share of self-consumption in steps where generation is close to the load.
 
-    Only there can a swing export anything, so `hidden_export_fraction` holds for that share alone.
+    Only those steps can hide export, so `hidden_export_fraction` applies to that share alone.
     """
     if len(load_kwh) != len(generation_kwh):
         raise InputError("The load and the generation must cover the same steps.")

@@ -1,4 +1,4 @@
-"""Where the sun stands, worked out once for each site."""
+"""Solar position and sky components, cached for each site."""
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -15,7 +15,7 @@ from engine.weather import Weather
 TYPICAL_MONTH: Integers = np.repeat(np.arange(12), np.array(TYPICAL_MONTH_DAYS) * 24)
 _MONTH_STARTS = np.searchsorted(TYPICAL_MONTH, np.arange(12))
 
-# With the sun lower than this the sky is taken as even, as in SAM: Perez would multiply twilight.
+# Beyond this zenith the sky is isotropic, as in SAM, because Perez overstates twilight.
 _PEREZ_LIMIT_DEG = 87.5
 
 # Midway between leap years, so that the sun's path is the average one for each date.
@@ -70,10 +70,10 @@ def _unit_vector(zenith_deg: Floats, azimuth_deg: Floats) -> Floats:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Daylight:
-    """The sun and the sky in those `hours` of the year that have any light.
+    """Solar position and irradiance for the daylight `hours` of the year.
 
-    The Perez sky is held as three parts that any plane weighs by its own geometry: the circumsolar
-    light facing the sun, the even dome on a level plane, and the horizon band on an upright one.
+    The Perez sky is stored as three components that any plane can weight by its own geometry:
+    circumsolar (normal to the sun), isotropic (horizontal) and horizon brightening (vertical).
     """
 
     hours: Integers
@@ -106,7 +106,7 @@ class Daylight:
 
 @lru_cache(maxsize=32)
 def daylight(weather: Weather) -> Daylight:
-    """Return all that a simulation needs and that does not depend on the array."""
+    """Return the simulation inputs that depend only on the weather."""
     hours = np.flatnonzero(weather.ghi_w_m2 + weather.dhi_w_m2 + weather.dni_w_m2)
     site = weather.latitude, weather.longitude
     if weather.sun_offset_hours == 0.5:

@@ -1,4 +1,4 @@
-"""An hourly year made from twelve monthly means."""
+"""Synthesising an hourly weather year from twelve monthly means."""
 
 from calendar import month_name
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ from engine.weather import Weather
 _HOURS = np.arange(TYPICAL_YEAR_HOURS, dtype=np.float64)
 _MONTH_HOURS = np.array(TYPICAL_MONTH_DAYS) * 24.0
 
-# Clearness is the share of the light above the atmosphere that reaches the ground.
+# The clearness index is global horizontal over extraterrestrial irradiation.
 _MONTH_CLEARNESS_LIMITS = (0.08, 0.85)
 _DULLEST_DAY_CLEARNESS = 0.05
 _CLEAREST_HOUR_CLEARNESS = 0.9
@@ -170,7 +170,7 @@ def _correlated_noise(count: int, correlation: float, random: np.random.Generato
 
 
 def _daily_clearness(monthly: Floats, random: np.random.Generator) -> Floats:
-    """Give each month the whole distribution of days, in an order that has spells."""
+    """Return each day's clearness index: the month's quantiles, in an autocorrelated order."""
     spells = _correlated_noise(365, _DAY_TO_DAY_CLEARNESS_CORRELATION, random)
     daily = np.empty(365)
     for month, mean in enumerate(monthly):
@@ -180,7 +180,7 @@ def _daily_clearness(monthly: Floats, random: np.random.Generator) -> Floats:
 
 
 def _clearness_quantiles(mean: float, count: int) -> Floats:
-    """Return evenly likely days of Bendt's truncated exponential distribution, dullest first."""
+    """Return evenly spaced quantiles of Bendt's truncated exponential distribution, ascending."""
     if mean < _MONTH_CLEARNESS_LIMITS[0]:
         return np.full(count, mean)
     # The clearest day is that of Hollands and Huget (1983), kept above the mean in deserts.
@@ -204,7 +204,7 @@ def _hourly_clearness(
     elevation_m: float,
     random: np.random.Generator,
 ) -> Floats:
-    """Scale a clear day's course to each day's clearness and add the TAG model's passing clouds."""
+    """Scale the clear-sky profile to each day's clearness index, and add the TAG model's noise."""
     zenith_deg = np.minimum(zenith_deg, 86)  # Lower still, the clear-sky model loses all light.
     height = np.cos(np.radians(zenith_deg))
     air_mass = atmosphere.get_absolute_airmass(

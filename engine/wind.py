@@ -13,7 +13,7 @@ from engine.checks import Floats, InputError, check_range
 STANDARD_AIR_KG_M3 = 1.225
 OPEN_LAND_SHEAR = 1 / 7
 RAYLEIGH_SHAPE = 2.0
-# Near the golden section of the year, and with no factor in common with it.
+# Near the year's length over the golden ratio, and coprime with it.
 _STRIDE_HOURS = 5413
 
 
@@ -41,7 +41,7 @@ def check_power_curve(curve: Sequence[CurvePoint]) -> None:
 
 
 def scattered_quantiles() -> Floats:
-    """Return one quantile for each hour of a year, so that every season and hour has all kinds."""
+    """Return a quantile for each hour of a year, spread evenly over seasons and hours of day."""
     places = np.arange(TYPICAL_YEAR_HOURS) * _STRIDE_HOURS % TYPICAL_YEAR_HOURS
     return (places + 0.5) / TYPICAL_YEAR_HOURS
 
@@ -65,7 +65,7 @@ def shear_factor(*, from_height_m: float, to_height_m: float, exponent: float) -
 def turbine_kw(
     curve: Sequence[CurvePoint], speed_m_s: Floats, air_kg_m3: float = STANDARD_AIR_KG_M3
 ) -> Floats:
-    """Return one turbine's power before losses. It stands still outside the curve's speeds.
+    """Return one turbine's power before losses. It is zero outside the curve's speeds.
 
     Thinner air acts as a slower wind, by the cube root of its density (IEC 61400-12-1, for
     pitch-regulated turbines). The cut-out goes by the true speed.

@@ -1,1 +1,1 @@
-"""What every stored thing has in common: checked fields, versioned JSON and one portfolio."""
+"""Model fields, versioned JSON and base classes shared by the Django apps."""

@@ -15,7 +15,7 @@ from records.versions import Versioned, VersionedQuerySet
 
 
 def is_given(value: Any) -> bool:
-    """Zero and False are values; None and an empty text, list or object are not."""
+    """Return False for None or an empty string, list or dict. Zero and False count as given."""
     return value not in EMPTY_VALUES
 
 
@@ -25,7 +25,7 @@ def first_repeated(keys: Iterable[Any]) -> Any:
 
 @contextmanager
 def as_validation_error(field: str | None = None) -> Iterator[None]:
-    """Report what the engine refuses as an error of the form or request."""
+    """Convert the engine's `InputError` to Django's `ValidationError`."""
     try:
         yield
     except InputError as error:
@@ -33,7 +33,7 @@ def as_validation_error(field: str | None = None) -> Iterator[None]:
 
 
 class Record(Versioned):
-    """Belongs to one portfolio, and refers to nothing outside it."""
+    """A model that belongs to one portfolio and refers to nothing outside it."""
 
     portfolio = models.ForeignKey(
         "portfolio.Portfolio", on_delete=models.CASCADE, related_name="%(class)s_set"
@@ -53,11 +53,11 @@ class Record(Versioned):
         try:
             self.clean_fields([field.name for field in references(type(self))])
         except ValidationError:
-            return  # Already reported field by field, and the checks below rely on sound fields.
+            return  # Already reported for each field, and cross-field checks need valid fields.
         self.check_together()
 
     def check_together(self) -> None:
-        """Check what no single field can. Every field is known to be valid by itself."""
+        """Hook for cross-field validation, called only once every field is valid."""
 
 
 @cache

@@ -1,4 +1,4 @@
-"""Model fields that know their unit, range or shape, so forms and the API check alike."""
+"""Model fields with a unit, range or JSON shape, so that forms and the API validate alike."""
 
 import json
 import re
@@ -20,14 +20,14 @@ UNSTORABLE = re.compile(r"\\u0000|[\ud800-\udfff]")  # PostgreSQL refuses these.
 
 def _opened(stored: dict[str, Any], field: models.Field) -> Any:
     if stored["format"] > JSON_FORMAT:
-        model = getattr(field, "model", None)  # That of an expression belongs to none.
+        model = getattr(field, "model", None)  # An expression's field has no model.
         what = f"{model._meta.verbose_name}'s {field.verbose_name}" if model else "value"
         check_format(f"A stored {what}", stored["format"], JSON_FORMAT)
     return stored["data"]
 
 
 def _shown(number: float) -> str:
-    """Four digits take no comma, as they may be a year."""
+    """Format a number. Four digits get no thousands separator, as they may be a year."""
     comma = "," if abs(number) >= 10_000 else ""
     return format(number, comma if isinstance(number, int) else f"{comma}.15g")
 
@@ -57,7 +57,7 @@ class QuantityField(_Ranged, models.FloatField):
 
 
 class FractionField(QuantityField):
-    """A rate or share: a fraction everywhere but on the screen."""
+    """A rate or share, stored as a fraction and shown as a percentage."""
 
     def __init__(self, *args: Any, high: float = 1, unit: str = "%", **kwargs: Any) -> None:
         super().__init__(*args, high=high, unit=unit, **kwargs)
@@ -81,7 +81,7 @@ class VersionedJSONField(models.JSONField):
         super().__init__(*args, **kwargs)
 
     def pre_save(self, model_instance: models.Model, add: bool) -> Any:
-        """Keep one spelling of "empty", so that saving a form untouched changes nothing."""
+        """Store every empty value as NULL, so that saving an unchanged form changes nothing."""
         if self.null and getattr(model_instance, self.attname) in self.empty_values:
             setattr(model_instance, self.attname, None)
         return super().pre_save(model_instance, add)

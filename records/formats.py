@@ -1,10 +1,10 @@
-"""Refusing what a later release stored, rather than misreading it."""
+"""Rejecting data stored in a later release's format."""
 
 from engine.checks import InputError
 
 
 class LaterFormatError(InputError):
-    """A later release wrote this, and we might misread it."""
+    """The data is in a later format than this release can read."""
 
 
 def check_format(what: str, found: int, ours: int) -> None:

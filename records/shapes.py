@@ -33,8 +33,8 @@ def to_json_data(value: Any, shape: Any = None) -> Any:
 
 
 def as_json(data: Any, indent: int | None = None) -> bytes:
-    """`json.dumps` without NaN, by a writer several times as fast wherever that gives the same."""
-    with suppress(PydanticSerializationError):  # It refuses half a character.
+    """Like `json.dumps` with `allow_nan=False`, using pydantic's faster encoder where possible."""
+    with suppress(PydanticSerializationError):  # It rejects lone surrogates.
         text = to_json(data, indent=indent, ensure_ascii=True)
         if b"NaN" not in text and b"Infinity" not in text:
             return text
@@ -62,7 +62,7 @@ def json_schema(shape: Any, without: tuple[str, ...] = ()) -> dict[str, Any]:
 
 @cache
 def _schema_text(shape: Any, without: tuple[str, ...]) -> str:
-    """Every request that builds a serializer asks again, and text is safe to share."""
+    """Cache the schema as JSON text, so that no caller can modify the cached copy."""
     schema = adapter(shape).json_schema()
     definitions = schema.pop("$defs", {})
 

@@ -1,4 +1,4 @@
-"""A version on every record, so that two people cannot overwrite each other unawares."""
+"""Optimistic locking: a version number on each record, to detect conflicting edits."""
 
 import json
 from collections.abc import Iterable
@@ -23,7 +23,7 @@ class StaleError(Exception):
 
 @cache
 def content_columns(model: type[models.Model]) -> dict[str, models.Field]:
-    """The columns that say something of a record, without its bookkeeping and its bulk."""
+    """Return the columns that hold a record's content, without bookkeeping and binary ones."""
     return {
         field.attname: field
         for field in model._meta.fields
@@ -53,14 +53,14 @@ def content_of(record: models.Model, names: Iterable[str] | None = None) -> Valu
 
 class VersionedQuerySet(models.QuerySet[M]):
     def update(self, **values: Any) -> int:
-        """A bulk write that sets `updated_at` is an edit, and so makes a new version."""
+        """Update rows. An update that sets `updated_at` is an edit, and increments the version."""
         if "updated_at" in values:
             values.setdefault("version", models.F("version") + 1)
         return super().update(**values)
 
 
 class Versioned(models.Model):
-    """If `expected_version` is set, the next save fails unless that is still the stored one."""
+    """A model with a version. If `expected_version` is set and is stale, the next save raises."""
 
     version = models.PositiveIntegerField(default=1, db_default=1, editable=False)
 
@@ -88,7 +88,7 @@ class Versioned(models.Model):
         raise StaleError  # Outside the block, so that the caller's transaction stays usable.
 
     def lock(self) -> int | None:
-        """Hold the row until the transaction ends, and return its version, if it still exists."""
+        """Lock the row until the transaction ends. Return its version, or None if it is deleted."""
         return self._locked().values_list("version", flat=True).first()
 
     def _locked(self) -> models.QuerySet[Any]:

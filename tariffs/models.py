@@ -1,4 +1,4 @@
-"""Dated terms that a portfolio's projects are priced on. Each wraps one engine input."""
+"""Stored tariffs, export rules, financing options and incentives. Each wraps one engine input."""
 
 from dataclasses import fields
 from functools import cached_property
@@ -30,12 +30,12 @@ class Terms(Record):
 
     @cached_property
     def parsed(self) -> Any:
-        """The engine's input. Where it has a name of its own, that is the record's."""
+        """The definition as the engine's input. If that has a name, it is the record's."""
         named = any(field.name == "name" for field in fields(self.shape))
         return parse(self.shape, self.definition | ({"name": self.name} if named else {}))
 
     def define(self, value: Any) -> None:
-        """Store an engine input, with every default written out so that none can drift."""
+        """Store an engine input with every default written out, in case a default changes later."""
         self.definition = to_json_data(value)
         self.name = self.definition.pop("name", self.name)[:200]
         self.__dict__.pop("parsed", None)

@@ -44,7 +44,7 @@ def fetch_urdb(label: str, *, base_url: str, api_key: str) -> bytes:
 
 
 def _check(response: requests.Response, label: str) -> None:
-    """The service's own words are never passed on, as they may quote the request."""
+    """Raise for a bad response. Its text is never passed on, as it may quote the API key."""
     try:
         reply = response.json()
     except requests.JSONDecodeError:

@@ -1,1 +1,1 @@
-"""Scripts that rebuild the reference tables in fixtures/."""
+"""Maintenance scripts that rebuild reference tables and freeze a release's formats."""

@@ -1,4 +1,4 @@
-"""Shapes for what a city owns and no reference building covers. Every figure is an assumption."""
+"""Load shapes for municipal uses that no DOE reference building covers. All are assumptions."""
 
 from dataclasses import replace
 

@@ -23,7 +23,7 @@ NAMED_SINGLY = (
 
 
 def contract() -> dict[str, Any]:
-    """A later release may add to any part of this, and change nothing in it."""
+    """Describe the public interface. A later release may add to it, but not change it."""
     return {
         "python": {name: _described(_imported(name)) for name in _public_names()},
         "commands": {
@@ -63,7 +63,7 @@ def _described(value: Any) -> dict[str, Any]:
 
 
 def _arguments(function: Any) -> dict[str, dict[str, Any]]:
-    """A default is recorded where it is a plain value."""
+    """Describe a function's arguments. A default is recorded only if it is a plain value."""
     found = {}
     for position, each in enumerate(inspect.signature(function).parameters.values()):
         facts: dict[str, Any] = {}

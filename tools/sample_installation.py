@@ -29,7 +29,7 @@ KEPT_BUILDINGS = 3
 
 
 class Visitor:
-    """The sample's user, at the API and the pages."""
+    """A test client signed in as the sample user, for the API and the pages."""
 
     def __init__(self) -> None:
         self.user = User.objects.get(username=USER_NAME)
@@ -100,7 +100,7 @@ def _use_everything(portfolio: Portfolio, visitor: Visitor) -> None:
     plan = send("post", "plans/", {"run": run, "budget": 500_000})["id"]
     send("post", "confidence-studies/", {"run": run, "draws": 100})
     send("post", "reports/", own | {"plan": plan})
-    send("delete", f"buildings/{last.pk}/")  # Its result stays, and its id must not be given again.
+    send("delete", f"buildings/{last.pk}/")  # Its result stays, so its id must not be reused.
     send("post", f"portfolios/{portfolio.pk}/sizing/", {"goal": "npv"})
     send("post", "roll-outs/add-built-in/", own)
     # The secrets are thrown away, so nobody can sign in to the sample.
@@ -120,7 +120,7 @@ def _readings() -> bytes:
 
 
 def facts() -> dict[str, Any]:
-    """What no restore or upgrade may change."""
+    """Return the stored data that a restore or upgrade must preserve."""
     ours = [m for label in ("tariffs", "portfolio") for m in apps.all_models[label].values()]
     results = Result.objects.values("pk", "run__created_at", "building_id", *RESULT_FIELDS)
     found = {

@@ -44,9 +44,9 @@ class CreditAccount:
 
 
 class Bill:
-    """Twelve bills. The lines, export payments and metering fees included, add up to the total.
+    """Twelve monthly bills. The lines, including export payments and fees, add up to the total.
 
-    It reads one row of the statements, and only when asked: most bills are never looked at.
+    This is a lazy view of one row of `Statements`, because most bills are never inspected.
     """
 
     def __init__(self, statements: Statements, row: int, warnings: tuple[str, ...] = ()) -> None:

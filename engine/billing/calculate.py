@@ -104,7 +104,7 @@ def lifetime_bills_by_account(
     subhourly_export_fraction: float,
     stated_self_consumption_fraction: float | None,
 ) -> Callable[[Account], LifetimeBills]:
-    """Balance the steps once, and return what gives `lifetime_bills` for any account."""
+    """Compute the billing determinants once, and return a function that bills any account."""
     load = _checked("The load in kWh", load_kwh, calendar, 0.0)
     generation = _checked("The generation in kWh", generation_kwh, calendar, -MAX_STEP_KWH)
     factors = np.concatenate([[0.0], generation_factors])
@@ -167,7 +167,7 @@ def price_lifetime(
     present: Statements | None = None,
     warnings: tuple[str, ...] = (),
 ) -> LifetimeBills:
-    """Price a project's flows, however they were found. `present` is the tariff it leaves."""
+    """Price a project's billing determinants. `present` is for the old tariff, if it switches."""
     if size_kw is not None:
         check_range("The system's size in kW", size_kw, 0, 1e7)
     statements = draw_up(

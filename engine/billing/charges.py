@@ -1,4 +1,4 @@
-"""The parts that a tariff is made of. Months count from 1, as people write them."""
+"""The components of a tariff. Months count from 1."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -12,7 +12,7 @@ RiderBasis = Literal["fraction_of_base", "fraction_of_subtotal", "per_kwh", "per
 
 
 def check_price(name: str, value: float) -> None:
-    """Refuse a missing or runaway price. A negative one is a credit."""
+    """Reject a NaN or implausibly large price. A negative one is a credit."""
     check_range(name, value, -MAX_PRICE, MAX_PRICE)
 
 
@@ -201,7 +201,7 @@ class Eligibility:
         check_limit("The greatest monthly use for the tariff in kWh", self.max_monthly_kwh)
 
     def breach(self, demand_kw: float, monthly_kwh: float) -> str | None:
-        """Word the first limit that a site breaks, if any."""
+        """Describe the first limit that a site breaks, or return None."""
         for value, low, high, unit in (
             (demand_kw, self.min_demand_kw, self.max_demand_kw, "kW of demand"),
             (monthly_kwh, self.min_monthly_kwh, self.max_monthly_kwh, "kWh a month"),

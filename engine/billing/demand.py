@@ -1,4 +1,4 @@
-"""From measured peaks to the demand that is billed, and its charges."""
+"""Billing demand and demand charges, from measured peaks."""
 
 from dataclasses import dataclass
 
@@ -39,10 +39,10 @@ def billed_demand(
 
 
 def restated(modelled: Demand, known_kw: Floats) -> Demand:
-    """Bring row 0 to a known billing demand, scaling the periods' peaks along with it.
+    """Calibrate row 0 to a known billing demand, scaling the periods' peaks with it.
 
-    Later rows keep their modelled fall from row 0, scaled down with it but never up: generation
-    cannot take more off a peak than it produces.
+    Later rows keep their modelled reduction from row 0. It may be scaled down but never up, because
+    generation cannot reduce a peak by more than it produces.
     """
     before, periods_before = modelled.billing_kw[:1], modelled.period_kw[:1]
     scale = known_kw / np.where(before > 0, before, np.inf)
@@ -55,7 +55,7 @@ def restated(modelled: Demand, known_kw: Floats) -> Demand:
 
 
 def _ratcheted(ratchet: Ratchet, month_order: Integers, peak_kw: Floats) -> Floats:
-    """The years before row 0 repeat it, so the first solar year still carries the old peaks."""
+    """Apply the ratchet. Earlier years repeat row 0, so year 1 still carries the old peaks."""
     summer = np.array([month + 1 in ratchet.summer_months for month in range(12)])
     own = peak_kw * np.where(summer, 1.0, ratchet.winter_own_peak_fraction)
     carried = peak_kw * np.where(summer, ratchet.summer_fraction, ratchet.winter_fraction)

@@ -1,4 +1,4 @@
-"""The first stage of billing: from series of steps to the monthly sums and peaks that are priced.
+"""Billing determinants, the first stage of billing: monthly sums and peaks from interval data.
 
 Every array has a row for the site without generation, then one for each operating year.
 """
@@ -17,7 +17,7 @@ _NO_PRICE = np.zeros(0)
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Determinants:
-    """Row by month by period; the hourly values are row by month."""
+    """Arrays of shape (row, month, period). The hourly values are (row, month)."""
 
     imported_kwh: Floats
     exported_kwh: Floats
@@ -27,7 +27,7 @@ class Determinants:
 
 
 def flow_determinants(layout: Layout, imported_kwh: Floats, exported_kwh: Floats) -> Determinants:
-    """Sum up any flows at the meter, given as row by step, such as those behind a battery."""
+    """Aggregate imports and exports of shape (row, step), such as those with a battery."""
     rows, periods = len(imported_kwh), layout.energy_period_count
 
     def by_period(flows: Floats) -> Floats:
@@ -93,14 +93,14 @@ def _sum_flows(
     price: Floats,
     sums: Floats,
 ) -> None:
-    """Fill `sums` with what is bought and sold, row by cell, weighted by any `price`.
+    """Fill `sums` with imports and exports by row and cell, weighted by `price` if given.
 
-    Most steps lie on one side of the load in every year, so their sum is all that a year needs.
-    Only the few that cross it as the output fades are balanced year by year.
+    In most steps, generation is below the load in every year or above it in every year, so one sum
+    serves all years. Only steps that cross over as the output degrades are balanced year by year.
     """
     least, most = _span(factors)
     count, rows = sums.shape[2], len(factors)
-    # By cell: use and output where the output is all used, and where it covers the use.
+    # Load and generation by cell: "short" where generation is below load, "over" where above.
     short_use, short_output = np.zeros(count), np.zeros(count)
     over_use, over_output = np.zeros(count), np.zeros(count)
     all_use, crossing = np.zeros(count), np.zeros((2, count, rows))
@@ -139,10 +139,10 @@ def _find_peaks(
     window_steps: int,
     peaks: Floats,
 ) -> None:
-    """Fill `peaks` with the most that is bought in one window, cell by row.
+    """Fill `peaks` with the highest import in any demand window, by cell and row.
 
-    What is bought is convex in the factor, so no year buys more than the best or the worst. A
-    window in which neither of those beats the cell's lowest peak so far is passed over.
+    Import is convex in the generation factor, so it is highest at one of the extreme factors. A
+    window is skipped if neither extreme exceeds the cell's lowest peak so far.
     """
     least, most = _span(factors)
     lowest, bought = np.zeros(len(peaks)), np.zeros(len(factors))
@@ -176,7 +176,7 @@ def _span(by_row: Floats) -> tuple[float, float]:
 
 @njit(inline="always")
 def _flows(used: float, made: float, spill: float) -> tuple[float, float]:
-    """Return what is bought and what is sold in one step."""
+    """Return the import and the export in one step."""
     kept = min(used, made)
     kept -= spill * max(kept, 0.0)
     return used - kept, made - kept
@@ -189,9 +189,9 @@ def stated_determinants(
     factors: Floats,
     self_consumption_fraction: float,
 ) -> Determinants:
-    """Use a stated share of the generation on site, as far as each month's load in a period goes.
+    """Apply a stated self-consumption share, capped by the load in each month and period.
 
-    Nothing is known of single steps, so the peaks stay those of the load.
+    The timing within a period is unknown, so the peaks stay those of the load.
     """
     gross = flow_determinants(layout, load_kwh[None], generation_kwh[None])
     made = gross.exported_kwh * factors[:, None, None]

@@ -7,11 +7,11 @@ from engine.checks import MAX_AMOUNT, InputError, check_choice, check_fraction, 
 
 ExportKind = Literal["net_billing", "net_metering", "sell_all", "unpaid"]
 
-MAX_PRICE = 1e6  # Wide enough for any currency, so it catches only missing or runaway values.
+MAX_PRICE = 1e6  # Large enough for any currency, so it catches only NaN and absurd values.
 
 
 def check_limit(name: str, value: float | None) -> None:
-    """Refuse a negative or runaway limit; None means no limit."""
+    """Reject a negative or implausibly large limit. None means no limit."""
     if value is not None:
         check_range(name, value, 0, MAX_AMOUNT, "Leave it empty for no limit.")
 

@@ -1,4 +1,4 @@
-"""A tariff laid out on a calendar as arrays, worked out once for each pair."""
+"""A tariff mapped onto a calendar as arrays, cached for each pair."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -17,7 +17,7 @@ ROLLOVER_HOURS = (0, 5, 11, 17)
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Layout:
-    """A cell is month * periods + period. A block is one tier of one period, in their order."""
+    """A tariff as arrays. A cell is month * periods + period; a block is one tier of one period."""
 
     energy_cell: Integers
     demand_cell: Integers
@@ -104,7 +104,7 @@ def block_names(period: EnergyPeriod, *, alone: bool) -> list[str]:
 
 
 def _describe(tier: EnergyTier, before: EnergyTier | None) -> str:
-    """Word a tier's range, such as "3,000 to 10,000 kWh, within 200 hours of billing demand"."""
+    """Describe a tier's range, as in "3,000 to 10,000 kWh, within 200 hours of billing demand"."""
     units = ("kWh", "kWh a day", "hours of billing demand", "hours of billing demand a day")
     lows = before.limits if before else (None,) * len(units)
     parts = []

@@ -1,4 +1,4 @@
-"""The modelled bill against what was really paid."""
+"""Checking the modelled bill against the amount paid, and inferring billing demand from it."""
 
 from collections.abc import Sequence, Sized
 from dataclasses import dataclass, replace

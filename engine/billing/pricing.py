@@ -17,7 +17,7 @@ MINIMUM_LINE = "Top-up to the minimum bill"
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Purchases:
-    """Amounts are row by month. `above_minimum` is how far the base charges clear their floor."""
+    """Charges of shape (row, month). `above_minimum` is the base's excess over the minimum bill."""
 
     lines: list[tuple[str, Floats]]
     total: Floats
@@ -111,11 +111,11 @@ def _fill_blocks(
     limit_hours: Floats,
     by_month: bool,
 ) -> Floats:
-    """`by_month` fills the tiers with the whole month's energy, of which a period has its share."""
+    """Split energy into tiers. `by_month` tiers the month's total, and prorates it to periods."""
     blocks = np.zeros((len(billed_kwh), 12, len(block_period)))
     for row in range(len(billed_kwh)):
         for month in range(12):
-            # A trace of demand keeps "no limit" (infinity) times no demand from becoming NaN.
+            # A tiny demand avoids NaN from an infinite limit times zero demand.
             demand_kw, month_kwh, below = max(billing_kw[row, month], 1e-300), 0.0, 0.0
             for period in range(billed_kwh.shape[2]):
                 month_kwh += billed_kwh[row, month, period]
@@ -135,7 +135,7 @@ def _fill_blocks(
 def _top_up(
     minimum: MinimumBill, calendar: Calendar, base: Floats, billing_kw: Floats
 ) -> tuple[Floats, Floats]:
-    """Return what lifts the base to the minimum, and the room above the monthly minimum."""
+    """Return the top-up to the minimum bill, and the base's excess over the monthly minimum."""
     floor = (
         minimum.per_month
         + minimum.per_day * calendar.month_days

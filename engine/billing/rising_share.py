@@ -28,7 +28,7 @@ def with_rising_share(
     first_year_fraction: float,
     yearly_gain_fraction: float,
 ) -> LifetimeBills:
-    """Bill the later years of `level` again, the share being greater by the gain each year.
+    """Re-bill the later years of `level`, with self-consumption rising each year.
 
     `level` holds the first year's share throughout, and `tariff` is that in force with the project.
     """

@@ -124,7 +124,7 @@ def split_revenue(
 
 
 def creditable_fraction(minimum: MinimumBill, purchases: Purchases, credit: Floats) -> Floats:
-    """Return the share of a net-billing credit that the minimum bill lets through."""
+    """Return the share of a net-billing credit that can be used, given the minimum bill."""
     allowed = np.minimum(credit, purchases.above_minimum)
     if minimum.per_year:
         room = np.maximum(purchases.base.sum(axis=1, keepdims=True) - minimum.per_year, 0.0)

@@ -74,7 +74,7 @@ class Holiday:
             )
 
     def date_in(self, year: int) -> date:
-        """Return the day on which the holiday is kept."""
+        """Return the date on which the holiday is observed."""
         days = [date(year, self.month, n + 1) for n in range(monthrange(year, self.month)[1])]
         if self.nth is None:
             day = next(day for day in days if day.day == self.day)

@@ -1,4 +1,4 @@
-"""Purchases and sales put together for every row of a set of determinants."""
+"""Statements: purchases and export revenue for every row of a set of billing determinants."""
 
 from dataclasses import dataclass
 
@@ -26,7 +26,7 @@ _OPEN_TO_ALL = Eligibility()
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Statements:
-    """Row by month. Row 0 is the site without generation, and row n is operating year n."""
+    """Arrays of shape (row, month). Row 0 is without generation, and row n is operating year n."""
 
     tariff: Tariff
     layout: Layout

@@ -80,7 +80,7 @@ class Tariff:
     warnings: tuple[str, ...] = ()
 
     def __hash__(self) -> int:
-        """A tariff is a key of caches, and its schedules and hourly prices are slow to hash."""
+        """Hash only a few fields: tariffs are cache keys, and their schedules are slow to hash."""
         return hash((self.name, self.energy_periods[0].tiers[0].price_per_kwh))
 
     def __post_init__(self) -> None:
@@ -199,7 +199,7 @@ def depends_on_hour(tariff: Tariff) -> bool:
 
 
 def usual_export_rule(tariff: Tariff) -> ExportRule:
-    """Return the tariff's own export rule, or else the cautious one with a warning saying so."""
+    """Return the tariff's export rule. If it has none, assume unpaid exports and warn of it."""
     return tariff.export_rule or ExportRule(
         kind="unpaid",
         name="Exports unpaid",

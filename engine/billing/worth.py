@@ -1,4 +1,4 @@
-"""What a solar kWh is worth at one site, and why."""
+"""The value of solar: what a generated kWh saves at one site, and why."""
 
 from dataclasses import dataclass
 
@@ -24,7 +24,7 @@ class SolarValue:
 
 
 def solar_value(bills: LifetimeBills) -> SolarValue:
-    """Set the worth of a generated kWh against the average price paid before the project."""
+    """Compare the value of a generated kWh with the average price paid before the project."""
     generated, bought = float(bills.generation_kwh[0]), float(bills.before.imported_kwh.sum())
     gain = float(bills.bill_saving[0] + bills.export_revenue[0] + bills.contract_revenue[0])
     changes = (

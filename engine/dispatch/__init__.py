@@ -1,4 +1,4 @@
-"""A battery behind a meter: how it is run, the bills that follow, and the outages it carries."""
+"""Behind-the-meter battery dispatch, the resulting bills, and backup during outages."""
 
 from engine.dispatch.lifetime import BatteryLife, Choice, Strategy, run_battery
 from engine.dispatch.meter import MeteredSite

@@ -1,7 +1,7 @@
-"""The sequential loops of dispatch. Energy is in kWh a step; `net` is load less generation.
+"""The compiled dispatch loops. Energy is in kWh a step; `net` is load less generation.
 
-The battery never exports. `room` is how much more may be imported in a step; where it is negative,
-the battery must give that much.
+The battery never exports. `room` is the import headroom in a step; where it is negative, the
+battery must discharge at least that much.
 """
 
 import numpy as np
@@ -15,7 +15,7 @@ _HALVINGS = 16
 
 @njit(cache=True)
 def _most_gain(net: float, room: float, limit: float, efficiency: float, from_grid: bool) -> float:
-    """The most by which the stored energy can rise in a step, or the least it must fall."""
+    """Return the maximum rise in stored energy in a step; negative if it must discharge."""
     taken = min(room, limit) if from_grid else min(room, limit, max(-net, 0.0))
     return taken * efficiency if taken > 0 else taken / efficiency
 
@@ -31,10 +31,10 @@ def follow_prices(
     efficiency: float,
     from_grid: bool,
 ) -> Floats:
-    """Return the energy stored after each step at the least cost, over a period that repeats.
+    """Return the stored energy after each step under least-cost dispatch, over a cyclic period.
 
-    A step offers two moves in turn, from its deepest discharge up: not discharging or else storing
-    surplus, then charging from the grid. Each has a length in stored kWh and a price for each.
+    Starting from maximum discharge, each step has two moves: first discharging less or storing
+    surplus, then charging from the grid. Each move has a length in stored kWh and a price per kWh.
     """
     steps = len(net)
     lowest, lengths, prices = np.empty(steps), np.empty((steps, 2)), np.empty((steps, 2))
@@ -66,11 +66,11 @@ def follow_prices(
 
 @njit(cache=True)
 def _targets(lowest: Floats, lengths: Floats, prices: Floats, usable: float) -> Floats:
-    """Return the level up to which each move pays, by dynamic programming from the last step.
+    """Return the level up to which each move pays, by backward dynamic programming.
 
-    Above the `floor` that later steps cannot do without, stored energy is a stack of layers whose
-    worth falls towards the top. A step back adds its moves as layers and trims the stack to the
-    battery. The first of the two rounds only finds what energy is worth when the period ends.
+    The value of stored energy above the `floor` that later steps need is piecewise linear and
+    concave, held as a stack of layers. Each step back inserts its moves as layers and clips the
+    stack to the battery's capacity. The first of the two passes only finds the terminal value.
     """
     steps = len(lowest)
     targets = np.empty((steps, 2))
@@ -126,11 +126,11 @@ def lowest_caps(
     efficiency: float,
     from_grid: bool,
 ) -> Floats:
-    """Return a cap on each step's import that the battery can hold. The series opens a month.
+    """Return the lowest feasible import cap for each step. The series starts with a month.
 
-    A month's overall cap is the lowest possible, eased by its `slack` of the way back to the peak
-    without a battery. Under it, each of `shaved_periods` in turn gets its own lowest cap. `hidden`
-    is import that no battery removes. The year starts half full and must be able to end so.
+    Each month's overall cap is the lowest feasible one, relaxed by `slack` towards the peak without
+    a battery. Each of `shaved_periods` in turn then gets its own lowest cap. `hidden` is sub-hourly
+    import that the battery cannot remove. The year starts half full and must be able to end so.
     """
     steps = len(net)
     needed = np.full(steps + 1, usable / 2)
@@ -139,7 +139,7 @@ def lowest_caps(
         needed[step] = max(needed[step + 1] - gain, 0.0)
 
     def end_level(caps: Floats, first: int, end: int, level: float) -> float:
-        """The most that can be stored as the month ends, or -1 if the caps cannot be held."""
+        """Return the most stored at the month's end, or -1 if the caps are infeasible."""
         for step in range(first, end):
             room = max(caps[period[step]] - hidden[step], 0.0) - net[step]
             level = min(level + _most_gain(net[step], room, limit, efficiency, from_grid), usable)

@@ -1,4 +1,4 @@
-"""Choosing how to run a battery, and running it for every year of a project's life."""
+"""Choosing a dispatch strategy, and simulating it for every year of a project's life."""
 
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -14,17 +14,17 @@ from engine.storage import Storage, StorageFlows, self_consume, storage_flows
 Strategy = Literal["self_consumption", "time_of_use", "peak_shaving"]
 Choice = Literal["best", "self_consumption", "time_of_use", "peak_shaving"]
 
-# How far a month's overall cap is eased: 0 is the lowest that can be held, 1 the peak without a
+# How far a month's overall cap is relaxed: 0 is the lowest feasible cap, 1 the peak without a
 # battery, and 2 leaves room to charge at full power on top of that.
 _SLACKS = (0.0, 0.1, 0.25, 0.5, 0.75, 1.0, 1.3, 2.0)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class BatteryLife:
-    """`first_year` holds the flows at the meter as its unmet and spilled energy.
+    """A battery's lifetime results. In `first_year`, unmet is import and spilled is export.
 
-    `savings` is what each strategy would take off the first year's bills without a battery, and
-    `peak_saving` the part of the chosen one's that is due to lower peaks. `lost_kwh` is by year.
+    `savings` is each strategy's first-year saving against having no battery, and `peak_saving` the
+    part of the chosen strategy's that comes from lower demand. `lost_kwh` is by year.
     """
 
     strategy: Strategy
@@ -42,7 +42,7 @@ class _Plan:
 
 
 def battery_ages(storage: Storage, years: int) -> Floats:
-    """Return the age in the middle of each year. No new battery is bought for the last alone."""
+    """Return the battery's age at mid-year. It is not replaced for the final year alone."""
     ages: Floats = np.arange(years, dtype=np.float64) % storage.life_years + 0.5
     if years > 1 and ages[-1] < 1:
         ages[-1] = storage.life_years
@@ -72,7 +72,7 @@ def run_battery(
         plans.append(_Plan(strategy=strategy, slack=np.zeros(12)))
     plain_total = Bill(runner.plain, 1).annual_total
     savings = {plan.strategy: plain_total - float(runner.monthly(plan).sum()) for plan in plans}
-    if strategy == "best":  # Of equals, the first needs the least foresight.
+    if strategy == "best":  # On a tie, the first needs the least foresight.
         strategy = max(savings, key=lambda name: round(savings[name], 6))
     plan = next(plan for plan in plans if plan.strategy == strategy)
 
@@ -148,7 +148,10 @@ class _Runner:
         return Bill(self.site.first_year(flows.unmet_kwh, flows.spilled_kwh), 1).monthly_total
 
     def best_shaving(self) -> _Plan:
-        """Try each slack all year, and then each month's own best, which a ratchet may undo."""
+        """Return the cheapest peak-shaving plan: one slack all year, or each month's best slack.
+
+        The monthly mix is billed again, because a ratchet can make it worse.
+        """
         plans = [_Plan(strategy="peak_shaving", slack=np.full(12, slack)) for slack in _SLACKS]
         bills = [self.monthly(plan) for plan in plans]
         plans.append(
@@ -158,7 +161,7 @@ class _Runner:
         return plans[int(np.argmin(np.sum(bills, axis=1)))]
 
     def _present_peaks(self, imported: Floats) -> Floats:
-        """Caps that keep charging from setting a new peak wherever one would be billed."""
+        """Return import caps that stop charging from raising any billed peak."""
         layout = self.site.layout
         if not layout.depends_on_demand:
             return np.full_like(imported, np.inf)

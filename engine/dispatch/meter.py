@@ -1,4 +1,4 @@
-"""The meter that a battery stands behind: its flows, its bills and its prices at the margin."""
+"""A battery's site: its flows at the meter, its bills and its marginal prices."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -52,7 +52,7 @@ class MeteredSite:
         return lay_out(self.in_force, self.calendar)
 
     def balance(self, factor: float) -> tuple[Floats, Floats]:
-        """Return the load less a year's generation, and what is both bought and sold in a step."""
+        """Return a year's net load, and the sub-hourly energy both imported and exported."""
         made = self.generation_kwh * factor
         kept = np.maximum(np.minimum(self.load_kwh, made), 0.0)
         return self.load_kwh - made, self.subhourly_export_fraction * kept
@@ -93,9 +93,9 @@ class MeteredSite:
 
 
 def marginal_prices(site: MeteredSite, plain: Statements, year: int) -> tuple[Floats, Floats]:
-    """Return what one more kWh bought costs and one more sold earns, in each step of a year.
+    """Return the marginal import and export price per kWh in each step of a year.
 
-    They are read off `plain`, the first year without a battery, with its blocks, riders and taxes.
+    They come from `plain`, the first year without a battery, and include tiers, riders and taxes.
     """
     layout, rule = site.layout, site.export_rule
     if rule.term_years is not None and year > rule.term_years:

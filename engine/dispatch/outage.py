@@ -1,4 +1,4 @@
-"""How long a battery and its array carry a critical load when the grid fails."""
+"""How long a battery and its array can supply a critical load during a grid outage."""
 
 import numpy as np
 from numba import njit
@@ -18,7 +18,7 @@ def outage_hours(
     steps_per_hour: int = 1,
     age_years: float = 0,
 ) -> Floats:
-    """Return the hours until a steady load first goes short, for an outage from each full hour.
+    """Return the hours for which a constant load is met, for an outage starting at each hour.
 
     `stored_kwh` is the usable energy at the end of each step. Generation goes on serving the load
     and charging the battery. Counting stops at `LONGEST_OUTAGE_HOURS`.

@@ -1,1 +1,1 @@
-"""Lamps that run on their own array and battery: load, sizing, reliability and roll-out."""
+"""Off-grid solar lighting: load, sizing, reliability and roll-out."""

@@ -1,4 +1,4 @@
-"""When lamps burn, and what they draw."""
+"""Lamp operating hours and load."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -32,7 +32,7 @@ class Dimming:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Lamps:
-    """Without `on_hour` they come on at sunset; without `hours` they burn until sunrise."""
+    """Lamps. Without `on_hour` they switch on at sunset; without `hours`, off at sunrise."""
 
     power_w: float
     hours: float | None = None
@@ -49,7 +49,7 @@ class Lamps:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class LampYear:
-    """8,760 hours of standard time. A night runs from the hour of one noon to that of the next."""
+    """The lamps' load in 8,760 hours of standard time. A night runs from noon to noon."""
 
     kwh: Floats
     lit_hours: Floats
@@ -73,7 +73,7 @@ def _sun_hours(latitude: float, longitude: float, utc_offset_hours: float) -> Fl
 
 
 def lamp_year(lamps: Lamps, calendar: Calendar, latitude: float, longitude: float) -> LampYear:
-    """Lay the lamps' schedule on an hourly calendar of 365 days that starts on 1 January."""
+    """Map the lamps' schedule onto an hourly calendar of 365 days that starts on 1 January."""
     check_range("The calendar's hours", calendar.steps, TYPICAL_YEAR_HOURS, TYPICAL_YEAR_HOURS)
     offset_hours = calendar.standard_offset_hours
     noon = round(12 + offset_hours - longitude / 15) % 24

@@ -1,4 +1,4 @@
-"""The cheapest kit of a catalogue that keeps the lamps lit as often as is asked."""
+"""Finding the least-cost kit in a catalogue that meets a loss-of-supply target."""
 
 import math
 from bisect import bisect_left
@@ -29,9 +29,9 @@ def most_strings(site: OffGrid, battery: BatteryUnit) -> int:
 
 
 class Search:
-    """Exact, because neither a larger array nor a larger bank ever loses more supply.
+    """An exact search, relying on loss of supply never rising with array or bank size.
 
-    It remembers its simulations, so further targets cost less than the first.
+    Simulations are cached, so further targets are faster than the first.
     """
 
     def __init__(self, site: OffGrid, shop: Shop) -> None:
@@ -40,7 +40,7 @@ class Search:
         self._loss = cache(self._simulate)
 
     def _worthwhile_arrays(self) -> list[tuple[Module, int, float]]:
-        """Every array, with its cost, that is larger than all that cost no more; smallest first."""
+        """Return the Pareto-optimal arrays by size and cost, with their costs, smallest first."""
         modules = self.shop.usable_modules
         counts = [np.arange(1, most_modules(self.site, each) + 1) for each in modules]
         kind = np.repeat(np.arange(len(modules)), [len(each) for each in counts])
@@ -62,7 +62,8 @@ class Search:
         check_fraction("The tolerated loss of supply", target_fraction, 0, 0.5)
         best, best_cost = None, math.inf
         for battery in self.shop.usable_batteries:
-            # Spans of strings, each with the range in which its smallest good arrays lie.
+            # Branch and bound on ranges of strings, each with bounds on its smallest feasible
+            # array.
             spans = [(1, most_strings(self.site, battery), 0, len(self._arrays))]
             while spans:
                 fewest, most, low, high = spans.pop()

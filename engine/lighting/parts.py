@@ -1,4 +1,4 @@
-"""A catalogue of modules, batteries and controllers, and the kit that is put together from it."""
+"""A catalogue of modules, batteries and charge controllers, and the kits built from it."""
 
 import math
 from dataclasses import dataclass
@@ -12,12 +12,12 @@ from engine.finance.inputs import check_amount, check_years
 from engine.storage import Storage
 
 Chemistry = Literal["lead_acid", "lithium"]
-# A lighting battery is worked so gently that its power limits nothing.
+# Lighting loads are so small that battery power is never the limit.
 _UNLIMITED_KW = 1e7
 
 
 def whole_units(needed: float) -> int:
-    """Round up, but not for a rounding error."""
+    """Round up to at least 1, ignoring floating-point error."""
     return max(1, math.ceil(needed - 1e-9))
 
 
@@ -108,11 +108,11 @@ class Kit:
 
 @dataclass(frozen=True, kw_only=True)
 class Shop:
-    """The parts that may be chosen for one load, and what any kit of them costs.
+    """The parts available for one load, and the cost of any kit made of them.
 
-    The mark-up pays for mounting, cables and fitting, and for the controller where none is listed.
-    `worth_by_year` is what a part of price 1 costs today if bought at the end of each year in which
-    one may be replaced, year 1 first.
+    The mark-up covers mounting, cables and fitting, and the controller if none is listed.
+    `worth_by_year` is the present value of a replacement of price 1 at the end of each year in
+    which one may be bought, year 1 first.
     """
 
     modules: tuple[Module, ...]
@@ -148,7 +148,7 @@ class Shop:
         return [each for each in priced if each.in_series(self.voltage_v)]
 
     def controller_a(self, module: Module, count: ArrayLike) -> Floats:
-        """The least rating: above the lamps' current and the array's, times the safety factor."""
+        """Return the minimum rating: the greater of load and array current, with a margin."""
         module_a = max(module.power_w / self.voltage_v, module.short_circuit_a or 0.0)
         array_a = np.asarray(count, dtype=np.float64) * module_a
         return np.maximum(array_a, self.load_w / self.voltage_v) * self.safety_factor
@@ -181,6 +181,6 @@ class Shop:
         return self.bank_price(battery, strings) * (1 + self.markup_fraction + renewals)
 
     def life_cost(self, kit: Kit) -> float:
-        """The price with today's worth of every new battery: what "cheapest" means here."""
+        """Return the life-cycle cost: the price plus the present value of new batteries."""
         array = float(self.array_price(kit.module, kit.modules)) * (1 + self.markup_fraction)
         return array + self.bank_life_cost(kit.battery, kit.strings)

@@ -1,4 +1,4 @@
-"""The battery hour by hour, and how often the lamps go dark."""
+"""Hourly simulation of an off-grid kit, and its loss-of-supply probability."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,7 @@ from engine.storage import StorageFlows, self_consume
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Service:
-    """One year of a kit at work."""
+    """One simulated year of a kit."""
 
     lamps: LampYear
     flows: StorageFlows
@@ -24,7 +24,7 @@ class Service:
 
     @property
     def dark_hours(self) -> Floats:
-        """The part of each hour in which the lamps should burn and cannot."""
+        """The part of each hour in which the lamps should be on but have no power."""
         load = self.lamps.kwh
         missed = np.divide(self.flows.unmet_kwh, load, out=np.zeros_like(load), where=load > 0)
         return np.minimum(missed, 1) * self.lamps.lit_hours
@@ -42,10 +42,10 @@ class Service:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class OffGrid:
-    """The lamps, and what a kW of new modules brings to the battery in each hour.
+    """An off-grid site: the lamps, and the hourly energy that 1 kW of new modules delivers.
 
-    `output_by_year` is the array's ageing. The battery's capacity is cut to `winter_fraction` all
-    year round, as it is in winter that it runs out.
+    `output_by_year` holds the array's degradation factors. Battery capacity is derated to
+    `winter_fraction` all year, because winter is when it runs out.
     """
 
     lamps: LampYear
@@ -71,6 +71,6 @@ class OffGrid:
         return self._run(size_kw, kit.battery, kit.strings, index % kit.battery.life_years)
 
     def weakest(self, size_kw: float, battery: BatteryUnit, strings: int) -> Service:
-        """Simulate the most aged array with the most faded battery. No year is worse."""
+        """Simulate the worst case: the most degraded array with the most faded battery."""
         age = min(battery.life_years, len(self.output_by_year)) - 1
         return self._run(size_kw * min(self.output_by_year), battery, strings, age)

@@ -1,4 +1,4 @@
-"""The lamps that a retrofit takes out."""
+"""The existing lamps that a retrofit replaces."""
 
 from dataclasses import dataclass
 

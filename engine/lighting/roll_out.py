@@ -1,4 +1,4 @@
-"""How much of a city's or a country's lighting could stand alone. Reference: Kiza (2012)."""
+"""The potential for off-grid lighting in a city or country. Reference: Kiza (2012)."""
 
 from dataclasses import dataclass
 
@@ -96,7 +96,7 @@ class Potential:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Scaling:
-    """What a MWh of stand-alone lighting takes. Prices fall in real terms after `price_year`."""
+    """Capacity, cost and CO2 per MWh of lighting. Real prices fall after `price_year`."""
 
     kw_per_mwh: float
     cost_per_kw: float | None

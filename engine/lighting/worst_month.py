@@ -1,4 +1,4 @@
-"""The rule of thumb: an array for the poorest month, and a battery for some days without sun.
+"""Worst-month sizing: an array for the darkest month, and a battery for days of autonomy.
 
 Reference: Kiza (2012), on PV-powered stand-alone LED lighting in Bosnia and Herzegovina.
 """
@@ -19,7 +19,7 @@ MIN_KWH_PER_KW_DAY = 0.02
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class WorstMonth:
-    """With `segments_of_m`, the lamps are that long and each module feeds whole metres of them."""
+    """The sizing rule. `segments_of_m` is a strip's length; each module feeds whole metres."""
 
     site: OffGrid
     autonomy_days: float

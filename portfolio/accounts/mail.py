@@ -1,4 +1,4 @@
-"""Mail is optional: whatever it carries can also be handed over as a link."""
+"""Sending email. It is optional, because every emailed link can also be passed on by hand."""
 
 import logging
 

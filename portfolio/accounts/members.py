@@ -25,7 +25,7 @@ ROLE_MEANINGS = {
 
 @dataclass(frozen=True)
 class Invited:
-    """The link cannot be read again."""
+    """A new invitation and its link. Only the hash is stored, so the link is shown once."""
 
     invitation: Invitation
     link: str
@@ -78,7 +78,7 @@ def remove(member: Membership) -> None:
 
 
 def _step_down(member: Membership) -> None:
-    member.portfolio.lock()  # Or two admins could each remove the other at once.
+    member.portfolio.lock()  # Otherwise two admins could remove each other at the same time.
     admins = member.portfolio.memberships.filter(role=Role.ADMIN, user__is_active=True)
     if list(admins.values_list("pk", flat=True)) == [member.pk]:
         raise InputError(

@@ -1,4 +1,4 @@
-"""Passwords: proving one, and getting a new one by link."""
+"""Checking a password, and resetting it by link."""
 
 from django.contrib.auth.models import User
 from django.db.models import Q
@@ -12,7 +12,7 @@ MAX_RESET_MAILS = 5
 
 
 def knows_password(request: HttpRequest, user: User, password: str) -> bool:
-    """Guessing from inside a session is held to the same limit as guessing at the door."""
+    """Check a signed-in user's password, under the same rate limit as signing in."""
     throttling.attempt(request, "password", user.username)
     if known := user.check_password(password):
         throttling.reset_attempts(request, "password", user.username)
@@ -20,7 +20,7 @@ def knows_password(request: HttpRequest, user: User, password: str) -> bool:
 
 
 def may_set_password(user: User) -> bool:
-    """An account that only a provider vouches for must end when the provider ends it."""
+    """Single sign-on accounts get no password, so that the provider can still revoke access."""
     return user.has_usable_password() or not user.identities.exists()
 
 
@@ -29,7 +29,10 @@ def reset_path(user: User) -> str:
 
 
 def mail_reset_links(request: HttpRequest, name_or_address: str) -> None:
-    """An account without a password gets none this way, which would bypass its OpenID provider."""
+    """Email a reset link to each matching account that has a password.
+
+    Accounts without one are skipped, because a reset would bypass their OpenID provider.
+    """
     throttling.attempt(request, "reset", name_or_address)
     named = Q(username=name_or_address) | Q(email__iexact=name_or_address)
     for user in User.objects.filter(named, is_active=True).exclude(email=""):

@@ -1,4 +1,4 @@
-"""The least role that may change each kind of record, for pages and API alike."""
+"""The minimum role needed to change each kind of record, shared by the pages and the API."""
 
 from django.core.exceptions import PermissionDenied
 from django.db import models

@@ -1,4 +1,4 @@
-"""Limits on attempts. They are counted in the database, so they hold across processes."""
+"""Rate limits. The counters are in the database, so all processes share them."""
 
 import ipaddress
 import math
@@ -15,7 +15,7 @@ from django.utils import timezone
 from portfolio.models.access import Tally, digest_secret
 
 SIGN_IN_WINDOW = timedelta(minutes=15)
-# Many people may share an address, and many addresses may try one name.
+# Raises the per-address and per-username limits, because many people may share one address.
 WIDER_LIMIT_FACTOR = 10
 REPORTS_PER_LIMIT = 20
 
@@ -29,7 +29,7 @@ class TooManyAttemptsError(Exception):
 
 
 def address_of(request: HttpRequest) -> str:
-    """The client's address. Of X-Forwarded-For, only what our own proxies added is believed."""
+    """Return the client's IP address. In X-Forwarded-For, only our own proxies are trusted."""
     forwarded = request.headers.get("X-Forwarded-For", "").replace(",", " ").split()
     chain = [*forwarded, request.META.get("REMOTE_ADDR", "")]
     text = chain[max(0, len(chain) - 1 - settings.TRUSTED_PROXIES)]
@@ -62,7 +62,10 @@ def _limits(request: HttpRequest, purpose: str, name: str) -> dict[str, int]:
 
 
 def attempt(request: HttpRequest, purpose: str, name: str) -> None:
-    """Count an attempt before it is judged, so that many at once gain nothing."""
+    """Count an attempt, and raise if it is over a limit.
+
+    Call this before checking the credentials, so that parallel requests cannot exceed the limit.
+    """
     for key, most in _limits(request, purpose, name).items():
         tally = _add(key, 1, SIGN_IN_WINDOW)
         if tally.count > most:
@@ -70,13 +73,13 @@ def attempt(request: HttpRequest, purpose: str, name: str) -> None:
 
 
 def reset_attempts(request: HttpRequest, purpose: str, name: str) -> None:
-    """Take back an attempt that succeeded."""
+    """Remove one successful attempt from the counters."""
     keys = [digest_secret(key) for key in _limits(request, purpose, name)]
     Tally.objects.filter(pk__in=keys, count__gt=0).update(count=F("count") - 1)
 
 
 class RateLimit:
-    """Counts requests by the minute. A process reports them in batches, so most write nothing."""
+    """A per-minute request limit. Counts are saved in batches, so most requests write nothing."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()

@@ -1,4 +1,4 @@
-"""A ledger summed the way that charts and reports show it."""
+"""A ledger's yearly income, spending and running totals, for charts and reports."""
 
 from dataclasses import dataclass
 
@@ -23,7 +23,7 @@ class CashFlow:
 
 
 def cash_flow(ledger: Ledger, discount_rate_fraction: float) -> CashFlow:
-    """Construction shows only the owner's own outlay, as borrowed money is not income."""
+    """Sum a ledger by year. Year 0 shows only the owner's outlay, since a loan is not income."""
     net = ledger.total()
     income = np.sum([np.maximum(ledger.total([each]), 0) for each in CATEGORIES], axis=0)
     income[0] = max(net[0], 0)

@@ -1,4 +1,4 @@
-"""What a portfolio still needs before it can be ranked, and the quickest ways to supply it."""
+"""Portfolio setup: what is still missing before a first ranking, and shortcuts to supply it."""
 
 from dataclasses import dataclass
 
@@ -16,7 +16,11 @@ from tariffs.models import Tariff
 
 @dataclass(frozen=True, kw_only=True)
 class FirstSteps:
-    """`position` is the portfolio's own or its list's. Without one, the weather's stands in."""
+    """The state of a portfolio's setup.
+
+    `position` is the portfolio's own or the centre of its buildings. Without one, the weather's
+    location is used.
+    """
 
     position: Position | None
     buildings: int
@@ -53,7 +57,7 @@ def first_steps(portfolio: Portfolio) -> FirstSteps:
 def use_single_price(
     portfolio: Portfolio, price_per_kwh: float, export_price_per_kwh: float | None = None
 ) -> Tariff:
-    """Make a tariff of one price the default."""
+    """Create a flat-rate tariff and make it the portfolio's default."""
     rule = None
     if export_price_per_kwh is not None:
         rule = billing.ExportRule(
@@ -74,7 +78,7 @@ def use_tariff(portfolio: Portfolio, tariff: Tariff) -> None:
 
 @transaction.atomic
 def use_cost_per_kw(portfolio: Portfolio, cost_per_kw: float) -> None:
-    """Price every project that has no price of its own, in the default scenario."""
+    """Set the default scenario's cost per kW, which applies to projects without their own."""
     scenario = portfolio.default_scenario or Scenario(portfolio=portfolio, name="Today")
     scenario.cost_per_kw, scenario.cost_by_size = cost_per_kw, None
     scenario.save()

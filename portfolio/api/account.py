@@ -1,4 +1,4 @@
-"""One's own tokens and password."""
+"""The signed-in user's API tokens and password."""
 
 from typing import Any
 

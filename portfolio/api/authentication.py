@@ -1,4 +1,4 @@
-"""Bearer tokens, and how often they may be used."""
+"""Bearer token authentication, permissions and rate limits."""
 
 from typing import Any
 

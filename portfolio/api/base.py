@@ -28,7 +28,7 @@ class ApiView(APIView):
     filterset_class: Any = None
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
-        """Refuse an unknown query parameter: a misspelt filter must not give the whole list."""
+        """Reject unknown query parameters, so that a misspelt filter does not return every row."""
         super().initial(request, *args, **kwargs)
         handler = getattr(self, str(request.method).lower(), None)
         known = {"format", "page", "page_size", *getattr(handler, "query_names", ())}
@@ -93,7 +93,7 @@ class VersionedViewSet(ScopedViewSet):
     versioned_actions = ("update", "partial_update", "destroy")
 
     def hold(self, record: Versioned) -> Any:
-        """Lock the record until the transaction ends, and return it as it is by then."""
+        """Lock and reload the record, then check the If-Match header against its version."""
         record.lock()
         current = self.get_object()
         check_if_match(self.request, current)

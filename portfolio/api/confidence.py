@@ -1,4 +1,4 @@
-"""Confidence studies and their bands, and trials of one result that store nothing."""
+"""Monte Carlo studies and their percentile bands."""
 
 from dataclasses import replace
 from typing import Any

@@ -1,4 +1,4 @@
-"""How every route pages its lists and reports what it refuses."""
+"""Pagination and error handling, shared by every route."""
 
 import re
 from collections.abc import Callable
@@ -25,7 +25,7 @@ class Pages(PageNumberPagination):
     invalid_page_message = "The list has no page {page_number}."
 
     def paginate_queryset(self, queryset: Any, request: Request, view: Any = None) -> Any:
-        """A page or size that is no count is refused, where the library would pass over it."""
+        """Reject an invalid page or page size, which DRF would silently ignore."""
         for name in (self.page_query_param, self.page_size_query_param):
             if not re.fullmatch(r"0*[1-9][0-9]{0,8}", request.query_params.get(name) or "1"):
                 raise exceptions.ValidationError({name: ["Enter a whole number from 1."]})
@@ -70,7 +70,7 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
 
 
 class UnknownRouteMiddleware:
-    """Programs get JSON even where no view would answer them."""
+    """Returns JSON, not an HTML page, for an unknown route under /api/."""
 
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponseBase]) -> None:
         self.get_response = get_response

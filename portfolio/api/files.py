@@ -1,4 +1,4 @@
-"""Routes that answer with a file."""
+"""Renderers and schema helpers for routes that return a file."""
 
 from typing import Any
 

@@ -9,7 +9,7 @@ from records.fields import MAX_ID
 
 
 class IdFilter(filters.NumberFilter):
-    """Matches a bare id, so that the reply never says whether another portfolio has it."""
+    """Filters by a plain id, so that the reply never reveals another portfolio's records."""
 
     field_class = forms.IntegerField
 

@@ -1,4 +1,4 @@
-"""A meter's load from its appliances, and a result's thresholds."""
+"""The appliance catalogue, and a meter's load estimated from its appliances."""
 
 from django.urls import path
 from drf_spectacular.utils import extend_schema

@@ -1,4 +1,4 @@
-"""Members, invitations and the history."""
+"""Members, invitations and the audit log."""
 
 from typing import Any
 
@@ -62,7 +62,7 @@ class MemberViewSet(VersionedViewSet, ReadViewSet):
         return Response(status=status.HTTP_204_NO_CONTENT)
 
     def _held(self, member: Membership, role: Role) -> Membership:
-        member.portfolio.lock()  # First, as `portfolio.accounts.members` takes it too.
+        member.portfolio.lock()  # Locked first, as in `portfolio.accounts.members`.
         self.require(member.portfolio, role)
         return self.hold(member)
 

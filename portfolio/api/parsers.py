@@ -1,4 +1,4 @@
-"""Reading JSON, and refusing by name what no field could hold."""
+"""A JSON parser that rejects unstorable values and names the field that holds them."""
 
 import re
 from typing import Any
@@ -13,7 +13,7 @@ _HALF_CHARACTER = re.compile(r"[\ud800-\udfff]")
 
 
 class JSONParser(parsers.JSONParser):
-    strict = False  # Let NaN and Infinity in, far enough to say where they are.
+    strict = False  # Parse NaN and Infinity, so that the error can name their field.
 
     def parse(self, *args: Any, **kwargs: Any) -> Any:
         data = super().parse(*args, **kwargs)

@@ -1,4 +1,4 @@
-"""Ways of paying and incentive programmes, and what they mean for a result or a run."""
+"""Financing options and incentive programmes, and their effect on a result or a run."""
 
 from dataclasses import dataclass
 from typing import Any, get_args

@@ -1,4 +1,4 @@
-"""The cost of energy: of one result, and of all that a run holds."""
+"""The levelised cost of energy (LCOE), for one result or a whole run."""
 
 from typing import Any
 

@@ -28,7 +28,7 @@ class RunChoiceSerializer(serializers.Serializer):
 
 
 def chosen_run(portfolio: Portfolio, run_id: int | None, scenario_id: int | None) -> Run | None:
-    """None means that no run has finished yet; one that is asked for and absent is an error."""
+    """Return the requested run, or raise 404. With none requested, the latest finished or None."""
     run = ranking.finished_run(portfolio, run_id=run_id, scenario_id=scenario_id)
     if run is None and (run_id, scenario_id) != (None, None):
         raise NotFound("The portfolio has no such finished run.")

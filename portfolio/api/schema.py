@@ -1,4 +1,4 @@
-"""What the OpenAPI description says of every route: its refusals, ranges and deletions."""
+"""Additions to the OpenAPI schema: error responses, numeric ranges and cascading deletes."""
 
 from functools import cache
 from typing import Any
@@ -54,7 +54,7 @@ class AutoSchema(openapi.AutoSchema):
         return description
 
     def _is_list_view(self, serializer: Any = None) -> bool:
-        """The library does not see a list in a route that can also answer with a file."""
+        """drf-spectacular does not recognise a list route that can also return a file."""
         is_list = serializer is None and getattr(self.view, "action", None) == "list"
         return is_list or super()._is_list_view(serializer)
 
@@ -75,7 +75,7 @@ class AutoSchema(openapi.AutoSchema):
 
 @cache
 def description() -> dict[str, Any]:
-    """It takes seconds to work out, and is the same for everyone until the process ends."""
+    """Generate the schema once a process. It takes seconds, and is the same for every user."""
     return generators.SchemaGenerator().get_schema(public=True)
 
 

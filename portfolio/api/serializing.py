@@ -64,7 +64,8 @@ def shape_serializer(shape: Any) -> type[serializers.Serializer]:
 
 
 class StrictSerializer(serializers.Serializer):
-    # Refuses the slips that the library would pass over. A docstring would reach the schema.
+    # Rejects mistakes that DRF would ignore. This is a comment, as a docstring would be inherited
+    # into the schema.
 
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, Mapping):
@@ -103,7 +104,7 @@ def _name_the_choices(field: serializers.ChoiceField) -> None:
 
 
 def unit_in_words(unit: str, currency: str = "money") -> str:
-    """A page shows "%" where the API has a fraction, and the currency's sign for "¤"."""
+    """Convert a model field's unit for the API: "%" to "fraction", and "¤" to the currency."""
     return unit.replace("¤", currency).replace("%", "fraction")
 
 

@@ -1,4 +1,4 @@
-"""The best sizes of buildings."""
+"""Optimal system sizes, for one building or a whole portfolio."""
 
 from typing import Any
 

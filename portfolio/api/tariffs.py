@@ -1,4 +1,4 @@
-"""Tariffs, export rules, their catalogues, and trial bills."""
+"""Tariffs, export rules, their catalogues, and bill previews."""
 
 import json
 from typing import Any

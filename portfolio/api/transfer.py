@@ -1,4 +1,4 @@
-"""A whole portfolio as one file."""
+"""Exporting and importing a whole portfolio as one file."""
 
 from django.http import HttpResponse
 from drf_spectacular.types import OpenApiTypes

@@ -1,4 +1,4 @@
-"""Refusing a change to a record that someone else has changed meanwhile."""
+"""Optimistic locking, by the `version` field or the If-Match header."""
 
 import re
 from typing import Any
@@ -28,7 +28,7 @@ def check_version(record: Versioned, sent: int | None) -> None:
 
 
 def check_if_match(request: Request, record: Versioned) -> None:
-    """A compressing proxy may weaken the ETag, so a weak one counts, as does a bare number."""
+    """Check If-Match. Bare numbers and weak ETags count, as a proxy may weaken an ETag."""
     header = request.headers.get("If-Match", "*").strip()
     tags = (re.fullmatch(r'(?:W/)?"?([0-9]{1,10})"?', tag.strip()) for tag in header.split(","))
     versions = [int(tag[1]) for tag in tags if tag]

@@ -11,7 +11,7 @@ _THROUGH = {Result: "run__portfolio", Bands: "study__portfolio"}
 
 
 def visible(model: type[Any], user: Any) -> QuerySet[Any]:
-    """Another portfolio's records are not forbidden but absent, so that none can be guessed."""
+    """Return the records that the user can see. Others give 404, not 403, so no id is revealed."""
     if not user.is_authenticated:
         return model.objects.none()
     portfolios = Portfolio.objects.open_to(user)

@@ -1,4 +1,4 @@
-"""On whose behalf the running code acts: a request's user, or whoever asked for a job."""
+"""The current actor for the audit log: a request's user, or the user who queued a job."""
 
 from collections.abc import Callable
 from contextvars import ContextVar
@@ -9,7 +9,7 @@ from portfolio.common import log_context
 from portfolio.models import Job
 from portfolio.models.history import Channel
 
-# The request and not its user, because a token is checked only once the view is reached.
+# Holds the request rather than its user, because token authentication happens in the view.
 _request: ContextVar[HttpRequest | None] = ContextVar("request", default=None)
 
 

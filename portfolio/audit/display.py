@@ -1,4 +1,4 @@
-"""Entries of the history in words: each field with its label, unit and both values."""
+"""Formatting audit log entries: each changed field with its label, unit, old and new value."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -22,7 +22,7 @@ EMPTY = "empty"
 MAX_DIFFERENCES = 40
 MAX_LETTERS = 200
 MAX_CONFLICTS = 5
-# A key of nested data ends in its unit. An ending comes before any shorter one that it ends with.
+# Units by key suffix, for nested JSON. A longer suffix must come before any that it ends with.
 UNITS = {
     "_fraction_per_year": "% a year",
     "_fraction": "%",
@@ -63,7 +63,7 @@ class Told:
     noun: str
     differences: list[Difference]
     more: int
-    building: str = ""  # Of a meter or project, whose name alone seldom says which it is.
+    building: str = ""  # Set for a meter or project, whose own name is rarely unique.
 
 
 def tell(changes: Sequence[Change], currency: str) -> list[Told]:
@@ -91,7 +91,7 @@ def tell(changes: Sequence[Change], currency: str) -> list[Told]:
 
 
 def changes_since(record: Versioned, version: int) -> str:
-    """Say who changed what since a version of the record, for whoever still holds that one."""
+    """Describe who changed what since `version`, for an edit conflict message."""
     owner: Any = getattr(record, "portfolio", record)
     later = history_of(record).filter(record_version__gt=version, before__isnull=False)
     sentences = []
@@ -118,7 +118,7 @@ def _name_and_unit(key: str) -> tuple[str, str]:
 
 
 def _leaves(label: str, unit: str, before: Any, after: Any) -> Iterator[tuple[str, str, Any, Any]]:
-    """Descend into nested data, to the single values that differ."""
+    """Recurse into nested JSON, and yield the individual values that differ."""
     if before == after or not (is_given(before) or is_given(after)):
         return
     kinds = {type(value) for value in (before, after) if value is not None}

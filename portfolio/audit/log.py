@@ -1,4 +1,4 @@
-"""Writing the history. Saving or deleting a record does so by itself."""
+"""Writing the audit log. Signals write an entry whenever a record is saved or deleted."""
 
 from typing import Any
 
@@ -18,7 +18,7 @@ from records.base import is_given
 from records.versions import Values, Versioned, content_of, edited
 
 _WORKINGS = (Job, Series, BestSize)
-# Only the machinery writes to these, so their coming and going is all there is to tell.
+# Users never edit these, so only their creation and deletion are logged.
 _NEVER_EDITED = (Run, Upload, Report, ConfidenceStudy)
 _BATCH = 500
 
@@ -70,13 +70,13 @@ def _edited(instance: Any, before: Values | None, after: Values, **_: Any) -> No
 
 
 def _deleted(instance: Any, origin: Any, **_: Any) -> None:
-    # A portfolio takes its history with it, and undoing an import has an entry of its own.
+    # Deleting a portfolio deletes its history too, and undoing an import is logged separately.
     if not isinstance(origin, Portfolio) and getattr(origin, "model", None) is not Portfolio:
         write(instance, Action.DELETED, before=_whole(instance, content_of(instance)))
 
 
 def write_import(upload: Upload, action: Action, log: Values, effects: list[str]) -> None:
-    """One entry for the file, and one for each record that was there before and differs now."""
+    """Log an import or its undoing: one entry for the file, and one for each updated record."""
     old, new = ("before", "after") if action == Action.IMPORTED else ("after", "before")
     note = f"By {'importing' if action == Action.IMPORTED else 'undoing'} {upload.name}."
     username, channel = context.current()

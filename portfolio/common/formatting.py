@@ -1,4 +1,4 @@
-"""Figures as people read them. Nothing else rounds."""
+"""Formatting numbers, money and dates for display. Values are rounded only here."""
 
 import math
 from datetime import date
@@ -19,7 +19,7 @@ def number(value: float, digits: int = 0) -> str:
 
 
 def figure(value: float, significant: int = 4) -> str:
-    """Whole units or `significant` digits, whichever says more, with no trailing zeros."""
+    """Format to `significant` digits, or whole units if finer, without trailing zeros."""
     digits = max(0, significant - 1 - math.floor(math.log10(abs(value)))) if value else 0
     text = number(value, min(digits, 8))
     return text.rstrip("0").rstrip(".") if "." in text else text
@@ -38,12 +38,12 @@ def percent(fraction: float, digits: int = 0) -> str:
 
 
 def share(fraction: float) -> str:
-    """A percentage with only the decimals that it has."""
+    """Format a fraction as a percentage, without trailing zeros."""
     return f"{figure(100 * fraction)}%"
 
 
 def unit_price(price: float, currency: str) -> str:
-    """A small price, such as a kWh's, with as many decimals as it has, from two to five."""
+    """Format a small price, such as a price per kWh, with two to five decimals as needed."""
     digits = next((n for n in range(2, 5) if round(price, n) == round(price, 5)), 5)
     return money(price, currency, digits)
 
@@ -55,7 +55,10 @@ def payback(years: float | None) -> str:
 
 
 def paid_in_cash(pays_back: str | None) -> str:
-    """What a financed project would do without borrowing, such as "pays back in 9.0 years"."""
+    """Describe how a financed project would do if bought for cash.
+
+    `pays_back` is a phrase such as "pays back in 9.0 years", or None if it never does.
+    """
     if pays_back is None:
         return "That is thanks to its borrowing: paid in cash, it would never pay back."
     return f"Paid in cash, it {pays_back}."
@@ -66,7 +69,7 @@ def day(value: date) -> str:
 
 
 def quantity(value: float, unit: str, currency: str) -> str:
-    """Word a value in a model field's unit, in which "¤" is the currency."""
+    """Format a value in a model field's unit, in which "¤" stands for the currency."""
     if unit.startswith("¤/kWh"):
         return unit_price(value, currency) + unit[1:]
     if unit.startswith("¤"):
@@ -77,7 +80,7 @@ def quantity(value: float, unit: str, currency: str) -> str:
 
 
 def rough_money(value: float, currency: str, *, least: float = ROUGH_FROM) -> str:
-    """Give three digits, as in "$405 million", from `least` upwards."""
+    """Format amounts of `least` or more to three significant digits, as in "$405 million"."""
     if abs(value) < least:
         return money(value, currency)
     rounded = float(f"{value:.3g}")

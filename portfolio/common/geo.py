@@ -1,4 +1,4 @@
-"""What follows from coordinates: time zone, country and distance."""
+"""Time zone, country and distance from coordinates."""
 
 import math
 from functools import cache, lru_cache
@@ -18,7 +18,7 @@ def time_zone_at(position: Position) -> str:
 
 @cache
 def country_of(time_zone: str) -> str:
-    """Return the ISO code of the country that keeps this zone, or "" if none does."""
+    """Return the ISO code of the time zone's country, or "" if it has none."""
     table = files("tzdata").joinpath("zoneinfo", "zone.tab").read_text(encoding="utf-8")
     rows = (line.split("\t") for line in table.splitlines() if not line.startswith("#"))
     return next((row[0] for row in rows if row[2] == time_zone), "")

@@ -10,7 +10,7 @@ _subject: ContextVar[str] = ContextVar("subject", default="")
 
 @contextmanager
 def about(**ids: object) -> Iterator[None]:
-    """Mark what is logged inside the block, as in `about(run=3, job=8)`."""
+    """Tag the log lines written inside the block, as in `bind(run=3, job=8)`."""
     token = _subject.set(" ".join(f"{k}={v}" for k, v in ids.items() if v is not None))
     try:
         yield

@@ -1,4 +1,4 @@
-"""What a new portfolio starts with."""
+"""Creating a portfolio with its default records."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Deleting a record, and saying beforehand what would go with it."""
+"""Deleting a record, and previewing what the deletion cascades to."""
 
 from collections import Counter, defaultdict
 from typing import Any
@@ -10,7 +10,7 @@ from engine.checks import InputError
 from portfolio.models import Building, Project
 from tariffs.models import FinancingOption
 
-# Parts of other records, which a user never meets by name.
+# Internal models, which are left out of messages.
 _UNNAMED = frozenset({"bands", "job", "series", "uploadcontent"})
 
 
@@ -19,7 +19,10 @@ def _is_named(model: type[models.Model]) -> bool:
 
 
 def _own_site(record: models.Model) -> Building | None:
-    """A site that holds nothing but this plant or these lamps, and would fail every later run."""
+    """Return the project's site if it holds nothing else, so that both are deleted.
+
+    An empty site would fail in every later run.
+    """
     if not isinstance(record, Project) or record.is_behind_meter:
         return None
     site = record.building
@@ -54,7 +57,7 @@ def _noun(model: type[models.Model], count: int) -> str:
 
 
 def also_deleted(record: models.Model) -> list[str]:
-    """Return what would go with the record, such as "2 meters"; refuse if it is in use."""
+    """List what would also be deleted, such as "2 meters". Raise if the record is in use."""
     collector = _collect(record)
     going: dict[type[models.Model], set[Any]] = defaultdict(set)
     for model, found in collector.data.items():
@@ -76,9 +79,9 @@ def _dependants(model: type[models.Model]) -> list[Any]:
 
 
 def in_general(model: type[models.Model]) -> str:
-    """Say what goes with any record of a kind, for the API's description."""
+    """Describe what deleting any record of this model cascades to, for the API documentation."""
     going = _dependants(model)
-    for each in going:  # The list grows as it is walked.
+    for each in going:  # Breadth-first: the list grows during the loop.
         going += [further for further in _dependants(each) if further not in going]
     names = sorted({str(each._meta.verbose_name_plural) for each in going if _is_named(each)})
     also = f" These go with it: its {', '.join(names)}." if names else ""

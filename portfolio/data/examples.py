@@ -1,4 +1,4 @@
-"""The example portfolios: documents that name built-in tariffs and climates in place of copies."""
+"""Loading the example portfolios, which refer to built-in tariffs and climates by key."""
 
 import json
 

@@ -1,4 +1,4 @@
-"""What is done to a scenario as a whole: copying it, and giving it hourly emission rates."""
+"""Copying a scenario, and storing its hourly marginal emission rates."""
 
 from collections.abc import Mapping
 from copy import copy
@@ -16,7 +16,7 @@ from portfolio.readers.options import ReadOptions
 from records.shapes import parse
 
 MAX_RATES_BYTES = 30_000_000  # The file is read while the user waits.
-# What a person may have to settle about a file of rates, with its label.
+# The read options that a user may have to set for a file of rates, with their labels.
 RATES_ANSWERS = {
     "column": "Column",
     "unit": "Unit",
@@ -31,7 +31,7 @@ RATES_ANSWERS = {
 
 @transaction.atomic
 def copy_scenario(scenario: Scenario, name: str = "") -> Scenario:
-    """Store a copy with its owners' assumptions, by default under a name that is still free."""
+    """Save a copy, including its owner assumptions. By default it gets an unused name."""
     taken = set(scenario.portfolio.scenario_set.values_list("name", flat=True))
     names = (f"{scenario.name[:180]} (copy{f' {n}' if n > 1 else ''})" for n in count(1))
     duplicate = _saved_copy(scenario, name=name or next(n for n in names if n not in taken))
@@ -50,7 +50,11 @@ def _saved_copy(record: Any, **changes: Any) -> Any:
 
 
 def site_time_zone(portfolio: Portfolio) -> str:
-    """The portfolio's zone, else that of its place, a building or its weather; else empty."""
+    """Return the portfolio's time zone, or "" if it cannot be determined.
+
+    If none is set, it is looked up from the coordinates of the portfolio, a building or the
+    weather.
+    """
     if portfolio.time_zone:
         return portfolio.time_zone
     placed = (
@@ -64,7 +68,10 @@ def site_time_zone(portfolio: Portfolio) -> str:
 def set_marginal_rates(
     scenario: Scenario, file: UploadedFile, answers: Mapping[str, str]
 ) -> tuple[str, ...]:
-    """Read a file into the scenario and return its warnings. `answers` are of `RATES_ANSWERS`."""
+    """Read a file of rates into the scenario and return its warnings.
+
+    `answers` holds read options, keyed as in `RATES_OPTIONS`.
+    """
     name = file.name or "The file"
     if (file.size or 0) > MAX_RATES_BYTES:
         raise InputError(
@@ -82,7 +89,7 @@ def set_marginal_rates(
 
 
 def remove_marginal_rates(scenario: Scenario) -> None:
-    """The series itself stays, because past runs refer to it."""
+    """Detach the rates from the scenario. The series is kept, because past runs refer to it."""
     _keep(scenario, "", "")
 
 

@@ -1,4 +1,4 @@
-"""Opening a series that came from outside, and checking that it is what its record needs."""
+"""Decoding and validating the time series in an imported portfolio file."""
 
 import base64
 import io
@@ -29,7 +29,7 @@ _DAMAGED = (
 
 
 def open_series(text: object) -> Arrays:
-    """Decode an npz file in base 64, allocating no more than it really holds."""
+    """Decode a base64 npz file, checking its declared sizes before any array is allocated."""
     if not isinstance(text, str):
         raise InputError("It is not text.")
     try:

@@ -1,4 +1,4 @@
-"""A portfolio's inputs as plain JSON data: what a run keeps, an export holds and an example is.
+"""Snapshots: a portfolio's inputs as plain JSON data, used by runs, exports and examples.
 
 A document has a row for the portfolio and a list of rows for each table. Rows refer to each other
 by `id`, and leave out empty fields. An export adds its series, by digest.
@@ -58,7 +58,7 @@ BUILDING_TABLES = {"buildings": "id", "meters": "building_id", "projects": "buil
 _BOOKKEEPING = {"portfolio_id", "version", "updated_at", "inputs_changed_at", "example_key"}
 _UNSTORABLE_TEXT = re.compile(r"[\0\ud800-\udfff]")
 
-# Limits on a document from outside.
+# Limits on an imported document.
 MAX_ROWS = {"buildings": MAX_BUILDINGS, "weather": 1000}
 MAX_SERIES_BYTES = 4 * 10**9
 MAX_NESTING = 20
@@ -173,7 +173,7 @@ class Records:
 
 
 def load(document: Document, *, stored_in: int | None = None) -> Records:
-    """Open a document of our own making. `stored_in` is the portfolio that holds its series."""
+    """Load a trusted document. `stored_in` is the id of the portfolio that holds its series."""
     records = Records(portfolio=_build(Portfolio, document["portfolio"]))
     if stored_in is not None:
         records.fetch_series = partial(Series.load, stored_in)
@@ -199,7 +199,7 @@ def _build(model: Any, row: Mapping[str, Any]) -> Any:
 
 
 def read(document: Any) -> Records:
-    """Open a document from outside, checking all of it as a form would."""
+    """Load an untrusted document, validating every record as a form would."""
     _check_layout(document)
     try:
         records = load(document)
@@ -226,7 +226,7 @@ def _check_unique(records: Records) -> None:
 
 
 def _read_series(records: Records, texts: dict[str, Any]) -> None:
-    """Take in the series that the records refer to, one at a time."""
+    """Decode and validate the series that the records refer to, one at a time."""
     users: dict[str, list[tuple[Any, str]]] = defaultdict(list)
     for record in records:
         for name in _digest_columns(type(record)):
@@ -303,7 +303,7 @@ def _json_types(column: models.Field) -> tuple[type, ...]:
 
 
 def _is_storable(value: Any, depth: int = 0) -> bool:
-    """Refuse NaN, numbers beyond any input, characters that a database lacks, and deep nests."""
+    """Return False for NaN, huge numbers, unstorable characters and deeply nested data."""
     if isinstance(value, str):
         return not _UNSTORABLE_TEXT.search(value)
     if isinstance(value, int | float):
@@ -331,9 +331,9 @@ def _check_record(record: models.Model) -> None:
 
 @transaction.atomic
 def store(records: Records, *, admin: Any) -> Portfolio:
-    """Save the records as a new portfolio. They are used up."""
+    """Save the records as a new portfolio. They are modified, so they cannot be stored twice."""
     portfolio = records.portfolio
-    # References that point forwards are cut, and mended once both ends have their new ids.
+    # Clear forward references, and restore them once both ends have their new ids.
     forwards = [(portfolio, link.name) for link in references(Portfolio)]
     forwards += [(tariff, "superseded_by") for tariff in records.all(Tariff)]
     targets = [getattr(record, name) for record, name in forwards]
@@ -368,7 +368,7 @@ M = TypeVar("M", bound=models.Model)
 
 
 def unsaved(model: type[M], /, **values: Any) -> M:
-    """Return `model(**values)` in a quarter of the time, which Django spends on the defaults."""
+    """Return `model(**values)`, about four times as fast, by caching the field defaults."""
     row, makers = _defaults(model)
     row = row | {name: make() for name, make in makers.items()}
     related = {name: values.pop(name) for name in values.keys() - row.keys()}
@@ -380,7 +380,7 @@ def unsaved(model: type[M], /, **values: Any) -> M:
 
 @cache
 def _defaults(model: type[models.Model]) -> tuple[dict[str, Any], dict[str, Callable[[], Any]]]:
-    """Each column's default, in their order, and those that must be made anew each time."""
+    """Return each column's default in column order, and the factories of the callable defaults."""
     columns = model._meta.concrete_fields
     return (
         {column.attname: column.get_default() for column in columns},

@@ -1,4 +1,4 @@
-"""Adding a tariff to a portfolio, for pages and API alike."""
+"""Adding a tariff to a portfolio, shared by the pages and the API."""
 
 from dataclasses import replace
 
@@ -43,7 +43,7 @@ def from_catalogue(entry: CatalogueEntry, portfolio: Portfolio) -> Tariff:
 
 
 def in_dollars(tariff: billing.Tariff, portfolio: Portfolio) -> billing.Tariff:
-    """Warn where prices from a source in the United States enter another currency's portfolio."""
+    """Add a warning to a tariff priced in US dollars if the portfolio uses another currency."""
     if portfolio.currency == "USD":
         return tariff
     warning = (
@@ -54,6 +54,6 @@ def in_dollars(tariff: billing.Tariff, portfolio: Portfolio) -> billing.Tariff:
 
 
 def download_tariff(label: str) -> billing.Tariff:
-    """Ask the Utility Rate Database. Call this outside a transaction, as it may take a while."""
+    """Fetch a tariff from the Utility Rate Database. It is slow: call it outside a transaction."""
     reply = fetch_urdb(label, base_url=settings.OPENEI_URL, api_key=settings.OPENEI_API_KEY)
     return read_urdb(reply)

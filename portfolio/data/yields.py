@@ -1,4 +1,4 @@
-"""The yield from another tool that is attached to a project."""
+"""Summarising a project's imported yield, such as one from PVsyst or PVWatts."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""Tables as CSV, in which users' text cannot become a formula."""
+"""Writing CSV, with text escaped against formula injection."""
 
 import csv
 import io

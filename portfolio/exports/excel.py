@@ -1,4 +1,4 @@
-"""Excel workbooks, in which users' text stays text."""
+"""A thin wrapper around XlsxWriter that never treats user text as a formula."""
 
 import io
 from collections.abc import Iterable, Sequence
@@ -34,7 +34,7 @@ class Book:
         self._formats: dict[tuple[str, str], Any] = {}
 
     def sheet(self, name: str, widths: Sequence[float]) -> "Sheet":
-        """`name` is ours, never a user's. The last of `widths` serves the remaining columns."""
+        """Add a sheet. `name` must not be user input. The last width applies to the rest."""
         page = self._book.add_worksheet(name)
         for column, width in enumerate(widths):
             page.set_column(column, column if column < len(widths) - 1 else 120, width)
@@ -55,7 +55,7 @@ class Book:
 
 
 class Sheet:
-    """Only `formula` writes a formula; whatever `put` is given stays a value."""
+    """A worksheet. `put` always writes a literal value; only `formula` writes a formula."""
 
     def __init__(self, book: Book, page: Any) -> None:
         self.book, self.page = book, page
@@ -88,5 +88,5 @@ class Sheet:
         style: str = "plain",
         digits: str = MONEY,
     ) -> None:
-        """`value` is what a viewer that does not calculate will show."""
+        """Write a formula, with `value` as the cached result for viewers that do not calculate."""
         self.page.write_formula(row, column, text, self.book.format(style, digits), value)

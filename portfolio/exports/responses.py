@@ -1,4 +1,4 @@
-"""A ranking as a file, and sending any file."""
+"""HTTP responses for file downloads, including a ranking as CSV, GeoJSON or Excel."""
 
 import json
 from collections.abc import Iterable, Sequence
@@ -24,7 +24,7 @@ RANKING_FORMATS = ("csv", "geojson", "xlsx")
 
 
 def attachment(content: bytes | str, name: str, extension: str) -> HttpResponse:
-    """`name` may be users' text: only its letters and digits reach the file's name."""
+    """Return a download response. `name` is slugified, so it may be user input."""
     stem = slugify(name, allow_unicode=True)[:60].strip("-_") or "sunrank"
     return HttpResponse(
         content,
@@ -52,7 +52,7 @@ def ranking_file(
     if extension == "geojson":
         return attachment(_geojson(results, rows), name, extension)
     text = as_csv(list(rows[0]) if rows else RESULT_FIELDS, (list(row.values()) for row in rows))
-    # The mark at the start tells Excel that the file is UTF-8.
+    # A byte-order mark tells Excel that the file is UTF-8.
     return attachment("\ufeff" * for_excel + text, name, extension)
 
 

@@ -53,7 +53,7 @@ SUMMED = ("size_kw", "annual_kwh", "capital_cost", "first_year_saving", "npv", "
 
 @dataclass(frozen=True)
 class Flow:
-    """A result's ledger, whose construction falls in `year` of those that are discounted."""
+    """A result's ledger. `year` is its construction year, counted from the base year."""
 
     result: Result
     ledger: Ledger
@@ -62,7 +62,7 @@ class Flow:
 
 @dataclass(frozen=True, kw_only=True)
 class Block:
-    """Where a project's cash flow ends, and the cell that holds its NPV."""
+    """A written cash flow: its NPV, the cell that holds it, and the next free row."""
 
     npv: float
     npv_cell: str

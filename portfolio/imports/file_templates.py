@@ -1,4 +1,4 @@
-"""Files to fill in, in Sunrank's own columns. Their rows are examples of the layout only."""
+"""Downloadable CSV templates. Their rows only illustrate the layout."""
 
 from calendar import monthrange
 from datetime import date

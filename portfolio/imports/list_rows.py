@@ -1,4 +1,4 @@
-"""The records that one row of a building list stands for."""
+"""Converting a row of a building list to model instances."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ from portfolio.readers.buildings import BuildingRow
 
 @dataclass(frozen=True, kw_only=True)
 class Listed:
-    """Unsaved. There is a project only if the list says something of one."""
+    """The unsaved records of one row. `project` is None unless the row gives a size or an angle."""
 
     building: Building
     meter: Meter

@@ -1,4 +1,4 @@
-"""A whole portfolio as one file, out and in."""
+"""Exporting and importing a whole portfolio as one file."""
 
 import json
 from typing import Any
@@ -20,7 +20,7 @@ def export_response(portfolio: Portfolio) -> HttpResponse:
 
 
 def import_file(file: UploadedFile, *, admin: Any) -> Portfolio:
-    """Store an export, plain or zipped, as a new portfolio: all of it, or nothing."""
+    """Import an exported portfolio, plain or zipped, as a new one. The import is atomic."""
     name = file.name or "The file"
     check_size(file.size or 0, name)
     document = read_file(file.read(), name, ReadOptions(kind="portfolio")).data

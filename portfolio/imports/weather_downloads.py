@@ -1,4 +1,4 @@
-"""The job that downloads weather, calling a service only for places that have none nearby."""
+"""The weather download job. It calls a service only for locations without nearby weather."""
 
 from dataclasses import dataclass
 from datetime import timedelta
@@ -82,7 +82,7 @@ def queue_download(
 
 
 def group_by_nearness(far: list[FarBuilding]) -> list[Wanted]:
-    """Return one building's place for each group of neighbours, the largest group first."""
+    """Cluster nearby buildings, and return one location for each cluster, largest first."""
     sizes: dict[Wanted, int] = {}
     for each in far:
         leaders = (w for w in sizes if distance_km(w.position, each.position) <= GROUP_WITHIN_KM)
@@ -95,7 +95,7 @@ def group_by_nearness(far: list[FarBuilding]) -> list[Wanted]:
 
 
 def execute(job: Job, report_progress: queue.Progress) -> dict[str, Any]:
-    """Each year is kept as it arrives, so a second attempt carries on from the first."""
+    """Run the job. Each year is saved as it arrives, so a retry resumes where it stopped."""
     asked, portfolio = job.parameters, job.portfolio
     if asked["position"]:
         places = [Wanted(position=tuple(asked["position"]))]
@@ -124,7 +124,7 @@ def execute(job: Job, report_progress: queue.Progress) -> dict[str, Any]:
 
 
 def _hours_near(portfolio: Portfolio, here: Position) -> WeatherYear | None:
-    """Monthly means do not count, as real hours are better."""
+    """Return the nearest hourly weather within range. Years made from monthly means are ignored."""
     years = WeatherYear.objects.filter(portfolio=portfolio).exclude(hours_digest="")
     away = {year: distance_km(here, year.position) for year in years if year.position}
     near = [year for year in away if away[year] <= SHARED_WITHIN_KM]

@@ -1,6 +1,6 @@
-"""Downloads of a typical year of weather from PVGIS and the NSRDB.
+"""Downloading a typical meteorological year (TMY) from PVGIS and the NSRDB.
 
-The NSRDB's key travels in the query string, so no message, log or chained error holds a URL.
+The NSRDB API key is in the query string, so no message, log or chained error may hold a URL.
 """
 
 import json
@@ -50,7 +50,7 @@ class ServiceBusyError(WeatherServiceError):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Download:
-    """The bytes to keep, which `read_weather` takes under `name`, and what they hold."""
+    """A downloaded file: the name and bytes for `read_weather`, and the parsed result."""
 
     name: str
     content: bytes
@@ -123,7 +123,7 @@ def _checked(service: str, content: bytes, name: str) -> Download:
 
 
 def _fetch(service: str, url: str, query: dict[str, str], timeout_s: float, sleep: Sleep) -> bytes:
-    """Return the body of a good reply, waiting 2, 4 and 8 seconds or as told between tries."""
+    """Return the response body, retrying after 2, 4 and 8 seconds or as Retry-After says."""
     due = _last_call.get(url, -1e9) + _SECONDS_BETWEEN_CALLS[service] - time.monotonic()
     if due > 0:
         sleep(due)
@@ -169,7 +169,7 @@ def _get(service: str, url: str, query: dict[str, str], timeout_s: float) -> _Re
         return None
     except requests.RequestException:
         failure = WeatherServiceError(f"The address set for {service} does not work. Check it.")
-    raise failure  # Out here it has no link to the library's error, which quotes the URL.
+    raise failure  # Raised outside the handler so that it is not chained to an error with the URL.
 
 
 def _retry_after_s(header: str) -> float | None:
@@ -182,7 +182,7 @@ def _retry_after_s(header: str) -> float | None:
 
 
 def _is_passing(reply: _Reply) -> bool:
-    # The NSRDB reports a full queue as a bad request, told apart only by its words.
+    # The NSRDB reports a full queue as status 400, which only the body distinguishes.
     return reply.status in _WORTH_RETRYING or (reply.status == 400 and b"queue" in reply.body)
 
 

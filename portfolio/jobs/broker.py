@@ -1,4 +1,4 @@
-"""The Celery application, and waking its workers without ever waiting long for the broker."""
+"""The Celery application, and broker calls with short timeouts."""
 
 import logging
 import time
@@ -16,13 +16,13 @@ logger = logging.getLogger(__name__)
 
 TASK_NAME = "sunrank.execute_next_job"
 TIMEOUTS = {"socket_connect_timeout": 1, "socket_timeout": 1, "max_retries": 0}
-REST_SECONDS = 3  # After a failure, so that an upload of 100 files waits once and not 100 times.
+REST_SECONDS = 3  # Back-off after a failure, so that 100 uploads wait once and not 100 times.
 
-app = Celery("sunrank", include=["portfolio.jobs.queue"])  # Which defines the one task.
+app = Celery("sunrank", include=["portfolio.jobs.queue"])  # That module defines the only task.
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.conf.update(
     worker_enable_remote_control=False,
-    # No task of ours is acknowledged late, so this only stills a warning.
+    # We never use late acknowledgement, so this only silences a warning.
     worker_cancel_long_running_tasks_on_connection_loss=True,
 )
 
@@ -31,11 +31,11 @@ _resting_until = 0.0
 
 @setup_logging.connect
 def _keep_our_logging(**_: Any) -> None:
-    """With a receiver here, Celery leaves in place the formatter that hides secrets."""
+    """Stop Celery from replacing our log formatter, which redacts secrets."""
 
 
 class BrokerDownError(Exception):
-    """The broker refuses, or does not answer in time."""
+    """The broker refused the connection or timed out."""
 
 
 @contextmanager
@@ -43,7 +43,7 @@ def _connected() -> Iterator[Connection]:
     global _resting_until
     if time.monotonic() < _resting_until:
         raise BrokerDownError
-    # A connection to Redis is made anew, as a kept one would fail once after each restart.
+    # Open a new Redis connection each time: a pooled one would fail once after a restart.
     with (
         app.connection_for_write(transport_options=TIMEOUTS)
         if settings.REDIS_URL
@@ -58,13 +58,13 @@ def _connected() -> Iterator[Connection]:
             *connection.channel_errors,
         ) as error:
             logger.warning("The queue cannot be reached: %s", error)
-            connection.collect()  # Closing it in good order would wait for the broker again.
+            connection.collect()  # A graceful close would wait for the broker again.
             _resting_until = time.monotonic() + REST_SECONDS
             raise BrokerDownError from None
 
 
 def wake_workers(times: int) -> None:
-    """Send this many messages, each of which has a worker take the oldest waiting job."""
+    """Send `times` messages. Each makes a worker take the oldest queued job."""
     with _connected() as connection:
         for _ in range(times):
             app.signature(TASK_NAME).apply_async(connection=connection)

@@ -1,4 +1,4 @@
-"""Whether a run or job is really being worked on, and if it cannot be, why."""
+"""The status to show for a run or job, and the reason if it is stalled."""
 
 from dataclasses import dataclass
 
@@ -20,7 +20,7 @@ class Standing:
 
 
 def standing(work: Run | Job) -> Standing:
-    """Work that nothing can carry on is queued again, whatever a dead worker left in its row."""
+    """Return the status to show. Stalled work shows as queued, even if its row says running."""
     if not work.is_unfinished:
         return Standing(status=work.status)
     jobs = work.batches.all() if isinstance(work, Run) else Job.objects.filter(pk=work.pk)

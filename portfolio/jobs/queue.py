@@ -1,7 +1,7 @@
-"""Queueing and executing jobs so that a lost or doubled message does no harm.
+"""Queueing and executing jobs, safely against lost and duplicated messages.
 
-The database holds the queue. A message names no job: it only has a worker take the oldest one that
-waits. Whoever locks both a run and one of its jobs locks the run first.
+The queue is in the database. A message names no job: it only makes a worker take the oldest queued
+one. To avoid deadlock, always lock a run before any of its jobs.
 """
 
 import logging
@@ -109,7 +109,7 @@ def _attempt(job: Job) -> None:
     except InputError as error:
         _end(job, attempt, status=Status.FAILED, error=str(error))
     except Exception:
-        # A fault of ours must still end the job, or its page would wait for ever.
+        # An unexpected error must still end the job, or its page would wait for ever.
         logger.exception("The job failed.")
         error_text = f"Sunrank met a fault of its own. The worker's log has it under job={job.pk}."
         _end(job, attempt, status=Status.FAILED, error=error_text)
@@ -119,7 +119,7 @@ def _attempt(job: Job) -> None:
 def _end(job: Job, attempt: QuerySet[Job], *, status: Status, **fields: Any) -> None:
     if job.run_id:
         lock_unfinished_run(job.run_id)
-        fields["parameters"] = {}  # Its results hold the same rows.
+        fields["parameters"] = {}  # The run's results store the same inputs.
     if attempt.update(status=status, **fields):
         logger.info("The job is %s.", status)
         if job.run_id and status == Status.FAILED:
@@ -127,14 +127,14 @@ def _end(job: Job, attempt: QuerySet[Job], *, status: Status, **fields: Any) -> 
 
 
 def lock_unfinished_run(run_id: int) -> bool:
-    """Take the run's lock until the transaction ends, and say whether the run still goes on."""
+    """Lock the run until the transaction ends, and return whether it is still unfinished."""
     locked = Run.objects.select_for_update().filter(pk=run_id)
     return locked.values_list("status", flat=True).first() in UNFINISHED
 
 
 @transaction.atomic
 def end_run(run_id: int, status: Status, error: str = "") -> bool:
-    """Return False if it had ended before. A run that stops short withdraws its batches."""
+    """End a run; return False if it had already ended. Unless it finished, cancel its batches."""
     ended = Run.objects.filter(pk=run_id, status__in=UNFINISHED).update(
         status=status, error=error, finished_at=timezone.now()
     )
@@ -149,7 +149,7 @@ def role_to_cancel(work: Run | Job, user: Any) -> Role:
 
 
 def cancel(work: Run | Job, user: Any) -> None:
-    """Its worker stops when it next reports progress."""
+    """Cancel a run or job. Its worker stops at its next progress report."""
     reason = f"It was cancelled by {user}."
     if isinstance(work, Run):
         cancelled = end_run(work.pk, Status.CANCELLED, reason)
@@ -181,13 +181,13 @@ def _heartbeat(attempt: QuerySet[Job]) -> Iterator[None]:
 
 
 def recover(cutoff: datetime | None = None) -> bool:
-    """Take back the jobs silent since `cutoff`, and see that each waiting job has a message.
+    """Requeue jobs with no heartbeat since `cutoff`, and resend any lost messages.
 
     Only the shortfall is sent, so a long backlog gathers no duplicates. Return whether the broker
     could be reached.
     """
     silent = Job.objects.filter(status=Status.RUNNING, alive_at__lt=cutoff or silence_cutoff())
-    with transaction.atomic():  # A job whose row is locked is storing its outcome, and lives.
+    with transaction.atomic():  # A locked job is alive: it is saving its outcome.
         lost = list(silent.select_for_update(skip_locked=True).only("run", "attempts"))
     for job in lost:
         with log_context.about(run=job.run_id, job=job.pk):

@@ -1,4 +1,4 @@
-"""A worker process: Celery, beside a thread that shows it alive and looks for lost work."""
+"""The worker process: Celery, plus a thread that sends heartbeats and recovers lost jobs."""
 
 import logging
 import os
@@ -27,7 +27,7 @@ def work(concurrency: int) -> None:
     heartbeat = Heartbeat(name)
     worker_ready.connect(heartbeat.start)
     worker_shutdown.connect(heartbeat.stop)
-    os.environ["CELERY_SKIP_CHECKS"] = "1"  # They would import every page, and double the start.
+    os.environ["CELERY_SKIP_CHECKS"] = "1"  # Django's checks would double the start-up time.
     connection.close()
     # The SQLite queue is polled by a blocking loop, which only the solo pool keeps prompt.
     pool = ["--concurrency", str(concurrency)] if settings.REDIS_URL else ["--pool", "solo"]
@@ -56,7 +56,7 @@ class Heartbeat:
             except queue.CONNECTION_ERRORS:
                 logger.warning("Lost jobs cannot be looked for until the database is back.")
             except Exception:
-                # Were this thread to end, no lost job would ever be found again.
+                # This thread must survive, or lost jobs would never be recovered.
                 logger.exception("Looking for lost jobs failed, and will be tried again.")
             finally:
                 connection.close()
@@ -74,5 +74,8 @@ class Heartbeat:
             Path(path).touch()
 
     def _cutoff(self) -> datetime:
-        """The embedded worker is the only one, so whatever was alive before its start is dead."""
+        """Return the heartbeat cutoff.
+
+        The embedded worker is the only one, so any heartbeat from before its start is stale.
+        """
         return silence_cutoff() if settings.REDIS_URL else max(silence_cutoff(), self._started_at)

@@ -1,4 +1,4 @@
-"""Who may do what: members, invitations, API tokens, links and outside identities."""
+"""Access control: memberships, invitations, API tokens, one-time links and OpenID identities."""
 
 import hashlib
 import secrets
@@ -13,7 +13,7 @@ from records.versions import Versioned
 
 
 class Role(models.TextChoices):
-    """Each role may do all that the ones before it may."""
+    """Each role includes the permissions of those before it."""
 
     VIEWER = "viewer", "Viewer"
     CONSULTANT = "consultant", "Consultant"
@@ -43,12 +43,12 @@ class Membership(Versioned):
 
 
 def digest_secret(secret: str) -> str:
-    """Secrets are long and random, so a fast hash protects them as well as a slow one."""
+    """Hash a secret. It is long and random, so it needs no slow password hash."""
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
 class Credential(models.Model):
-    """A random secret that stands for a user. Only its hash is kept."""
+    """A random secret that authenticates a user. Only its hash is stored."""
 
     user = models.ForeignKey(settings.AUTH_USER_MODEL, on_delete=models.CASCADE)
     digest = models.CharField(max_length=64, unique=True, editable=False)
@@ -82,7 +82,7 @@ class ApiToken(Credential):
 
 
 class Link(Credential):
-    """A credential that travels in an address, and so expires."""
+    """A single-use credential that is sent in a URL, and therefore expires."""
 
     life: ClassVar[timedelta]
 
@@ -98,7 +98,7 @@ class Link(Credential):
         return self.created_at + self.life
 
     def spend(self) -> bool:
-        """Use the link up. Of two requests at once, only one gets True."""
+        """Consume the link. Of two concurrent requests, only one gets True."""
         deleted, _ = type(self)._default_manager.filter(pk=self.pk).delete()
         return deleted > 0
 
@@ -118,7 +118,7 @@ class ResetLink(Link):
 
 
 class Invitation(Link):
-    """`user` is who invites. It holds only while they are an admin of the portfolio."""
+    """An invitation from `user`, valid only while they are an admin of the portfolio."""
 
     life = timedelta(days=7)
 
@@ -140,7 +140,7 @@ class Invitation(Link):
 
 
 class Identity(models.Model):
-    """Who a user is at an OpenID provider. Names and addresses can change hands; this cannot."""
+    """A user's issuer and subject at an OpenID provider, which unlike an email never change."""
 
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="identities")
     issuer = models.CharField(max_length=500)
@@ -155,7 +155,7 @@ class Identity(models.Model):
 
 
 class Tally(models.Model):
-    """How often something was tried lately, where every process can see it."""
+    """A rate-limit counter, shared by all processes. Backups refer to it by this model's name."""
 
     key = models.CharField(max_length=64, primary_key=True)
     count = models.PositiveIntegerField(default=0)

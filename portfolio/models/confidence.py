@@ -1,4 +1,4 @@
-"""A Monte Carlo study of a run, kept beside it so that the run's own results never change."""
+"""A Monte Carlo study of a run, stored separately so that the run's results never change."""
 
 from functools import cached_property
 
@@ -19,7 +19,7 @@ from records.base import Record
 from records.fields import CountField, FractionField, PackedJSONField
 from records.shapes import parse
 
-MAX_FACILITY_DRAWS = 15_000_000  # Ranking them keeps three numbers of each in memory.
+MAX_FACILITY_DRAWS = 15_000_000  # Ranking keeps three numbers in memory for each.
 
 
 def _spread(name: str, label: str, about: str, unit: str = "%") -> FractionField:
@@ -28,7 +28,7 @@ def _spread(name: str, label: str, about: str, unit: str = "%") -> FractionField
 
 
 class ConfidenceStudy(Record):
-    """`queue_study` has it drawn. Each spread is one standard deviation."""
+    """A study's settings and outcome. Each spread is one standard deviation."""
 
     run = models.ForeignKey("portfolio.Run", models.CASCADE, related_name="studies")
     draws = CountField(

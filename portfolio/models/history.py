@@ -1,4 +1,4 @@
-"""Who changed what in a portfolio."""
+"""The audit log: who changed what in a portfolio."""
 
 from django.db import models
 
@@ -21,7 +21,7 @@ class Channel(models.TextChoices):
 
 
 class Change(models.Model):
-    """It names its user and record in plain text, so that it outlives both."""
+    """An audit log entry. The user and record are stored as text, so that it outlives both."""
 
     portfolio = models.ForeignKey("portfolio.Portfolio", models.CASCADE, related_name="history")
     created_at = models.DateTimeField(auto_now_add=True)

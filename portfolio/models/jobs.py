@@ -1,4 +1,4 @@
-"""Long work, as rows that a user can inspect. portfolio/jobs/queue.py runs them."""
+"""Background jobs and workers. portfolio/jobs/queue.py runs the jobs."""
 
 from datetime import datetime, timedelta
 
@@ -22,7 +22,7 @@ UNFINISHED = (Status.QUEUED, Status.RUNNING)
 
 
 class Job(Record):
-    """One Celery task's worth of work. The row is its whole state, so a message may be lost."""
+    """One background task. Its whole state is in this row, so a lost message does no harm."""
 
     kind = models.CharField(max_length=40)
     run = models.ForeignKey(
@@ -53,7 +53,7 @@ class Job(Record):
 
 
 class Worker(models.Model):
-    """A worker process, which renews its row for as long as it lives."""
+    """A worker process. Its heartbeat updates `alive_at`."""
 
     name = models.CharField(max_length=300, primary_key=True)
     alive_at = models.DateTimeField()
@@ -63,7 +63,7 @@ class Worker(models.Model):
 
 
 def silence_cutoff() -> datetime:
-    """A job or worker that has shown no sign of life since this instant counts as dead."""
+    """Return the time before which a job's or worker's last heartbeat means that it is dead."""
     return timezone.now() - timedelta(seconds=settings.JOB_SILENCE_SECONDS)
 
 

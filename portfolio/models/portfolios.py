@@ -1,4 +1,4 @@
-"""A city's set of buildings, with what they have in common."""
+"""The portfolio: a set of buildings with their shared settings and defaults."""
 
 from typing import Any
 
@@ -110,5 +110,5 @@ class Portfolio(Located, Versioned):
 
 
 def note_inputs_changed(portfolio_id: int) -> None:
-    """Saving or deleting a record does this by itself; bulk operations must call it."""
+    """Record that an input changed. Signals call this; bulk writes must do so themselves."""
     Portfolio.objects.filter(pk=portfolio_id).update(inputs_changed_at=timezone.now())

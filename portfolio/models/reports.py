@@ -1,4 +1,4 @@
-"""A council report, kept as it was made."""
+"""A stored PDF report for a council."""
 
 from django.core.exceptions import ValidationError
 from django.db import models

@@ -1,4 +1,4 @@
-"""Interval data, kept as compressed arrays under the hash of their content."""
+"""Time series, stored as compressed arrays and addressed by the hash of their content."""
 
 import hashlib
 import io
@@ -34,7 +34,7 @@ def unpack(content: bytes) -> Arrays:
 
 
 class Series(Record):
-    """Never changed, and kept as long as its portfolio, because past runs refer to it."""
+    """An immutable series. It is kept as long as its portfolio, because past runs refer to it."""
 
     digest = models.CharField(max_length=64)
     content = models.BinaryField()
@@ -64,7 +64,7 @@ class Series(Record):
 
 
 class DigestField(models.CharField):
-    """Names a `Series` of the same portfolio, or is empty."""
+    """The digest of a `Series` in the same portfolio, or empty."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         kwargs.update(max_length=64, blank=True, editable=False)

@@ -1,4 +1,4 @@
-"""What the latest sizing of all buildings found."""
+"""The results of the latest sizing job for a portfolio."""
 
 from django.db import models
 
@@ -13,7 +13,7 @@ class SizeGoal(models.TextChoices):
 
 
 class BestSize(Record):
-    """One building's answer. With no `variant`, the `verdict` says why none was made."""
+    """One building's optimal size. If `variant` is null, `verdict` says why none was created."""
 
     building = models.OneToOneField("portfolio.Building", models.CASCADE, related_name="+")
     variant = models.ForeignKey("portfolio.Project", models.SET_NULL, null=True, related_name="+")

@@ -1,4 +1,4 @@
-"""A file that someone sent: its bytes, how it was read, and what importing it changed."""
+"""An uploaded file: its content, how it was read, and what importing it changed."""
 
 from django.conf import settings
 from django.db import models
@@ -31,7 +31,10 @@ WAITING = (UploadStatus.NEEDS_INPUT, UploadStatus.READY)
 
 
 class Upload(Record):
-    """`options` say how to read the file, `choices` what to do with it. Only `job` may write."""
+    """An uploaded file. `options` say how to read it, and `choices` how to import it.
+
+    Of the jobs queued for it, only the current `job` may write to it.
+    """
 
     name = models.CharField(max_length=200)
     size_bytes = models.PositiveIntegerField()
@@ -69,7 +72,7 @@ class Upload(Record):
 
     @property
     def status(self) -> UploadStatus:
-        """The stage, unless its job ended without reaching the next."""
+        """The stage, or FAILED if its job ended without advancing it."""
         abandoned = self.stage in BUSY and not (self.job and self.job.is_unfinished)
         return UploadStatus.FAILED if abandoned else UploadStatus(self.stage)
 
@@ -85,7 +88,7 @@ class Upload(Record):
 
 
 class UploadContent(models.Model):
-    """The original bytes, apart, so that no query or update of an upload has to move them."""
+    """The original bytes, in their own table so that queries on uploads stay fast."""
 
     upload = models.OneToOneField(Upload, models.CASCADE, primary_key=True, related_name="original")
     content = models.BinaryField()

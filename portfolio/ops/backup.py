@@ -1,4 +1,4 @@
-"""A whole installation as one file, whichever database it is on.
+"""Backing up and restoring a whole installation, on SQLite or PostgreSQL.
 
 The file is a zip of `manifest.json` and, for each table, a file with one JSON list a row. Values
 are copied as they are stored, so JSON and arrays keep the format version that they were written in.
@@ -29,7 +29,7 @@ from records.shapes import parse, to_json_data
 
 FORMAT_KEY, FORMAT = "sunrank_backup", 1
 MANIFEST = "manifest.json"
-# These fill by themselves, so a database with rows in no others counts as empty.
+# These tables are filled automatically, so they are ignored in checking for an empty database.
 SELF_FILLING = {
     "auth_permission",
     "django_content_type",
@@ -60,7 +60,7 @@ class Manifest:
 
 
 def write_backup(file: IO[bytes]) -> Manifest:
-    """Write the database as it is at one instant, while others go on using it."""
+    """Write a consistent snapshot of the database, without blocking its users."""
     with _snapshot(), ZipFile(file, "w", ZIP_DEFLATED, compresslevel=1) as archive:
         created_at, migrations = timezone.now(), schema.applied_migrations()
         if not migrations:
@@ -127,7 +127,7 @@ def _write_table(archive: ZipFile, model: type[models.Model]) -> Table:
 
 
 def restore_backup(file: IO[bytes]) -> Manifest:
-    """Fill an empty database, wholly or not at all, and migrate it to the present release."""
+    """Restore into an empty database atomically, and migrate it to this release."""
     with _reading("The file"):
         archive = ZipFile(file)
         described = dict(json.loads(archive.read(MANIFEST)))
@@ -137,7 +137,7 @@ def restore_backup(file: IO[bytes]) -> Manifest:
     tables = schema.tables_after(manifest.migrations)
     if differing := tables.keys() ^ manifest.tables.keys():
         raise InputError(f"The backup does not fit its own migrations in {min(differing)}.")
-    # SQLite alters tables inside a transaction only if its checks were put off beforehand.
+    # SQLite can alter tables in a transaction only if constraint checks were disabled first.
     with schema.one_at_a_time(), connection.constraint_checks_disabled(), transaction.atomic():
         _drop_empty_tables()
         _migrate_to(manifest.migrations)
@@ -149,7 +149,7 @@ def restore_backup(file: IO[bytes]) -> Manifest:
         schema.raise_last_ids(manifest.last_ids)
         _migrate_to(MigrationExecutor(connection).loader.graph.leaf_nodes())
         schema.raise_last_ids(manifest.last_ids)
-        call_command("migrate", interactive=False, verbosity=0)  # For Django's closing steps.
+        call_command("migrate", interactive=False, verbosity=0)  # Sends post_migrate.
     return manifest
 
 
@@ -170,7 +170,7 @@ def _reading(what: str) -> Iterator[None]:
 
 
 def _drop_empty_tables() -> None:
-    """A server that was started once has migrated its database, which still counts as empty."""
+    """Drop the tables of a migrated but empty database. Raise if it holds any data."""
     applied = schema.applied_migrations()
     if not applied:
         return
@@ -188,7 +188,7 @@ def _drop_empty_tables() -> None:
 
 def _migrate_to(targets: Iterable[schema.Migration]) -> None:
     def settle(action: str, *_: Any) -> None:
-        if action == "apply_success":  # PostgreSQL alters no table with checks outstanding.
+        if action == "apply_success":  # PostgreSQL needs deferred checks run first.
             connection.check_constraints()
 
     executor = MigrationExecutor(connection, settle)
@@ -206,7 +206,7 @@ def _for_database(field: models.Field, value: Any) -> Any:
 
 
 def _fill_table(model: type[models.Model], table: Table, lines: Iterable[bytes]) -> None:
-    """Plain SQL, so that no timestamp is renewed and no signal adds to the history."""
+    """Insert the rows with plain SQL, so that timestamps are kept and no signal fires."""
     quote, columns = connection.ops.quote_name, _columns(model)
     fields, name = [columns[column] for column in table.columns], quote(model._meta.db_table)
     rows = (

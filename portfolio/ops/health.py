@@ -17,7 +17,7 @@ from portfolio.models.jobs import live_workers
 @require_safe
 @never_cache
 def healthz(request: HttpRequest) -> JsonResponse:
-    """Only a lost database gives 503: without broker or workers, pages still serve."""
+    """Report health. Only a database failure gives 503, as pages work without broker or workers."""
     try:
         database, workers = "ok", live_workers()
     except CONNECTION_ERRORS:
@@ -37,7 +37,7 @@ def healthz(request: HttpRequest) -> JsonResponse:
 def anonymous_healthz(
     get_response: Callable[[HttpRequest], HttpResponseBase],
 ) -> Callable[[HttpRequest], HttpResponseBase]:
-    """Middleware that ignores a cookie here, as looking up its user would need the database."""
+    """Middleware that treats `/healthz` as anonymous, so that no session needs the database."""
 
     def middleware(request: HttpRequest) -> HttpResponseBase:
         if request.path_info == "/healthz":

@@ -1,4 +1,4 @@
-"""Log lines that say which request, run or job they belong to, and hold no secret."""
+"""Logging: request ids, context tags and redaction of secrets."""
 
 import logging
 import os
@@ -17,7 +17,7 @@ HIDDEN = "[hidden]"
 REQUEST_ID_HEADER = "X-Request-ID"
 REQUEST_ID = re.compile(r"[A-Za-z0-9-]{8,64}")
 SECRET_VARIABLE = re.compile(r"SUNRANK_\w*(KEY|SECRET|PASSWORD)")
-SHORTEST_SECRET = 8  # Anything shorter would also blot out ordinary words.
+SHORTEST_SECRET = 8  # Redacting anything shorter would also hit ordinary words.
 # What comes before a secret is kept as group 1.
 SECRETS = [
     re.compile(pattern, re.IGNORECASE)
@@ -44,7 +44,7 @@ def _holds_no_key(record: logging.LogRecord) -> bool:
     return "api_key=" not in record.getMessage()
 
 
-# urllib3 logs each request's query string, in which a service's key travels.
+# urllib3 logs each request's query string, which may hold an API key.
 for _name in ("urllib3.connectionpool", "urllib3.connection"):
     logging.getLogger(_name).addFilter(_holds_no_key)
 

@@ -85,7 +85,7 @@ def require_secret_key() -> None:
 
 
 def use_local_secret_key() -> None:
-    """Give a demo a random key of its own, kept so that a restart signs nobody out."""
+    """Give a demo its own random secret key, saved so that sessions survive a restart."""
     if os.environ.get("SUNRANK_SECRET_KEY"):
         return
     settings.DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -97,7 +97,7 @@ def use_local_secret_key() -> None:
 
 
 def listen(host: str, port: int) -> socket.socket:
-    """Take the port now, so that a clash is reported before any other work."""
+    """Bind the port now, so that a conflict is reported before any other work."""
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
         return socket.create_server((host, port), family=family)

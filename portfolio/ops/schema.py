@@ -42,7 +42,7 @@ def tables_after(migrations: Collection[Migration]) -> dict[str, type[models.Mod
 
 @contextmanager
 def one_at_a_time() -> Iterator[None]:
-    """Make servers that start together take turns to migrate."""
+    """Hold a PostgreSQL advisory lock, so that only one server migrates at a time."""
     if connection.vendor != "postgresql":
         yield
         return
@@ -65,7 +65,7 @@ def migrate() -> None:
 
 
 def last_ids() -> dict[str, int]:
-    """The highest id ever given in each table. Past results still name deleted buildings by it."""
+    """Return each table's id counter. Ids must not be reused: old results still refer to them."""
     if connection.vendor == "postgresql":
         counters = {
             table: _query("SELECT pg_sequence_last_value(%s::regclass)", sequence)[0][0]

@@ -358,7 +358,7 @@ def _irregular(days: Floats, timed: bool) -> int:
 
 
 def _run_on(day: Floats) -> Floats:
-    """Move dates without a year into the next year where the column passes New Year."""
+    """Advance dates without a year to the next year where the column wraps past December."""
     rows = np.flatnonzero(~np.isnan(day))
     jumps = np.diff(day[rows], prepend=day[rows[:1]])
     wraps = np.where(np.abs(jumps) >= 364, -np.sign(jumps) * (np.abs(jumps) + 1), 0)

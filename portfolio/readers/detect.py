@@ -148,7 +148,7 @@ def _table_kind(content: bytes, name: str, options: ReadOptions) -> FileKind:
     if likeness == "possible":
         return "buildings"
     if any(is_date(cell) for row in sheets[0].rows[-3:] for cell in row[:20]):
-        return "meter"  # Its reader says best what a dated table lacks.
+        return "meter"  # The meter reader gives the most useful error for a dated table.
     opening = ", ".join(cell for cell in sheets[0].rows[0] if cell)[:120]
     raise InputError(
         f'{name} is not meter data, a building list, weather, a PV yield or a tariff. It starts "'

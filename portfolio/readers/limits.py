@@ -66,7 +66,7 @@ def is_workbook(content: bytes, name: str) -> bool:
 
 
 def check_workbook(content: bytes, name: str) -> None:
-    """Refuse a workbook that would swell beyond the limits, before it is parsed."""
+    """Reject a workbook that would decompress beyond the limits, before it is parsed."""
     if not is_zip(content):
         return
     for path, part in _members(_open(content, name), name):
@@ -139,7 +139,7 @@ def _members(archive: zipfile.ZipFile, name: str) -> Iterator[tuple[str, bytes]]
 
 
 def _opendocument_extent(document: bytes) -> tuple[int, int]:
-    """Return the same for OpenDocument, whose rows and cells may each stand for many."""
+    """Like `_extent`, for OpenDocument, whose rows and cells have repeat counts."""
     row = column = last_row = last_column = 0
     for match in re.finditer(rb"<table:table(-row|-cell|)(\s[^<>]*)?>", document):
         attributes = match[2] or b""

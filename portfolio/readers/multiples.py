@@ -9,7 +9,7 @@ _MILLION = r"(?:millions?|mio\.?|millionen|millones|milioni|mln\.?)"
 
 
 def _in(word: str) -> str:
-    """Beside a unit or alone in brackets, so that Thousand Oaks stays a place."""
+    """Match a word only beside a unit or alone in brackets, and so not in "Thousand Oaks"."""
     return (
         rf"(?<!per )\b{word} ?(?:(?:of|de|di) )?{_UNIT}|\bin {word}(?= of|\W*$)"
         rf"|(?:[(\[,]|{_UNIT}) ?{word} ?(?:[)\]]|$)"
@@ -33,7 +33,7 @@ _PER_MONTH = re.compile(r"(?:/|\bper |\bpro |\bpar )\s*(?:month|mo|monat|mois|me
 
 
 def _spaced(header: str) -> str:
-    """Part words that are run together, as in ThousandKWh or thousand_k_wh."""
+    """Split joined words, as in ThousandKWh or thousand_k_wh."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|_", " ", unicodedata.normalize("NFKC", header[:200]))
     return re.sub(r"\b([kmg]) wh\b", r"\1wh", text.lower())
 

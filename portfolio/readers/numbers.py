@@ -1,4 +1,4 @@
-"""Numbers as people write them, with the decimal mark settled by evidence."""
+"""Parsing numbers in any locale, inferring the decimal mark from the data."""
 
 import math
 import re

@@ -1,4 +1,4 @@
-"""What a person can tell a reader, and how a reader asks."""
+"""Read options, and the error that asks the user to set one."""
 
 from dataclasses import dataclass, field
 from typing import Literal

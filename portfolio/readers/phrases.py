@@ -1,4 +1,4 @@
-"""Counts and short lists, as messages about files word them."""
+"""Formatting counts and short lists for messages about files."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""From a table's times to the site's standard time, for yields and emission rates."""
+"""Converting a table's timestamps to standard time, for yields and emission rates."""
 
 from dataclasses import replace
 
@@ -14,7 +14,7 @@ MAX_REPEATS_FRACTION = 1 / 500  # Leaves room for the autumn's repeated hour.
 
 
 def check_one_series(rows: RowTimes, name: str, remedy: str, warnings: list[str]) -> None:
-    """Every row must have its time."""
+    """Check that the rows form one series, without repeated times. Every row must have a time."""
     repeats = rows.times.size - np.unique(rows.times).size
     if repeats > rows.times.size * MAX_REPEATS_FRACTION:
         raise InputError(f"{name} repeats {repeats:,} of its times. {remedy}")

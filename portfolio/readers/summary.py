@@ -107,7 +107,7 @@ def headline(summary: Summary) -> str:
 
 
 def facts(summary: Summary) -> list[tuple[str, str]]:
-    """Word how the file was read, as label and value."""
+    """Describe how the file was read, as (label, value) pairs."""
     worded = {
         key: formatting.figure(value)
         if isinstance(value, int | float)

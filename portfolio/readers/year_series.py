@@ -1,4 +1,4 @@
-"""The time columns of weather and yield tables, and their folding into 8,760 hours."""
+"""Reading the time columns of weather and yield tables, and resampling to 8,760 hours."""
 
 import re
 from collections.abc import Sequence

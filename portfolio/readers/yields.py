@@ -275,7 +275,7 @@ def _as_year(
 
 
 def _sunniest_hour(hourly_kw: Floats) -> float:
-    """Return the hour around which output gathers, or 12 if it is spread as the wind's is."""
+    """Return the hour on which output is centred, or 12 if it has no daily pattern, as for wind."""
     by_hour = hourly_kw.reshape(-1, 24).sum(axis=0)
     centre = by_hour @ np.exp(2j * np.pi * (np.arange(24) + 0.5) / 24)
     return float(np.angle(centre) * 12 / np.pi % 24) if abs(centre) > by_hour.sum() / 2 else 12

@@ -2,6 +2,6 @@
 
 from pathlib import Path
 
-# A wheel holds the folder inside this package's parent, as "fixtures" is another project's name.
+# The wheel ships the folder inside `portfolio`, because "fixtures" is another PyPI package.
 _PACKAGED, _CHECKOUT = (Path(__file__).parents[up] / "fixtures" for up in (1, 2))
 DIRECTORY = _PACKAGED if _PACKAGED.is_dir() else _CHECKOUT

@@ -1,4 +1,4 @@
-"""The appliance list and day shapes from which a house's own can start."""
+"""The default appliance list and daily load profiles for a house."""
 
 import json
 from dataclasses import dataclass

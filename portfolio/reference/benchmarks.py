@@ -1,4 +1,4 @@
-"""Published costs and rates, to be marked "assumed" wherever they stand in for a user's own."""
+"""Published benchmark costs and rates. An input taken from here is marked "assumed"."""
 
 import math
 from dataclasses import dataclass, replace
@@ -32,7 +32,7 @@ class SizeBand:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Benchmarks:
-    """All money is in `currency` and says nothing about a portfolio kept in another."""
+    """The benchmark table. Its amounts apply only to portfolios in `currency`."""
 
     currency: str
     size_bands: tuple[SizeBand, ...]
@@ -67,7 +67,10 @@ def inverter_replacement_cost(size_kw: float) -> Benchmark:
 
 
 def _along_curve(label: str, size_kw: float, prices: list[float]) -> Benchmark:
-    """Slide between the middles of the bands, as a step would make 101 kW cheaper than 100."""
+    """Interpolate between the bands' midpoints on a log scale of size.
+
+    Stepped prices would make a 101 kW system cheaper than a 100 kW one.
+    """
     _check_size(size_kw)
     bands = benchmarks().size_bands
     middles = [math.log(band.from_kw * band.to_kw) / 2 for band in bands]

@@ -1,4 +1,4 @@
-"""The built-in risk registers and checklists from which a project's own can start."""
+"""The built-in templates for risk registers and checklists."""
 
 from dataclasses import dataclass
 from functools import cache

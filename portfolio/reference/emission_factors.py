@@ -40,7 +40,7 @@ def emission_factor_groups() -> dict[str, list[EmissionFactor]]:
 
 
 def default_emission_factor(country: str, region: str = "") -> EmissionFactor:
-    """The average factor of the smallest area known to hold the place; failing all, the world's.
+    """Return the average factor of the smallest known area around the place, else the world's.
 
     A US state gives its eGRID subregion only if nearly all of the state lies in one.
     """

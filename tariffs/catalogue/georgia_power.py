@@ -1,4 +1,4 @@
-"""The built-in tariffs: Georgia Power's schedules, each with its source and standing."""
+"""The built-in tariffs: Georgia Power's rate schedules, each with its source."""
 
 from dataclasses import dataclass, replace
 from datetime import date
@@ -93,7 +93,7 @@ def _of_2025(earlier: Tariff, name: str, standing: PriceStanding = "stand-in") -
 
 
 def _mlm_9() -> Tariff:
-    """TOU-GSD has the study's form for time of use: peak, shoulder, off-peak and demand."""
+    """Derive MLM-9 from TOU-GSD, which has the same peak, shoulder, off-peak and demand charges."""
     why = "the ratio at which an even load gives the Savannah Civic Center's bill of 2015"
     origin = replace(
         base.TOU_GSD_10,

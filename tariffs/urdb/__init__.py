@@ -197,7 +197,7 @@ def _minimum(record: Record) -> MinimumBill | None:
 
 
 def _fuel(record: Record, structure: list[list[dict[str, Any]]]) -> tuple[float, ...]:
-    """Leave the monthly adjustments out where the tiers' `adj` evidently holds them already."""
+    """Return the monthly fuel adjustments, unless the tiers' `adj` already includes fuel."""
     fuel = record.numbers("fueladjustmentsmonthly")
     if not any(fuel):
         return ()

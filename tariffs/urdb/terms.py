@@ -1,4 +1,4 @@
-"""A URDB record's terms besides its prices: ratchet, export rule, eligibility and free text."""
+"""A URDB record's provisions other than prices: ratchet, export rule, eligibility and notes."""
 
 import re
 
@@ -121,7 +121,7 @@ def read_eligibility(record: Record) -> Eligibility:
 
 
 def read_notes(record: Record) -> str:
-    """Gather the free text, in which real charges often hide."""
+    """Collect the free-text fields, which often describe further charges."""
     notes = [f"{title}: {record.text(key)}" for key, title in COMMENTS.items() if record.text(key)]
     for key in ATTRIBUTES:
         value = record.fields.get(key, [])
@@ -133,7 +133,7 @@ def read_notes(record: Record) -> str:
 
 
 def warn_of_unpriced(record: Record) -> None:
-    """Name each charge in the record that a bill from kWh alone leaves out."""
+    """Warn of each charge in the record that cannot be computed from kWh data."""
     coincident = record.structure("coincidentratestructure")
     if any(tier.get("rate") or tier.get("adj") for period in coincident for tier in period):
         record.warn("its charge on demand at the utility's system peak cannot be priced; left out.")

@@ -121,10 +121,10 @@ def _with_units_repaired(record: Record, tiers: list[_Tier]) -> list[_Tier]:
 
 
 def _as_limits(record: Record, tiers: list[_Tier]) -> list[_Tier]:
-    """Turn block widths into running totals.
+    """Convert tier widths to cumulative limits, if widths were entered by mistake.
 
-    Widths give themselves away by not rising, or by an odd figure that tops up the one before to
-    a round thousand, as 2,975 does 25.
+    Widths are recognised by not increasing, or by an odd figure that adds up with the previous one
+    to a round thousand, such as 25 and 2,975.
     """
     limits = [tier.limit for tier in tiers if tier.limit]
     if len({tier.daily for tier in tiers if tier.limit}) > 1 or not any(
@@ -144,7 +144,7 @@ def _as_limits(record: Record, tiers: list[_Tier]) -> list[_Tier]:
 def _open_ended(
     record: Record, priced: list[tuple[float, dict[str, float]]]
 ) -> list[tuple[float, dict[str, float]]]:
-    """End the tiers at the first without a limit, or else lift the last one's limit."""
+    """Drop the tiers after the first unlimited one, or else make the last tier unlimited."""
     for index, (_, limits) in enumerate(priced):
         if not limits:
             if index < len(priced) - 1:

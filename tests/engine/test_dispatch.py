@@ -93,11 +93,11 @@ def test_self_consumption_with_fade_and_replacement_matches_a_worked_day():
     assert life.strategy == "self_consumption"
 
 
-def test_a_battery_that_is_not_bought_for_the_last_year_stays_old():
+def test_battery_is_not_replaced_for_the_final_year():
     assert battery_ages(replace(BATTERY, life_years=2), 3).tolist() == [0.5, 1.5, 2]
 
 
-def test_peak_shaving_spreads_the_charge_over_the_peak_and_only_counts_if_credited():
+def test_peak_shaving_flattens_the_peak_and_saves_only_with_demand_credit():
     # 18 kWh over three hours take 6 kW off each month's peak, at 10 a kW.
     site = daily_site(tariff=replace(flat_tariff(0.2), flat_demand_periods=DEMAND))
     life = run_battery(site, BATTERY, np.ones(1))
@@ -106,13 +106,13 @@ def test_peak_shaving_spreads_the_charge_over_the_peak_and_only_counts_if_credit
     assert (uncredited.strategy, uncredited.peak_saving) == ("self_consumption", pytest.approx(0))
 
 
-def test_under_net_metering_at_one_price_the_best_is_to_stand_still():
+def test_battery_stays_idle_under_flat_rate_net_metering():
     site = daily_site(export_rule=ExportRule(kind="net_metering", price_per_kwh=0))
     life = run_battery(site, BATTERY, np.ones(1))
     assert life.savings["self_consumption"] < 0 == pytest.approx(life.savings[life.strategy])
 
 
-def test_generation_that_is_all_sold_is_refused():
+def test_battery_is_refused_under_sell_all():
     with pytest.raises(InputError, match="All generation is sold"):
         daily_site(export_rule=ExportRule(kind="sell_all", price_per_kwh=0.1))
 

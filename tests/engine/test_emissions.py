@@ -10,7 +10,7 @@ def test_decline_starts_in_year_two():
     assert tonnes == pytest.approx([5, 4.5, 4.05])
 
 
-def test_marginal_series_counts_only_the_hours_that_generate():
+def test_marginal_emission_rates_are_weighted_by_generation():
     factor = weighted_kg_per_kwh(
         generation=np.array([0.0, 1.0, 3.0]), marginal_kg_per_kwh=np.array([1.0, 0.8, 0.4])
     )

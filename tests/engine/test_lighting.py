@@ -72,7 +72,7 @@ def test_dusk_to_dawn_follows_londons_sun():
     assert [nights[171], nights[354]] == pytest.approx([7.37, 16.17], abs=0.15)
 
 
-def test_fixed_hours_and_dimming_keep_the_wall_clock():
+def test_fixed_hours_and_dimming_follow_local_time():
     dimming = Dimming(level_fraction=0.5, from_hour=23, until_hour=5)
     year = lamp_year(Lamps(power_w=1000, hours=6, on_hour=20.5, dimming=dimming), CALENDAR, *LONDON)
     for month in (0, 6):
@@ -81,7 +81,7 @@ def test_fixed_hours_and_dimming_keep_the_wall_clock():
         assert mean_kw == pytest.approx([0, 0.5, 1, 0.5, 0.25, 0])
 
 
-def test_the_polar_night_has_no_worst_month_size_and_the_polar_day_no_load():
+def test_polar_night_and_midnight_sun_are_refused():
     oslo_time = Calendar(start=date(2025, 1, 1), time_zone="Europe/Oslo")
     year = lamp_year(Lamps(power_w=10), oslo_time, 78.2, 15.6)
     assert year.by_night(year.lit_hours).sum(axis=1)[[171, 354]].tolist() == [0, 24]
@@ -92,7 +92,7 @@ def test_the_polar_night_has_no_worst_month_size_and_the_polar_day_no_load():
         WorstMonth(site=site, autonomy_days=3).array_w(LEAD)
 
 
-def test_a_battery_for_six_of_eight_hours_loses_a_quarter():
+def test_six_hour_battery_for_eight_hour_night_loses_a_quarter():
     lamps = lamp_year(Lamps(power_w=108, hours=8, on_hour=20), CALENDAR, *LONDON)
     noon = (np.arange(8760) % 24 == 12) * 1.0
     site = OffGrid(lamps=lamps, kwh_per_kw=noon, voltage_v=12, winter_fraction=1)
@@ -126,7 +126,7 @@ def test_a_larger_array_or_battery_never_lowers_reliability(seed):
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_the_least_cost_kit_is_that_of_an_exhaustive_search(seed):
+def test_least_cost_kit_matches_exhaustive_search(seed):
     random = np.random.default_rng(seed)
     site = random_site(random)
     modules = tuple(
@@ -156,14 +156,14 @@ def test_the_least_cost_kit_is_that_of_an_exhaustive_search(seed):
         assert shop.life_cost(found) == pytest.approx(min(map(shop.life_cost, good)))
 
 
-def test_no_kit_lights_a_sunless_winter():
+def test_no_kit_is_feasible_without_winter_sun():
     site = random_site(np.random.default_rng(0))
     site = replace(site, kwh_per_kw=site.kwh_per_kw * (np.arange(8760) > 24 * 90))
     shop = shop_of((Module(name="A", power_w=50, price=50),), (LEAD,))
     assert Search(site, shop).cheapest(0.01) is None
 
 
-def test_prices_of_a_worked_kit():
+def test_kit_prices_match_worked_example():
     module = Module(name="A", power_w=60, price=100, short_circuit_a=6)
     small, large = (Controller(name=f"{a}", current_a=a, price=p) for a, p in ((10, 30), (40, 95)))
     shop = shop_of((module,), (LEAD,), controllers=(small, large), worth_by_year=(0.5,) * 10)

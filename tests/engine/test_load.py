@@ -32,7 +32,7 @@ def test_every_shape_scales_to_the_bills(use_type, calendar):
     assert load_from_annual(calendar, 5000, shares).annual_kwh == pytest.approx(5000)
 
 
-def test_load_without_a_shape_is_level_within_each_month():
+def test_load_without_a_shape_is_flat_within_each_month():
     load = load_from_monthly(CALENDAR, MONTHS)
     assert load.monthly_peak_kw[0] == pytest.approx(1000 / 744)
 
@@ -51,13 +51,13 @@ def test_hotter_weather_moves_use_into_summer():
 
 
 @pytest.mark.parametrize(("latitude", "quiet", "busy"), [(32, 6, 0), (-32, 0, 6)])
-def test_schools_break_in_the_local_summer(latitude, quiet, busy):
+def test_school_holidays_follow_the_hemisphere(latitude, quiet, busy):
     weather = replace(WEATHER, latitude=latitude, air_temperature_c=np.full(8760, 25.0))
     months = CALENDAR.monthly_sum(profile("primary_school", weather=weather))
     assert months[quiet] < 0.85 * months[busy]
 
 
-def test_street_lights_burn_for_the_half_of_the_year_that_is_dark():
+def test_street_lighting_runs_for_half_the_hours_of_the_year():
     shares = profile("street_lighting")
     assert shares.sum() / shares.max() == pytest.approx(4380, rel=0.02)
     assert not shares[(CALENDAR.hour >= 9) & (CALENDAR.hour < 17)].any()
@@ -68,7 +68,7 @@ def test_street_lighting_billed_under_the_midnight_sun_keeps_its_kwh():
     assert load_from_monthly(CALENDAR, MONTHS, shares).monthly_kwh == pytest.approx(MONTHS)
 
 
-def test_cut_energy_moves_to_the_following_hours_of_its_month():
+def test_clipped_energy_is_deferred_within_its_month():
     kwh = np.ones(8760)
     kwh[[10, 743, 800]] = 8, 5, 9
     cut = cut_peaks(Load(calendar=CALENDAR, kwh=kwh), [3] + [None] * 11).kwh
@@ -84,7 +84,7 @@ def test_cut_peaks_keeps_each_months_energy():
     assert cut.monthly_kwh == pytest.approx(MONTHS)
 
 
-def test_hidden_export_peaks_where_the_study_says_and_fades_on_both_sides():
+def test_subhourly_correction_peaks_at_the_published_ratio():
     ratios = np.geomspace(0.01, 20, 200)
     shares = np.array([hidden_export_fraction(ratio, house=True) for ratio in ratios])
     assert 0.3 < ratios[shares.argmax()] < 0.7
@@ -108,7 +108,7 @@ def test_bad_input_is_refused_by_name(build, message):
         build()
 
 
-def test_only_use_near_the_load_is_within_reach_of_a_swing():
+def test_subhourly_correction_applies_only_where_generation_nears_load():
     # Of a load of 10, generation covers none, 20%, 60% and all: weights 0, 0, 0.5 and 1.
     load, generation = np.array([10.0, 10, 10, 10, 0]), np.array([-1.0, 2, 6, 30, 5])
     assert share_within_reach(load, generation) == pytest.approx((3 + 10) / (2 + 6 + 10))

@@ -38,7 +38,7 @@ def double_from_july(calendar):
 @pytest.mark.parametrize("zone", [ZONE, "Australia/Sydney", "Asia/Kolkata"])
 @pytest.mark.parametrize("start", ["2023-01-01", "2024-01-01", "2023-07-15", "2023-03-01"])
 @pytest.mark.parametrize("kept_in_utc", [False, True])
-def test_a_full_year_comes_through_exactly(zone, start, kept_in_utc):
+def test_complete_year_is_unchanged(zone, start, kept_in_utc):
     stop = pd.Timestamp(start) + pd.DateOffset(years=1)
     index = times(start, stop, 30, "UTC" if kept_in_utc else zone)
     given = pd.Series(np.random.default_rng(1).uniform(1, 2, index.size), index.tz_convert("UTC"))
@@ -65,7 +65,7 @@ def test_the_latest_full_year_is_chosen():
     assert "later readings are less complete" in year.flags[0]
 
 
-def test_a_gap_takes_the_same_hours_of_like_days():
+def test_gap_is_filled_from_similar_days():
     index = times("2023-01-01", "2024-01-01")
     kwh = np.where(index.day_of_week < 5, 10 + index.hour, 2.0)
     kept = (index < "2023-03-17") | (index >= "2023-03-20")  # Just after the clocks change.
@@ -107,13 +107,13 @@ def test_bills_that_start_in_summer_time_keep_their_total_and_follow_the_shape()
     assert np.isnan(year.billed_cost).all()
 
 
-def test_bills_that_share_a_day_lose_nothing():
+def test_bills_that_share_a_day_keep_their_totals():
     first, second = ["2023-01-01", "2023-07-02"], ["2023-07-01", "2024-01-01"]
     merged = merge(bills(first, import_kwh=1000), bills(second, import_kwh=2000))
     assert year_of(merged.readings, "UTC").kwh.sum() == pytest.approx(3000)
 
 
-def test_intervals_win_and_the_bill_gives_the_rest():
+def test_bill_remainder_fills_the_steps_without_interval_data():
     monthly = bills(
         pd.date_range("2023-01-01", periods=13, freq="MS"), import_kwh=1000, demand_kw=9
     )
@@ -124,7 +124,7 @@ def test_intervals_win_and_the_bill_gives_the_rest():
     assert set(year.billed_peak_kw) == {9}
 
 
-def test_oddities_are_flagged():
+def test_anomalies_are_flagged():
     index = times("2023-01-01", "2024-01-01")
     kwh = np.ones(index.size)
     kwh[100], kwh[200], kwh[1000:1048] = 40, -3, 0
@@ -133,7 +133,7 @@ def test_oddities_are_flagged():
         assert said in flags
 
 
-def test_generation_from_another_year_and_step_is_laid_by_date():
+def test_generation_from_another_year_and_step_is_aligned_by_date():
     load = intervals(times("2024-01-01", "2025-01-01"), 1)
     index = times("2019-01-01", "2020-01-01", 15, "Etc/GMT+5")
     sun = intervals(index, np.where(index.hour == 12, index.day, 0.0), 15)
@@ -143,7 +143,7 @@ def test_generation_from_another_year_and_step_is_laid_by_date():
     assert days.sum() == days[:, 12].sum()
 
 
-def test_too_little_is_refused():
+def test_insufficient_readings_are_refused():
     load = intervals(times("2023-01-01", "2024-01-01"), 1)
     with pytest.raises(InputError, match="8% of a year"):
         series_year(load, intervals(times("2023-01-01", "2023-02-01"), 1), time_zone=ZONE)

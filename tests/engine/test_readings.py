@@ -18,7 +18,7 @@ def counts(merged):
     return merged.added, merged.identical, merged.conflicting
 
 
-def test_readings_survive_storage():
+def test_readings_round_trip_through_storage():
     stored = io.BytesIO()
     np.savez_compressed(stored, **series([1, np.nan]).to_arrays())
     assert Readings.from_arrays(np.load(io.BytesIO(stored.getvalue()))) == series([1, np.nan])

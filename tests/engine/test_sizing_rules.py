@@ -17,14 +17,14 @@ OFFICE = load_shapes()["medium_office"]
         ({"annual_kwh": 3000 * OFFICE.annual_kwh_per_m2}, 1000 * 0.49, "the annual use"),
     ],
 )
-def test_roof_comes_from_the_best_figure_given(known, usable_m2, words):
+def test_roof_area_uses_the_best_available_input(known, usable_m2, words):
     roof = estimate_usable_roof_m2(OFFICE, **known)
     assert roof.value == pytest.approx(usable_m2)
     assert words in roof.note
 
 
 @pytest.mark.parametrize("use_type", ["street_lighting", "water_plant"])
-def test_use_alone_gives_no_roof_without_a_typical_intensity(use_type):
+def test_roof_area_from_consumption_needs_a_typical_intensity(use_type):
     assert estimate_usable_roof_m2(load_shapes()[use_type], annual_kwh=1e6) is None
 
 

@@ -71,7 +71,7 @@ def test_a_larger_array_or_battery_never_leaves_more_unmet(seed):
         assert self_consume(larger, load, made).unmet_kwh.sum() <= unmet
 
 
-def test_a_worked_day():
+def test_dispatch_matches_worked_day():
     # At five years, 10 x 0.9 x 0.8 = 7.2 kWh is usable: 8 kWh fill it and 6.48 kWh come back.
     load, generation = np.array([0.0, 0, 0, 3, 3, 3]), np.array([4.0, 4, 4, 0, 0, 0])
     flows = self_consume(BATTERY, load, generation, age_years=5)
@@ -79,6 +79,6 @@ def test_a_worked_day():
     assert flows.unmet_kwh == pytest.approx([0, 0, 0, 0, 0, 2.52])
 
 
-def test_a_battery_that_would_fade_below_nothing_is_refused():
+def test_fade_beyond_full_capacity_is_refused():
     with pytest.raises(InputError, match="Lower the yearly fade"):
         replace(BATTERY, fade_fraction_per_year=0.2)

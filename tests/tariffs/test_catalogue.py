@@ -21,7 +21,7 @@ LOAD = np.random.default_rng(0).random(8760)
 @pytest.mark.parametrize(
     "name", ["PLM-9", "plm 9", "georgia-power-plm-9", "Georgia Power Co: Schedule PLM9"]
 )
-def test_lookup_forgives_spelling(name):
+def test_lookup_ignores_case_and_punctuation(name):
     assert lookup(name).key == "georgia-power-plm-9"
 
 

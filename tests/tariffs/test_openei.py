@@ -37,7 +37,7 @@ def service():
         server.shutdown()
 
 
-def test_a_rate_is_fetched_by_its_pages_address(service, caplog):
+def test_rate_is_fetched_by_its_page_url(service, caplog):
     caplog.set_level(logging.DEBUG)
     service.reply = 200, {"items": [{"label": LABEL, "energyratestructure": [[{"rate": 0.1}]]}]}
     content = fetch_urdb(f"/USURDB/rate/view/{LABEL}#3__Energy", base_url=service.url, api_key=KEY)

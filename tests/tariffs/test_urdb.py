@@ -61,7 +61,7 @@ def test_metadata_and_other_spellings(shared_data):
         ("northern_states_a14", "free text"),
     ],
 )
-def test_a_samples_trap_follows_it_into_the_bill(shared_data, name, warning):
+def test_sample_record_warnings_reach_the_bill(shared_data, name, warning):
     calendar = Calendar(start=date(2018, 1, 1), time_zone="UTC")
     bill = year_bill(sample(shared_data, name), Account(), calendar, np.ones(8760))
     assert warning in " ".join(bill.warnings)

@@ -1,4 +1,4 @@
-"""The dispatch against a linear programme that knows the whole year, on real tariffs and loads."""
+"""Dispatch against a linear programme with perfect foresight, on real tariffs and loads."""
 
 from dataclasses import replace
 from datetime import date
@@ -55,7 +55,7 @@ def site_on(shared_data, solar_kwh, tariff, building):
 
 
 def perfect_saving(site, from_grid):
-    """The most that the battery can take off the bills, from the tariff's own prices.
+    """Return the battery's maximum possible bill saving, from the tariff's own prices.
 
     The variables are each hour's charge, discharge, store, import and export, then each month's
     peak in each demand period and overall. The battery does not export, and the year repeats.
@@ -112,7 +112,7 @@ def perfect_saving(site, from_grid):
         ("pge_e19", "SecondarySchool", True),
     ],
 )
-def test_battery_earns_most_of_perfect_foresight_and_never_more(
+def test_dispatch_approaches_but_never_beats_perfect_foresight(
     shared_data, solar_kwh, tariff, building, from_grid
 ):
     site = site_on(shared_data, solar_kwh, tariff, building)
@@ -125,7 +125,7 @@ def test_battery_earns_most_of_perfect_foresight_and_never_more(
     assert 0.85 <= earned / perfect_saving(site, from_grid) <= 1 + 1e-7  # The solver's tolerance.
 
 
-def test_a_battery_of_no_size_leaves_every_year_as_it_was(shared_data, solar_kwh):
+def test_zero_size_battery_changes_no_bill(shared_data, solar_kwh):
     site = replace(
         site_on(shared_data, solar_kwh, "georgia_power_plm11_2016", "MediumOffice"),
         tariff_after=read_urdb((shared_data / "tariffs/pge_e19.json").read_bytes()),

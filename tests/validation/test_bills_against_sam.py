@@ -123,7 +123,7 @@ def test_annual_bill_matches_sam(shared_data, shapes, name, kind, solar_share):
         {"fixedchargefirstmeter": 240, "fixedchargeunits": "$/year"},
     ],
 )
-def test_forms_that_no_sample_reaches_match_sam(shared_data, shapes, change, kind):
+def test_synthetic_tariff_structures_match_sam(shared_data, shapes, change, kind):
     record = json.loads((shared_data / "tariffs/austin_residential.json").read_bytes()) | change
     load, sun = (shape * 12e3 for shape in shapes)
     ours, sam = both_bills(json.dumps(record).encode(), load, sun * 0.7, kind)

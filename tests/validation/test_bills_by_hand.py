@@ -81,7 +81,7 @@ def test_january_bill(shared_data, name, kw, lines):
     assert january(shared_data, name, np.full(8760, kw)) == pytest.approx(lines, abs=0.005)
 
 
-def test_the_older_ratchet_carries_a_july_peak_into_january(shared_data):
+def test_legacy_ratchet_carries_july_peak_into_january(shared_data):
     load = np.where(CALENDAR.month == 6, 2000.0, 500.0)
     assert january(shared_data, "wallingford_primary_northford", load) == pytest.approx(
         {

@@ -184,7 +184,7 @@ def on_one_clock(fairbanks):
 
 
 @pytest.mark.parametrize("name", TMY3_FILES)
-def test_synthesised_year_yields_what_its_file_does(name, weather):
+def test_synthesised_year_matches_yield_of_its_source_file(name, weather):
     real = on_one_clock(weather(name)) if name == FAIRBANKS else weather(name)
     made = synthesise_weather(monthly_climate(real))
     errors = [
@@ -196,7 +196,7 @@ def test_synthesised_year_yields_what_its_file_does(name, weather):
 
 
 @pytest.mark.parametrize("name", [SAVANNAH, "seattle_727930TYA.CSV"])
-def test_synthesised_year_gives_the_self_consumption_of_its_file(name, weather):
+def test_synthesised_year_matches_self_consumption_of_its_source_file(name, weather):
     def self_consumption(year):
         array = PvArray(size_kw=1, tilt_deg=20, azimuth_deg=180)
         power = simulate_pv(PvSystem(arrays=(array,)), year).ac_kw

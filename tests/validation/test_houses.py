@@ -1,4 +1,4 @@
-"""Mego's house, through the ordinary pipeline. Run with -s to see the figures."""
+"""The house of Mego's study, through the standard pipeline. Run with -s to see the figures."""
 
 from datetime import date
 
@@ -174,7 +174,7 @@ def change(case, key, value):
         (K, "Combined", -196, 3958, 20),
     ],
 )
-def test_the_examples_scenarios(name, scenario, npv25, npv40, deficit):
+def test_example_scenarios_match_the_study(name, scenario, npv25, npv40, deficit):
     case = house(name, scenario)
     whole = evaluate(case).appraisal
     short = over(case, 25)
@@ -185,7 +185,7 @@ def test_the_examples_scenarios(name, scenario, npv25, npv40, deficit):
 
 
 @pytest.mark.parametrize(("name", "key"), TABLES)
-def test_the_sensitivity_and_scenario_tables(name, key):
+def test_sensitivity_and_scenario_tables_match_the_study(name, key):
     table, case, gaps = TABLES[name, key], house(name), []
     for row, value in enumerate(table["values"]):
         change(case, key, value)
@@ -205,7 +205,7 @@ def test_the_sensitivity_and_scenario_tables(name, key):
     assert max(gaps) <= 5
 
 
-def test_kolpashevos_load_and_yield():
+def test_kolpashevo_load_and_yield_match_the_study():
     case = house(K)
     estimate, evaluation = appliance_estimate(case.meters[0], 58.3), evaluate(case)
     assert (estimate.rated_kw, estimate.design_kw) == pytest.approx((16.762, 5.735), abs=0.001)
@@ -217,7 +217,7 @@ def test_kolpashevos_load_and_yield():
     assert monthly * 10 / case.project.size_kw == pytest.approx(printed, abs=0.6)
 
 
-def test_our_hourly_self_consumption_lies_below_that_of_the_studys_level_clouds():
+def test_hourly_self_consumption_is_below_the_studys_average_day_figure():
     case = house(K)
     meter = case.meters[0]
     meter.load_method, meter.self_consumption_fraction = "best_available", None
@@ -236,7 +236,7 @@ def test_our_hourly_self_consumption_lies_below_that_of_the_studys_level_clouds(
     print("by the list", listed, "with the study's seasonal factors", as_study)
     assert as_study[1] < as_study[0] < min(0.892, listed[0])
 
-    # The study has no clear and dull days. Averaging ours away closes all of the gap.
+    # The study has no day-to-day variation. Averaging ours out closes the whole gap.
     evaluation = evaluate(case)
     load, kwh = evaluation.site.use.load, evaluation.design.generation_kwh
     cell = load.calendar.month * 24 + load.calendar.hour
@@ -247,7 +247,7 @@ def test_our_hourly_self_consumption_lies_below_that_of_the_studys_level_clouds(
 
 
 def interpolated_zero(name, key):
-    """These tables are straight lines, so their two ends give the threshold."""
+    """Return the threshold by linear interpolation, since these tables are straight lines."""
     values, npvs = TABLES[name, key]["values"], TABLES[name, key]["npv25"]
     return np.interp(0, [npvs[0], npvs[-1]], [values[0], values[-1]])
 
@@ -274,7 +274,7 @@ def test_thresholds_agree_with_the_printed_tables():
     assert siberian["grant"].for_zero_npv is None  # It loses more than its whole price.
 
 
-def test_the_example_rests_on_no_us_default():
+def test_example_uses_no_us_default():
     for name in (D, K, LOW):
         notes = evaluate(house(name)).notes
         text = repr(notes.assumptions) + repr(notes.warnings)
@@ -293,7 +293,7 @@ def test_the_example_rests_on_no_us_default():
         (records.modelled_office, False),
     ],
 )
-def test_swings_within_reach_match_what_quarter_hours_reveal(read, is_house, shared_data):
+def test_subhourly_correction_matches_15_minute_data(read, is_house, shared_data):
     load = read(shared_data).dropna()
     load = load[load.groupby(load.index.floor("h")).transform("size") == 4]
     hour = np.asarray((load.index.day_of_year - 1) * 24 + load.index.hour)

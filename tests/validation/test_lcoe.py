@@ -1,4 +1,4 @@
-"""Durakovic (2021): three plants through the ordinary pipeline. And wind against SAM."""
+"""The LCOE of the three plants of Durakovic (2021), and wind yield against SAM."""
 
 from datetime import date
 
@@ -13,7 +13,7 @@ from portfolio.screening.case import Screening
 from portfolio.screening.results import screen_case
 
 HYDRO, WIND, SOLAR = "Hydro plant", "Wind farm", "Solar plant"
-# BAM/MWh from the study's stated inputs, worked out apart from Sunrank.
+# BAM/MWh from the study's stated inputs, calculated independently of Sunrank.
 LCOE = {HYDRO: 124.80, WIND: 98.55, SOLAR: 115.90}
 UCOE = {HYDRO: 76.92, WIND: 70.34, SOLAR: 76.68}
 DCCOE = {HYDRO: 63.95, WIND: 61.40, SOLAR: 72.84}
@@ -33,7 +33,7 @@ def screened(scenario_id):
 
 
 @pytest.mark.parametrize("scenario_id", [1, 2])
-def test_the_three_lcoes_and_both_orders_hold_on_either_convention(scenario_id):
+def test_lcoes_and_their_order_match_on_both_conventions(scenario_id):
     results = screened(scenario_id)
     assert {r.building: r.lcoe_per_kwh * 1000 for r in results} == pytest.approx(LCOE, rel=0.003)
     placed = energy_costs.place(results)
@@ -42,7 +42,7 @@ def test_the_three_lcoes_and_both_orders_hold_on_either_convention(scenario_id):
     assert [set(each.places_by_rate) for each in placed] == [{1}, {2}, {3}]
 
 
-def test_every_figure_to_the_cent_on_the_convention_of_the_study():
+def test_figures_match_to_the_cent_on_the_studys_convention():
     found = {e.figures.building: e.figures for e in energy_costs.place(screened(2))}
     for name, each in found.items():
         cost = each.cost

@@ -106,12 +106,12 @@ def test_the_example_ranks_banja_luka_under_each_valuation(cases):
     assert "NREL" not in notes
 
 
-def test_to_the_cent_at_the_printed_prices(cases):
+def test_npv_matches_to_the_cent_at_the_published_prices(cases):
     printed = changed(cases[BANJA_LUKA], capital_cost=10001, lighting_bank_cost=3597)
     assert npv(changed(printed, lighting_valuation="load")) == pytest.approx(-9737.61, abs=0.005)
 
 
-def test_trebinje_with_its_battery_paid_for_twice_and_once(cases):
+def test_trebinje_with_and_without_the_double_counted_battery(cases):
     case = changed(cases[TREBINJE], lighting_valuation="production")
     assert npv(changed(case, lighting_bank_cost=3098)) == pytest.approx(-3382.55, abs=0.5)
     assert npv(case) == pytest.approx(-428.60, abs=0.02)
@@ -156,7 +156,7 @@ def test_shaded_facades_that_do_not_face_south(cases, old_lamps, printed):
     ("old_lamps", "upkeep", "multiple"),
     [("metal_halide", 78.75, 1), ("sodium", 78.75, 1), ("mercury", 46.5, 2)],
 )
-def test_a_retrofit_credits_the_old_lamps_own_use_and_renewals(cases, old_lamps, upkeep, multiple):
+def test_retrofit_credits_old_lamp_energy_and_replacements(cases, old_lamps, upkeep, multiple):
     retrofit = changed(
         cases[2],
         lighting_hours=6,
@@ -168,7 +168,7 @@ def test_a_retrofit_credits_the_old_lamps_own_use_and_renewals(cases, old_lamps,
     assert ledger.line("bill_saving").values[1] == pytest.approx(1095 * multiple * 0.0647)
 
 
-def test_the_cheapest_bank_is_not_the_one_that_the_study_calls_so(cases):
+def test_least_cost_battery_bank_differs_from_the_studys(cases):
     parts = summary(changed(cases[BANJA_LUKA], lighting_battery=""))["parts"]
     assert (parts["battery"], parts["strings"]) == ("12-CS-11PS", 4)
     assert parts["bank_price"] == pytest.approx(3098.48)
@@ -180,7 +180,7 @@ def test_a_north_facade_needs_more_modules_than_an_east_or_a_south_one(cases):
     assert needed[0] * 1.5 < needed[1] < needed[2]
 
 
-def test_break_evens_close_the_gap_to_the_grid(cases):
+def test_break_even_values_give_parity_with_the_grid(cases):
     found = comparison.break_evens(cases[2])
     assert found.cable_m == pytest.approx((500 + 9737.61) / 5, abs=0.01)
     worth_of_a_kwh_a_year = sum(1.06 ** (year - 1) / 1.05**year for year in range(1, 21))
@@ -189,7 +189,7 @@ def test_break_evens_close_the_gap_to_the_grid(cases):
     assert comparison.break_evens(changed(cases[2], lighting_cable_m=3000)).price_per_kwh == 0
 
 
-def test_a_trial_scales_the_sun_and_keeps_the_kit(cases):
+def test_what_if_scales_irradiation_without_resizing_the_kit(cases):
     trial = Trial.of(cases[3]).with_output(0.8)
     found = trial.run().design.detail["lighting"]
     assert found["produced_kwh"] == pytest.approx(0.8 * 4714.95)
@@ -198,7 +198,7 @@ def test_a_trial_scales_the_sun_and_keeps_the_kit(cases):
     assert served.with_output(0.8).npv() < served.npv() < served.with_output(1.2).npv() < -9737.6
 
 
-def test_euro_prices_do_not_pass_as_another_currency():
+def test_euro_prices_are_refused_in_another_currency():
     records = example_records("facade-lighting")
     records.portfolio.currency = "GBP"
     with pytest.raises(InputError, match="priced in EUR"):
@@ -208,12 +208,12 @@ def test_euro_prices_do_not_pass_as_another_currency():
 def test_national_potential():
     sectors = sector_potentials(STUDY_SECTORS, 10_347)
     assert [each.lighting_gwh for each in sectors] == pytest.approx([908, 304, 534, 107], abs=0.5)
-    # The study goes on from its rounded sectors.
+    # The study computes its totals from rounded sector figures.
     assert sum(each.eligible_low_gwh for each in sectors) == pytest.approx(5.462, abs=0.005)
     assert sum(each.eligible_high_gwh for each in sectors) == pytest.approx(187.17, abs=0.15)
 
 
-def test_the_twelve_scenario_values():
+def test_national_scenarios_match_the_twelve_published_values():
     printed = {
         "A, lower": [3.12, 336, 513],
         "A, higher": [187.2, 758.1, 675],

@@ -47,7 +47,7 @@ def self_consumption(load, calendar, weather):
 @pytest.mark.parametrize(
     ("fitted_on", "tried_on"), [("Atlanta", "Houston"), ("Houston", "Atlanta")]
 )
-def test_shape_fitted_on_one_city_serves_the_other(
+def test_shape_fitted_on_one_city_predicts_the_other(
     use_type, fitted_on, tried_on, shared_data, weather
 ):
     known = fitting.reference_sample(shared_data, fitted_on, use_type, weather(fitted_on))
@@ -60,7 +60,7 @@ def test_shape_fitted_on_one_city_serves_the_other(
     assert abs(error) < 0.03
 
 
-def test_shipped_shapes_are_what_the_script_fits(shared_data, weather):
+def test_shipped_shapes_match_the_fitting_script(shared_data, weather):
     calendar = Calendar(start=date(2025, 1, 1), time_zone="America/Chicago")
     fitted = fitting.all_shapes(shared_data)
     assert list(fitted) == list(load_shapes())
@@ -87,18 +87,18 @@ def measured_and_modelled(use_type, path):
     return measured, real, ours
 
 
-def test_library_shape_errs_on_the_cautious_side_of_a_measured_library(shared_data):
+def test_library_shape_is_conservative_against_a_measured_library(shared_data):
     path = shared_data / "loads/measured/orinda_library_hourly_wh.csv"
     _, real, ours = measured_and_modelled("library", path)
-    assert real - 0.06 < ours < real  # Holds the documented gap; there is no target for it.
+    assert real - 0.06 < ours < real  # Pins the documented error; there is no target for it.
 
 
-def test_fire_station_shape_overstates_a_meter_that_empties_at_noon(shared_data):
+def test_fire_station_shape_overstates_a_meter_with_low_midday_load(shared_data):
     path = shared_data / "loads/measured/hayward_fire_station_8_hourly_wh.csv"
     measured, real, ours = measured_and_modelled("fire_or_police_station", path)
     by_hour = measured.reshape(365, 24).mean(axis=0)
     print(f"noon {by_hour[12]:.1f} kW, midnight {by_hour[0]:.1f} kW")
-    assert by_hour[12] < by_hour[0] / 5  # The mark of PV already behind the meter.
+    assert by_hour[12] < by_hour[0] / 5  # A sign of existing PV behind the meter.
     assert ours > real
 
 
@@ -133,7 +133,7 @@ def modelled_office(data):
         (modelled_office, False),
     ],
 )
-def test_subhourly_curve_matches_what_quarter_hours_reveal(read, house, shared_data, weather):
+def test_subhourly_curve_matches_15_minute_data(read, house, shared_data, weather):
     load = read(shared_data).dropna()
     load = load[load.groupby(load.index.floor("h")).transform("size") == 4]
     hour = np.asarray((load.index.day_of_year - 1) * 24 + load.index.hour)

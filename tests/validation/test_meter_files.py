@@ -46,7 +46,7 @@ def test_every_meter_file_gives_its_expected_figures(shared_data, subtests):
                 check_meters(named, own)
 
 
-def test_gas_is_refused_as_gas(shared_data):
+def test_gas_file_is_refused_as_gas(shared_data):
     content = (shared_data / "meters" / GAS_ONLY).read_bytes()
     assert looks_like_meter_data(content, GAS_ONLY, ReadOptions())
     with pytest.raises(InputError, match="gas readings and no electricity"):
@@ -62,7 +62,9 @@ def test_gas_is_refused_as_gas(shared_data):
         ("pge_hourly_year.csv", "America/Los_Angeles", 8807, 1),  # It lacks the repeated hour.
     ],
 )
-def test_clock_changes_leave_an_even_series(shared_data, name, zone, readings, missing_hours):
+def test_daylight_saving_changes_give_an_evenly_spaced_series(
+    shared_data, name, zone, readings, missing_hours
+):
     placed = read(shared_data / "meters" / name).meters[0].readings(zone)
     assert len(placed) == readings
     gaps = placed.start_s[1:] - placed.end_s[:-1]
@@ -70,7 +72,7 @@ def test_clock_changes_leave_an_even_series(shared_data, name, zone, readings, m
     assert gaps.sum() == missing_hours * 3600
 
 
-def test_a_year_of_french_watts_comes_through_whole(shared_data):
+def test_french_file_in_watts_gives_a_complete_year(shared_data):
     meter = read(shared_data / "meters/enedis_30min_watts_year.csv").meters[0]
     zone = "Europe/Paris"
     year = metered_year(meter.readings(zone), time_zone=zone, profile=flat_profile)
@@ -99,7 +101,7 @@ def test_measured_loads_equal_a_plain_sum(shared_data, name, columns, kwh_per_va
     assert meter.clock == clock
 
 
-def test_a_unit_stated_nowhere_is_asked_for(shared_data):
+def test_missing_unit_is_asked_for(shared_data):
     with pytest.raises(AmbiguousFileError, match="--unit"):
         read(shared_data / "loads/measured/lbnl_8weeks_15min_kw.csv")
 

@@ -32,7 +32,7 @@ def test_the_small_house_is_within_two_percent(shared_data):
     assert bill.annual_total == pytest.approx(1185.6, rel=0.02)
 
 
-def test_the_stand_in_is_scaled_to_the_civic_centers_bill():
+def test_stand_in_tariff_is_calibrated_to_the_civic_center_bill():
     bill = year_bill(lookup("MLM-9").tariff, CITY, CALENDAR, EVEN * 5_465_986.5)
     assert bill.annual_total == pytest.approx(462_687.8, rel=1e-5)
     assert any("stand-in" in warning for warning in bill.warnings)

@@ -65,14 +65,14 @@ def test_only_city_hall_is_shaded(results):
 
 
 @pytest.mark.parametrize("name", PRINTED)
-def test_co2_for_each_kwh_of_first_year_yield(results, name):
+def test_co2_per_kwh_of_first_year_yield_matches_the_study(results, name):
     kwh, tonnes = PRINTED[name]
     result = results[name]
     assert result.avoided_co2_t / result.annual_kwh == pytest.approx(tonnes / kwh, rel=0.006)
 
 
 def at_printed_yield(name):
-    """As in the study's financing case, take its yield and so test the money alone."""
+    """Use the study's yield, as its financing case does, to test the cash flow alone."""
     records = example_records("savannah")
     project = next(each for each in records.all(Project) if each.building.name == name)
     project.stated_annual_kwh = PRINTED[name][0]
@@ -84,14 +84,14 @@ def test_the_garage_has_the_printed_lcoe():
 
 
 def test_the_flat_tariff_building_has_the_printed_return():
-    # The only city bill that does not hang on an unprinted demand. Printed: 14.03 %, with the
+    # The only city bill that does not depend on an unpublished demand. Printed: 14.03 %, with the
     # financing case's tolerance of 0.6 points.
     housing = at_printed_yield("Housing Construction Department")
     assert housing.mirr == pytest.approx(0.1403, abs=0.006)
     assert housing.first_break_even_years == 0
 
 
-def test_an_inferred_demand_is_said_with_how_far_the_answer_moves(results):
+def test_inferred_demand_is_reported_with_its_sensitivity(results):
     garage = results["State Street Garage"]
     assert "peak_kw" in garage.assumed
     assert any("inferred from the cost. Were it a quarter" in each for each in garage.warnings)

@@ -86,5 +86,5 @@ def test_garage_financing(per_kwp, years, subsidised, lcoe, mirr, payback):
     assert metrics.first_break_even_years == pytest.approx(payback, abs=1.3)
 
 
-def test_garages_printed_payback_does_not_last():
+def test_garage_break_even_is_not_sustained():
     assert garage(2200, 25, True).metrics.discounted_payback_years == pytest.approx(19.9, abs=0.05)

@@ -97,7 +97,7 @@ def test_co2_is_at_the_egrid_average_of_the_region():
         ({"owner": {"owner_type": "business", "claims": ["domestic content"]}}, 0.30),
     ],
 )
-def test_the_credit_follows_dates_bonds_and_the_claims_of_every_layer(changes, share):
+def test_tax_credit_depends_on_dates_bonds_and_claims_at_every_level(changes, share):
     assert credit(today("Civic Center", **changes)) == pytest.approx(share * CIVIC_PRICE, abs=0.5)
 
 
@@ -108,7 +108,7 @@ def test_an_owners_rate_is_not_overridden_by_the_scenarios_table():
     assert saving.values[2] == pytest.approx(saving.unescalated[2] * 1.02)
 
 
-def test_a_scenarios_income_tax_on_a_city_is_warned_of():
+def test_income_tax_on_a_city_owner_warns():
     def warned(**changes):
         return any(
             "not a business" in text for text in today("City Hall", **changes).notes.warnings

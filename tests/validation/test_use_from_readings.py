@@ -49,7 +49,7 @@ def test_quarter_hour_peaks_reach_the_demand_charge(read):
     assert (site.use.grade, supply.credit_demand) == ("A", True)
 
 
-def test_bills_alone_give_their_latest_year_and_no_demand_saving(read):
+def test_bills_only_give_latest_year_and_no_demand_saving(read):
     site, _ = site_of(read("xcel_monthly_bills.csv"))
     # The latest twelve bills hold 4,945 kWh and span 364 days, so a day of the one before counts.
     assert site.use.load.annual_kwh == pytest.approx(4945 * 365 / 364, abs=5)
@@ -57,7 +57,7 @@ def test_bills_alone_give_their_latest_year_and_no_demand_saving(read):
     assert (site.use.grade, site.supply.credit_demand) == ("B", False)
 
 
-def test_a_part_year_keeps_what_was_read_and_is_graded_down(read):
+def test_partial_year_keeps_its_readings_and_lowers_the_grade(read):
     site, warnings = site_of(read("smart_meter_texas_15min.csv"))
     year = site.use.year
     assert year.kwh[year.measured].sum() == pytest.approx(6825.137, abs=0.01)
@@ -66,7 +66,7 @@ def test_a_part_year_keeps_what_was_read_and_is_graded_down(read):
     assert "45 of the year's 365 days" in warnings  # 15 January to 28 February.
 
 
-def test_the_unread_months_of_a_site_with_solar_buy_as_little_at_noon(read):
+def test_gap_filling_keeps_low_midday_import_of_a_solar_site(read):
     readings = read("sce_15min_delivered_received.csv")
     site, warnings = site_of(readings)
     year = site.use.year
@@ -81,14 +81,14 @@ def test_the_unread_months_of_a_site_with_solar_buy_as_little_at_noon(read):
     assert "net-metered" in warnings
 
 
-def test_a_few_readings_leave_the_entered_total_but_still_show_solar(read):
+def test_sparse_readings_keep_entered_total_but_flag_existing_solar(read):
     site, warnings = site_of(read("sce_15min_delivered_received.csv"), annual_kwh=9000)
     assert (site.use.load.annual_kwh, site.use.grade) == (pytest.approx(9000), "C")
     assert "only 17 of a year's days" in warnings
     assert "exported 303 kWh" in warnings
 
 
-def test_an_export_channel_alone_leaves_the_entered_total():
+def test_export_only_channel_keeps_entered_total():
     exports = Readings.of(start_s=[1_700_000_100], duration_s=900, export_kwh=2)
     site, warnings = site_of(exports, annual_kwh=9000)
     assert site.use.load.annual_kwh == pytest.approx(9000)

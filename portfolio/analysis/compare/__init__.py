@@ -1,1 +1,1 @@
-"""Setting results side by side: facilities, runs, and several criteria at once."""
+"""Comparing buildings, runs and costs of energy, and ranking by weighted criteria."""

@@ -1,4 +1,4 @@
-"""What a project changes on the first year's bill, from a stored result."""
+"""How a project changes each line of the first year's bill."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -34,7 +34,7 @@ def line_changes(bills: dict[str, Any]) -> list[LineChange]:
 
 
 def tariff_switch_saving(result: Result) -> float | None:
-    """Return the first year's saving that the change of tariff gives by itself, if there is one."""
+    """Return the first-year saving from switching tariff alone, or None if there is no switch."""
     for line in result.ledger.lines:
         if line.key == "tariff_switch_saving":
             return float(line.values[1])

@@ -1,4 +1,4 @@
-"""Projects of every kind in order of what their energy costs, by several measures and rates."""
+"""Ranking projects by LCOE and related measures, at several discount rates."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -52,7 +52,7 @@ class EnergyCost:
 
 @dataclass(frozen=True, kw_only=True)
 class Placed:
-    """A project's place by each measure, and at each rate of `by_rate`. Equals share a place."""
+    """A project's rank by each measure, and at each rate of `by_rate`. Ties share a rank."""
 
     figures: EnergyCost
     places: dict[str, int | None]
@@ -60,7 +60,7 @@ class Placed:
 
 
 def energy_cost(result: Result) -> EnergyCost | None:
-    """None for a project that generates nothing."""
+    """Return a result's cost of energy, or None if the project generates nothing."""
     ledger, rate = result.ledger, result.detail["discount_rate_fraction"]
     cost = cost_of_energy(ledger, rate, np.array(result.detail["price_index"]))
     if cost is None:
@@ -108,7 +108,7 @@ def place(results: Iterable[Result]) -> list[Placed]:
 
 
 def _places(values: Sequence[float | None], *, most_first: bool = False) -> list[int | None]:
-    # Nine digits, so that rounding errors part no equals.
+    # Round to nine significant digits, so that floating-point error does not break ties.
     keys = [None if v is None else float(f"{-v if most_first else v:.9g}") for v in values]
     known = np.sort([key for key in keys if key is not None])
     return [None if key is None else int(np.searchsorted(known, key)) + 1 for key in keys]
@@ -117,7 +117,10 @@ def _places(values: Sequence[float | None], *, most_first: bool = False) -> list
 def first_swap(
     placed: Sequence[Placed], by: Sequence[int | None], against: Sequence[int | None]
 ) -> tuple[Placed, Placed] | None:
-    """Return the foremost pair of which `by` puts the first ahead, and `against` the second."""
+    """Return the top pair of projects that the rankings `by` and `against` order differently.
+
+    The project that `by` ranks higher comes first.
+    """
     rows = sorted(
         (base, other, row)
         for row, (other, base) in enumerate(zip(by, against, strict=True))

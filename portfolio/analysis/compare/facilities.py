@@ -1,4 +1,4 @@
-"""Choosing the facilities or variants to set side by side."""
+"""Selecting the buildings or project variants to compare."""
 
 from collections.abc import Sequence
 
@@ -39,7 +39,7 @@ def check_one_currency(runs: Sequence[Run]) -> None:
 
 
 def candidates(run: Run, search: str = "") -> QuerySet[Result]:
-    """Every screened project whose names hold `search`: the ranked ones first, then variants."""
+    """Return the screened results whose names contain `search`, ranked ones before variants."""
     named = Q(building__icontains=search) | Q(project__icontains=search)
     return run.results.filter(named, error="").order_by(F("rank").asc(nulls_last=True), "pk")
 

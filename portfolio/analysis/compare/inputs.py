@@ -1,4 +1,4 @@
-"""Every input behind a result as a reader sees it, and where several results differ."""
+"""Listing a result's inputs for display, and finding where several results differ."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from tariffs.models import Tariff
 
 
 def inputs_of(result: Result) -> dict[str, Assumption]:
-    """Return a result's assumptions by key, with the terms of its financing and its incentives."""
+    """Return a result's assumptions by key, including its financing and incentives."""
     currency = result.run.currency
     found = [Assumption(**each) for each in result.detail["assumptions"]]
     option = runs.case_of(result).layer("financing").financing
@@ -75,7 +75,7 @@ def differences(results: Sequence[Result]) -> list[Difference]:
 
 
 def _bill_before(result: Result) -> dict[str, Assumption]:
-    """A tariff's prices can change under the same name; the modelled bill shows that."""
+    """Return the modelled bill as an input, to reveal price changes under one tariff name."""
     if not (bills := result.detail.get("bills")):
         return {}
     bill = Assumption(
@@ -89,14 +89,14 @@ def _bill_before(result: Result) -> dict[str, Assumption]:
 
 
 def utility_of(result: Result) -> str:
-    """The supplier named on the tariff that the result was screened with; empty if none is."""
+    """Return the utility named on the result's tariff, or "" if it names none."""
     name = (result.detail.get("bills") or {}).get("before", {}).get("tariff")
     tariffs = runs.case_of(result).screening.records.all(Tariff)
     return next((each.parsed.utility for each in tariffs if each.name == name), "")
 
 
 def real_discount_rate(result: Result) -> float:
-    """The discount rate with the standing rate of inflation taken out."""
+    """Return the real discount rate, using the long-term inflation rate."""
     case = runs.case_of(result)
     economics = assumptions.economics(case, Notes(currency=result.run.currency))
     return (1 + result.detail["discount_rate_fraction"]) / (

@@ -1,4 +1,4 @@
-"""Two runs side by side: who moved, and why."""
+"""Comparing two runs: which buildings changed rank, and why."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from portfolio.screening import ranking
 
 @dataclass(frozen=True, kw_only=True)
 class Move:
-    """A facility's ranked result in each run; None where that run did not rank it."""
+    """A building's ranked result in each run; None where that run did not rank it."""
 
     building_id: int
     building: str
@@ -41,7 +41,10 @@ class Part:
 
 @dataclass(frozen=True, kw_only=True)
 class Reason:
-    """`parts` add up to the move's change in NPV. Both are empty if only one run ranks it."""
+    """Why a building's NPV changed between two runs.
+
+    `parts` add up to the change in NPV. Both lists are empty if only one run ranks the building.
+    """
 
     move: Move
     changes: list[inputs.Difference]
@@ -49,7 +52,10 @@ class Reason:
 
 
 def usual_pair(portfolio: Portfolio) -> tuple[Run | None, Run | None]:
-    """The latest run, after the latest of another scenario or else the one before it."""
+    """Return the (before, after) runs to compare by default.
+
+    `after` is the latest run. `before` is the latest of another scenario, or else the previous run.
+    """
     after = ranking.finished_run(portfolio)
     if after is None:
         return None, None
@@ -58,7 +64,10 @@ def usual_pair(portfolio: Portfolio) -> tuple[Run | None, Run | None]:
 
 
 def moves(before: Run, after: Run) -> list[Move]:
-    """The greatest change of rank comes first, then of NPV; last, those in one run only."""
+    """Return each building's change, largest first by rank and then by NPV.
+
+    Buildings that only one run ranks come last.
+    """
     check_one_currency([before, after])
     old, new = ({r.building_id: r for r in ranking.ranked(run)} for run in (before, after))
     found = [
@@ -99,11 +108,10 @@ def _changes(before: Result, after: Result) -> list[inputs.Difference]:
 
 
 def split_npv_change(before: Result, after: Result) -> list[Part]:
-    """Split the change by ledger line, the largest part first.
+    """Split the change in NPV by ledger line, largest first.
 
-    Both ledgers are valued at the earlier discount rate, so a line's part is what its own amounts
-    did. What a new rate does to the later ledger is a part by itself. A debt's lines count as
-    one, because its proceeds alone would look like the cause of everything.
+    Both ledgers are discounted at the earlier rate, and the effect of a new rate is a separate
+    part. Loan and bond lines are combined, because the proceeds alone would dwarf the rest.
     """
     old_rate, new_rate = (each.detail["discount_rate_fraction"] for each in (before, after))
     labels, amounts = {"discount_rate": "Discount rate"}, dict[str, float]()

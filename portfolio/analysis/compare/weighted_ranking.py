@@ -1,4 +1,4 @@
-"""A ranking by several criteria at once."""
+"""Multi-criteria ranking by a weighted score."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -46,14 +46,14 @@ class Scored:
     missing: list[str]
 
     def columns(self) -> dict[str, Any]:
-        """What an export adds to the result's own fields."""
+        """Return the extra columns for an export."""
         points = {f"points_{name}": value for name, value in self.points.items()}
         own = {"weighted_rank": self.weighted_rank, "score": self.score, "missing": self.missing}
         return own | points
 
 
 def shares(weights: Mapping[str, float | None]) -> dict[str, float]:
-    """Return the weights in use as fractions of their sum. With none given, the usual ones."""
+    """Return the non-zero weights, normalised to sum to 1. With none given, use the defaults."""
     given = {name: weight for name in CRITERIA if (weight := weights.get(name)) is not None}
     given = given or {name: each.usual_weight for name, each in CRITERIA.items()}
     if not all(0 <= weight <= MAX_WEIGHT for weight in given.values()):
@@ -95,7 +95,7 @@ def weigh(
 
 
 def _marks(results: Sequence[Result], name: str, scale: str) -> np.ndarray:
-    """From 0 to 1. "Never" and a missing figure get 0, and any real figure gets more."""
+    """Score one criterion from 0 to 1. Only "never" and missing values score 0."""
     values = [getattr(result, name) for result in results]
     if name == "grade":
         values = [Grade.values.index(value) if value else None for value in values]

@@ -44,7 +44,7 @@ class Exposure:
 
 
 def at_risk(result: Result) -> AtRisk | None:
-    """Read what the result kept; None if no programme that it gets has a deadline."""
+    """Return the stored deadline loss, or None if none of the result's incentives has one."""
     if not result.detail["deadline_loss"]:
         return None
     loss = parse(DeadlineLoss, result.detail["deadline_loss"])
@@ -66,13 +66,13 @@ def at_risk(result: Result) -> AtRisk | None:
 
 
 def exposure(run: Run) -> Exposure:
-    """Count each facility's ranked project only, as its variants would not be built as well."""
+    """Sum the deadline losses of a run's ranked projects, leaving out their variants."""
     return _exposure(run.pk, run.finished_at)
 
 
 @lru_cache(maxsize=4)
 def _exposure(run_id: int, finished_at: datetime | None) -> Exposure:
-    """A finished run never changes. Its time is part of the key, as an id can be used again."""
+    """Cached, because a finished run never changes. `finished_at` guards against a reused id."""
     ranked = Result.objects.filter(run_id=run_id, rank__isnull=False).defer("inputs")
     found = filter(None, map(at_risk, ranked.iterator(chunk_size=200)))
     projects = sorted(found, key=lambda each: -each.npv_lost)

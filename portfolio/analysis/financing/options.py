@@ -1,4 +1,4 @@
-"""Ways of paying: each in a sentence, and all of them side by side for one project."""
+"""Describing financing options, and comparing them for one project."""
 
 from dataclasses import dataclass
 
@@ -36,7 +36,10 @@ class Way:
 
 
 def ways_of_paying(evaluation: Evaluation, portfolio: Portfolio) -> list[Way]:
-    """Cash, the portfolio's options as they are now, and the way screened if it is none of them."""
+    """Appraise a project for cash and under each of the portfolio's current financing options.
+
+    The financing that the result was screened with is added if it is no longer among them.
+    """
     appraisal, currency = evaluation.appraisal, evaluation.notes.currency
     offered: list[tuple[int | None, str, Financing]] = [
         (option.pk, option.name, option.parsed) for option in portfolio.financingoption_set.all()

@@ -29,7 +29,7 @@ class PriceCheck:
 
 
 def usual_targets(appraisal: Appraisal) -> list[Target]:
-    """Breaking even, the usual paybacks that fall within the project's life, and a return."""
+    """Return the default targets: break-even, paybacks within the project's life, and an IRR."""
     paybacks = (years for years in DEFAULT_PAYBACKS_YEARS if years < appraisal.ledger.years)
     return [
         BREAK_EVEN,

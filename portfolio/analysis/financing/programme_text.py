@@ -1,4 +1,4 @@
-"""An incentive programme's terms in words."""
+"""Describing an incentive programme's payments, eligibility and dates."""
 
 from collections.abc import Iterable
 

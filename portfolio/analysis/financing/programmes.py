@@ -40,7 +40,7 @@ def _keys(portfolio: Portfolio) -> set[str]:
 
 
 def free_key(portfolio: Portfolio, name: str) -> str:
-    """Make a key from a name. No programme of the portfolio has it, and no built-in one."""
+    """Make a key from a name, unique among the portfolio's and the built-in programmes."""
     taken = _keys(portfolio) | {each.key for each in incentive_programmes()}
     stem = slugify(name)[:60] or "programme"
     keys = (stem if number == 1 else f"{stem}-{number}" for number in count(1))

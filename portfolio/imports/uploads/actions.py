@@ -1,4 +1,4 @@
-"""What a person does with an upload, from a page or through the API."""
+"""User actions on an upload, shared by the pages and the API."""
 
 import hashlib
 import re
@@ -25,24 +25,24 @@ from portfolio.models.uploads import Upload, UploadContent, UploadStatus
 from portfolio.readers import limits
 from portfolio.readers.detect import files_in
 
-_FORM_BYTES = 1_000_000  # Room for what a request holds beside its files.
+_FORM_BYTES = 1_000_000  # Allowance for the request's other form fields.
 _JOB_KINDS = {UploadStatus.READING: "read_upload", UploadStatus.IMPORTING: "commit_upload"}
 
 
 def light(uploads: QuerySet[Upload]) -> QuerySet[Upload]:
-    """The uploads as a list needs them, with their jobs read at the same instant."""
+    """Defer the large fields, and join each job so that its status is read in the same query."""
     return uploads.select_related("job", "uploaded_by", "imported_by").defer("preview", "changes")
 
 
 def check_request_size(request: HttpRequest) -> None:
-    """Refuse by the declared length, before any of the body is read."""
+    """Reject an oversized request by its Content-Length, before the body is read."""
     declared = str(request.META.get("CONTENT_LENGTH") or "")
     if declared.isdecimal():
         limits.check_size(int(declared[:30]) - _FORM_BYTES, "The upload")
 
 
 def safe_name(name: str) -> str:
-    """Drop folders, and whatever could mislead a person, a header or a file system."""
+    """Sanitise a file name: remove folders, control characters and reserved characters."""
     last = re.split(r"[/\\]", name)[-1]
     shown = "".join(each for each in last if not unicodedata.category(each).startswith("C"))
     plain = re.sub(r'[<>:"|?*]', "_", shown).strip(" .")
@@ -58,7 +58,7 @@ def receive(
     choices: Any,
     commit_when_ready: bool = False,
 ) -> list[Upload]:
-    """Keep each file, or each file of an archive, and start reading it. All are kept or none."""
+    """Store each file, or each file of an archive, and queue it for reading. This is atomic."""
     if not sent:
         raise InputError("Choose at least one file to upload.")
     settings = {
@@ -92,7 +92,7 @@ def receive(
 
 
 def start(upload: Upload, stage: UploadStatus, user: Any, **fields: Any) -> Upload:
-    """Hand the upload to a new job. Any earlier job then finds nothing to do."""
+    """Queue a new job for the upload. Any earlier job for it becomes a no-op."""
     job = queue_job(upload.portfolio, _JOB_KINDS[stage], {"upload": upload.pk}, requested_by=user)
     fields |= {"job": job, "stage": stage, "refusal": "", "questions": []}
     for name, value in fields.items():
@@ -102,7 +102,7 @@ def start(upload: Upload, stage: UploadStatus, user: Any, **fields: Any) -> Uplo
 
 
 def _locked(upload: Upload) -> Upload:
-    """Take the portfolio's lock, as an import does, and return the upload as it is now."""
+    """Lock the portfolio, as an import does, and reload the upload."""
     Portfolio.objects.select_for_update().get(pk=upload.portfolio_id)
     current = light(Upload.objects.filter(pk=upload.pk)).first()
     if current is None:
@@ -128,7 +128,7 @@ def correct(upload: Upload, user: Any, *, options: Any, choices: Any) -> Upload:
 
 @transaction.atomic
 def commit(upload: Upload, user: Any, *, options: Any = None, choices: Any = None) -> Upload:
-    """Import the file, unless a question is still open. Asking twice imports it once."""
+    """Queue the import, which stops at any open question. Repeating the call is harmless."""
     upload = _locked(upload)
     corrections = _corrections(upload, options or {}, choices or {})
     if upload.status not in (UploadStatus.IMPORTING, UploadStatus.IMPORTED):
@@ -140,7 +140,7 @@ def commit(upload: Upload, user: Any, *, options: Any = None, choices: Any = Non
 
 @transaction.atomic
 def undo(upload: Upload, user: Any) -> Upload:
-    """Take back an import. The file stays, and may be corrected and imported again."""
+    """Undo an import. The file is kept, and can be corrected and imported again."""
     upload = _locked(upload)
     if upload.status != UploadStatus.IMPORTED:
         raise InputError("This file is not imported, so there is nothing to undo.")
@@ -159,18 +159,18 @@ def undo(upload: Upload, user: Any) -> Upload:
 
 
 def role_to_delete(upload: Upload) -> Role:
-    """An imported file is the evidence for the portfolio's figures."""
+    """Deleting an imported file needs an editor, as it is the source of the portfolio's data."""
     return Role.EDITOR if upload.status == UploadStatus.IMPORTED else Role.CONSULTANT
 
 
 @transaction.atomic
 def delete(upload: Upload) -> None:
-    """Forget the file. What it imported stays, and can no longer be undone."""
+    """Delete the upload. The records that it imported stay, and can no longer be undone."""
     _locked(upload).delete()
 
 
 def original(upload: Upload) -> HttpResponse:
-    """The file as it was sent, as a download that no browser will show or run."""
+    """Return the original file as a download that a browser will not render or execute."""
     disposition = content_disposition_header(as_attachment=True, filename=upload.name)
     return HttpResponse(
         bytes(upload.original.content),

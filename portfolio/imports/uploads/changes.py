@@ -1,4 +1,4 @@
-"""What an import writes, gathered first so that it can be previewed, applied whole and undone."""
+"""An import's change set, which can be previewed, applied atomically and undone."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -24,7 +24,7 @@ _BATCH = 500
 
 
 class Changes:
-    """Records are changed in memory as they are added here, and stored by `apply`."""
+    """Pending changes. Records are modified in memory here, and saved by `apply`."""
 
     def __init__(self, portfolio: Portfolio) -> None:
         self.portfolio = portfolio
@@ -66,7 +66,7 @@ class Changes:
         for record, old in self._before.items():
             kind: Any = type(record)
             for field in references(kind):
-                if field.is_cached(record):  # It may only now have an id.
+                if field.is_cached(record):  # The related record may only just have got its id.
                     setattr(record, field.name, getattr(record, field.name))
             before = {name: value for name, value in old.items() if getattr(record, name) != value}
             if after := {name: getattr(record, name) for name in before}:
@@ -79,7 +79,7 @@ class Changes:
 
 
 def undo(portfolio: Portfolio, log: Log) -> None:
-    """Reverse an import inside the caller's transaction, which must roll back on a refusal."""
+    """Reverse an import. The caller's transaction must roll back if this raises."""
     obstacles = []
     for table, entries in log["updated"].items():
         model = _MODELS[table]
@@ -106,7 +106,7 @@ def undo(portfolio: Portfolio, log: Log) -> None:
             f"Nothing was undone, because later work would be lost: {some(obstacles)}. "
             "Undo later imports first, newest first, and take back or delete what was edited."
         )
-    # With the portfolio as their origin, the deletions are noted once, not one by one.
+    # With the portfolio as their origin, the deletions are not logged one by one.
     collector = Collector(using=router.db_for_write(Portfolio), origin=portfolio)
     try:
         for model in reversed(TABLES.values()):
@@ -127,7 +127,7 @@ def _by_id(model: Any, rows: list[dict[str, Any]]) -> dict[int, Any]:
 
 
 def _edited(record: models.Model, row: dict[str, Any]) -> bool:
-    """Saving a form unchanged is no edit, nor is a default that a later version added."""
+    """Return whether the record differs from `row`, ignoring defaults added since."""
     now = row_of(record)
     defaults = {field.attname: field.get_default() for field in record._meta.fields}
     return any(
@@ -147,7 +147,7 @@ def _missing_reference(model: Any, values: dict[str, Any]) -> str | None:
 
 
 def _dependants(portfolio: Portfolio, created: dict[Any, dict[int, Any]]) -> Iterator[str]:
-    """Name the records from elsewhere that refer to what the import created."""
+    """Describe the records outside the import that refer to records that it created."""
     for model in _MODELS.values():
         rows = model.objects.filter(**{"pk" if model is Portfolio else "portfolio": portfolio.pk})
         for field in references(model):

@@ -1,4 +1,4 @@
-"""What a person decides about a file, and how the decisions are checked and kept."""
+"""The user's import choices and read options: validating and merging them."""
 
 import json
 import re
@@ -22,11 +22,11 @@ class Choices:
     """What to do with a file once it is read. Whatever is left out is asked, if it matters."""
 
     skip_bad_rows: bool = False
-    # A list.
+    # For a building list.
     existing: Literal["keep", "update", "add"] | None = None
     keep_rows: tuple[int, ...] = ()  # Exceptions to `existing`: their buildings stay as they are.
-    use_types: dict[str, str] = field(default_factory=dict)  # The list's words: our type of use.
-    tariffs: dict[str, int | str] = field(default_factory=dict)  # Its words: an id or "default".
+    use_types: dict[str, str] = field(default_factory=dict)  # Use type by the list's text.
+    tariffs: dict[str, int | str] = field(default_factory=dict)  # Tariff id or "default" by text.
     with_bills: bool = True
     # Readings. A target is skip, new_building, or meter, building or new_meter with ":ID".
     meters: dict[str, str] = field(default_factory=dict)
@@ -94,7 +94,7 @@ def merged_options(settings: Settings, patch: Any) -> Settings:
 
 
 def merged_choices(settings: Settings, patch: Any, portfolio_id: int) -> Settings:
-    """Return the same for `Choices`."""
+    """Return validated `Choices` as JSON data, holding only what was set."""
     choices = _parsed(Choices, _patched(settings, patch))
     for name, model in (("meter", Meter), ("building", Building), ("project", Project)):
         pk = getattr(choices, name)

@@ -1,4 +1,4 @@
-"""An import before it is made: what it would change, and what must be answered first."""
+"""A draft import: its pending changes, its preview and the questions still to be answered."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -31,13 +31,13 @@ class Draft:
     name: str
     choices: Choices
     changes: Changes
-    earlier_targets: dict[str, int]  # The meters that an earlier import of the same file fed.
+    earlier_targets: dict[str, int]  # Meter ids from an earlier import of the same file.
     questions: list[Question] = field(default_factory=list)
     effects: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     problems: list[RowProblem] = field(default_factory=list)
     preview: dict[str, Any] = field(default_factory=dict)
-    targets: dict[str, Any] = field(default_factory=dict)  # The meter that each key feeds.
+    targets: dict[str, Any] = field(default_factory=dict)  # The target meter by key.
 
     @property
     def portfolio(self) -> Portfolio:

@@ -1,4 +1,4 @@
-"""The work behind an upload: read it, draft the import, and make it if asked."""
+"""The upload jobs: read the file, draft the import, and commit it if asked."""
 
 from dataclasses import asdict
 from typing import Any
@@ -44,7 +44,7 @@ def commit(job: Job, report_progress: Progress) -> Fields:
 
 
 def _work(job: Job, report_progress: Progress, *, importing: bool) -> Fields:
-    # Empty once the upload is done, deleted or given to a later job, so a repeat does nothing.
+    # Empty once the upload is finished, deleted or reassigned, which makes the job idempotent.
     mine = Upload.objects.filter(job=job, stage__in=BUSY)
     upload = mine.first()
     if upload is None:
@@ -151,7 +151,7 @@ def _import(upload: Upload, draft: Draft, job: Job) -> Fields:
 
 
 def _read_companions(upload: Upload, job: Job) -> None:
-    """New buildings, weather or tariffs may answer what other waiting files had to ask."""
+    """Re-read the batch's waiting files, whose questions the new records may have answered."""
     waiting = Upload.objects.filter(portfolio_id=upload.portfolio_id, stage__in=WAITING)
     for other in waiting.filter(batch=upload.batch).defer("preview", "changes"):
         actions.start(other, UploadStatus.READING, job.requested_by)

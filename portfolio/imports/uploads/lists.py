@@ -115,7 +115,7 @@ def _records(draft: Draft, row: BuildingRow, tariff: Tariff | None) -> Listed | 
 
 
 def _match(rows: Sequence[BuildingRow], buildings: list[Building]) -> dict[int, Building]:
-    """Pair rows with buildings, each at most once, by the surest sign first."""
+    """Match rows to buildings one to one, trying the most reliable key first."""
     signs: tuple[Callable[[Any], Hashable], ...] = (
         lambda each: (_reference(each), squash(each.name), squash(each.address or "")),
         _reference,
@@ -144,7 +144,7 @@ def _reference(each: BuildingRow | Building) -> str:
 def _edits(
     new: Listed, building: Building, meters: list[Meter], projects: list[Project]
 ) -> tuple[list[Edit], list[Any]]:
-    """Return what the row says differently, and what the building lacks. Blanks erase nothing."""
+    """Return the field updates and new records that the row implies. Blank cells erase nothing."""
     values = _differing(building, new.building, _BUILDING_FIELDS)
     use_type, guessed_from = new.building.use_type, new.building.guessed_from
     may_replace = not guessed_from or not building.use_type
@@ -159,7 +159,7 @@ def _edits(
     ):
         if listed and not own:
             additions.append(listed)
-        elif listed and len(own) == 1:  # Of several, the list does not say which it means.
+        elif listed and len(own) == 1:  # With several, it is unclear which one the row means.
             edits.append((own[0], _differing(own[0], listed, names)))
     return [edit for edit in edits if edit[1]], additions
 
@@ -232,7 +232,7 @@ def _find_tariffs(draft: Draft, texts: Counter[str]) -> dict[str, Tariff | None]
 
 
 def _priced(text: str, currency: str) -> Tariff | None:
-    """A whole number is more often a tariff's code, so only a decimal is taken for a price."""
+    """Return a flat tariff if the text is a decimal price. An integer is usually a tariff code."""
     cell = re.sub(r"(?i)\s*(/|per)\s*kwh$", "", text)
     price = float(parse_numbers([cell], ReadOptions(), grouped=False).values[0])
     if not re.search(r"[.,]\d", cell) or not 0 < price <= highest_price_per_kwh(currency):

@@ -1,4 +1,4 @@
-"""Which of a portfolio's meters each meter of a file belongs to."""
+"""Matching the meters in a file to the portfolio's meters."""
 
 import re
 from collections import Counter, defaultdict
@@ -17,8 +17,8 @@ from portfolio.readers.table import normalise, squash
 MAX_SUGGESTIONS = 3
 _SHORTLIST = 5
 _MIN_LIKENESS = 0.7
-_MISSPELT = 0.85  # A likeness above this needs no words in common.
-_COMMON = 100  # A fragment shared by more names than this tells none of them apart.
+_MISSPELT = 0.85  # Above this similarity, the names need no word in common.
+_COMMON = 100  # A trigram shared by more names than this is too common to be useful.
 
 
 @dataclass(kw_only=True)
@@ -32,7 +32,7 @@ class Match:
     new_meter: bool = False
     skipped: bool = False
     why: str = ""
-    suggestions: dict[str, str] = field(default_factory=dict)  # Target: its wording.
+    suggestions: dict[str, str] = field(default_factory=dict)  # Label by target.
 
     @property
     def is_open(self) -> bool:
@@ -40,7 +40,7 @@ class Match:
 
 
 class Directory:
-    """A portfolio's buildings and meters, saved or about to be, by what a file may call them."""
+    """Saved and pending buildings and meters, indexed by name, reference and number."""
 
     def __init__(self, buildings: Sequence[Building], meters: Sequence[Meter]) -> None:
         self.buildings = {building.pk: building for building in buildings if building.pk}
@@ -50,7 +50,7 @@ class Directory:
         self._by_number: dict[str, list[Meter]] = defaultdict(list)
         self._meters_of: dict[int, list[Meter]] = defaultdict(list)
         self._labels: list[tuple[str, Building]] = []
-        self._fragments: dict[str, list[int]] = defaultdict(list)  # Places in `_labels`.
+        self._fragments: dict[str, list[int]] = defaultdict(list)  # Indexes into `_labels`.
         for building in buildings:
             self._by_reference[building.reference.casefold()].append(building)
             self._by_name[squash(building.name)].append(building)
@@ -78,7 +78,7 @@ class Directory:
         return found[0] if len(found) == 1 else None
 
     def near(self, texts: Sequence[str]) -> list[Building]:
-        """Return the buildings with a like name, address or meter, found by shared fragments."""
+        """Return the buildings with a similar name, address or meter, using a trigram index."""
         if not self._labels:
             for building in self.buildings.values():
                 labels = [building.name, building.address, building.reference]
@@ -101,7 +101,11 @@ class Directory:
 
 
 def _likeness(one: str, other: str) -> float:
-    """Station 4 is not like Station 7, and Town Hall is like Town Hall, 2 Bay Street."""
+    """Return the similarity of two names, from 0 to 1.
+
+    Different numbers never match (Station 4 and Station 7), while a name matches a longer form of
+    itself (Town Hall and Town Hall, 2 Bay Street).
+    """
     numbers = [{digits.lstrip("0") for digits in re.findall(r"\d+", text)} for text in (one, other)]
     if all(numbers) and not (numbers[0] <= numbers[1] or numbers[1] <= numbers[0]):
         return 0
@@ -120,7 +124,7 @@ def _fragments(text: str) -> list[str]:
 def match_meters(
     draft: Draft, sources: Sequence[FileMeter], directory: Directory, unmatched: str | None
 ) -> list[Match]:
-    """Take what was chosen, then exact matches. A near match is only ever suggested."""
+    """Apply the user's choices, then exact matches. Fuzzy matches are only suggested."""
     choices, alone = draft.choices, len(sources) == 1
     stem = PurePosixPath(draft.name).stem if alone else ""
     matches = [Match(key=key, source=s) for key, s in zip(_keys(sources), sources, strict=True)]
@@ -186,7 +190,7 @@ def _recognise(match: Match, directory: Directory, stem: str) -> None:
     stated = directory.referenced(source.building_id) or directory.named(source.building)
     names_a_building = bool(source.building or source.building_id)
     number = source.number or source.name or stem
-    # Numbers as short as "1" recur from building to building.
+    # A short meter number such as "1" is not unique across buildings.
     if (stated or len(number) > 3) and (meter := directory.numbered(number, stated)):
         match.meter, match.why = meter, "The same meter number"
     elif stated:
@@ -199,7 +203,10 @@ def _recognise(match: Match, directory: Directory, stem: str) -> None:
 
 
 def _choose_meters(matches: list[Match], directory: Directory) -> None:
-    """Within a building, the largest of a file's meters takes the one that has only a total."""
+    """Pick a meter within each matched building.
+
+    If the building's one meter has only a yearly total, the file's largest meter takes it.
+    """
     undecided = [match for match in matches if match.building and match.is_open]
     for match in undecided:
         assert match.building

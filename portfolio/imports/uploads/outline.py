@@ -1,4 +1,4 @@
-"""What a table offers to choose from when its reading is corrected."""
+"""A table's sheets, headers and common values, for the form that corrects how it is read."""
 
 import re
 from collections import Counter
@@ -15,7 +15,7 @@ MAX_VALUES = 200
 MAX_COLUMNS = 300
 _OPENING_ROWS = 8
 
-# What the page calls each option that a reader's message names as a command-line flag.
+# Form labels for the options that reader messages name as command-line flags.
 OPTION_LABELS = {
     "kind": "Kind of file",
     "sheet": "Sheet",
@@ -46,7 +46,7 @@ def outline(content: bytes, name: str, options: ReadOptions) -> dict[str, Any]:
     try:
         sheets = read_sheets(content, name, replace(options, sheet=None))
     except InputError:
-        return {}  # It is no table, and its reader has said what is wrong.
+        return {}  # It is not a table, and its reader has already reported why.
     asked = [sheet for sheet in sheets if sheet.name == options.sheet] or sheets
     tables = [t for s in asked if not holds_bills(s) and (t := find_table(s, ReadOptions()))]
     table = max(tables, key=lambda each: len(each.candidates), default=None)

@@ -16,7 +16,8 @@ from portfolio.readers.phrases import counted, some
 
 _MAX_DAYS_CHARTED = 100
 _MIN_DAYS_COMPARED = 7
-_FAR_RATIO = 3  # More than a season explains, and less than kW taken for a quarter hour's kWh.
+# Above seasonal variation, but below the factor of 4 from mistaking kW for 15-minute kWh.
+_FAR_RATIO = 3
 
 
 def plan_meter_file(draft: Draft, file: MeterFile) -> None:
@@ -73,7 +74,7 @@ def plan_readings(
 
 
 def _zone(portfolio: Portfolio, building: Building | None) -> str | None:
-    """The zone in which a screening will read this building's meters, if its place is known."""
+    """Return the time zone in which screening will read this building's meters, if known."""
     if portfolio.time_zone or building is None:
         return portfolio.time_zone or None
     position = building.position or portfolio.position
@@ -90,7 +91,7 @@ def _usual_zone(portfolio: Portfolio) -> str | None:
 def _feed(
     draft: Draft, group: list[tuple[Match, Readings]], known: set[int], tally: Counter[str]
 ) -> None:
-    """Merge into one meter everything that the file sends to it."""
+    """Merge all the file's readings for one meter into that meter."""
     match, new = group[0]
     for other, readings in group[1:]:
         joined = merge(new, readings)
@@ -132,7 +133,7 @@ def _feed(
 
 
 def _share_totals(draft: Draft, matches: list[Match], directory: Directory) -> None:
-    """A whole building's total no longer describes a meter that turns out to be one of several."""
+    """Clear a meter's whole-building totals when the import gives the building further meters."""
     fed = [match for match in matches if match.key in draft.targets]
     gaining = {id(match.building) for match in fed if match.new_meter}
     split = []
@@ -151,7 +152,7 @@ def _share_totals(draft: Draft, matches: list[Match], directory: Directory) -> N
 
 
 def _compare_with_totals(draft: Draft, groups: Iterable[list[tuple[Match, Readings]]]) -> None:
-    """Readings take the place of an entered total, so a wrong unit or meter must show here."""
+    """Warn where readings are far from the entered total, which suggests a wrong unit or meter."""
     apart = []
     for group in groups:
         meter = draft.targets.get(group[0][0].key)
@@ -218,14 +219,14 @@ def _shown(match: Match, zone: str | None) -> dict[str, Any]:
 
 
 def _main_kind(readings: Readings) -> Readings:
-    """Keep the intervals, days or bills of use, whichever cover most time."""
+    """Return the interval, daily or billed import readings, whichever cover the most time."""
     used = ~np.isnan(readings.import_kwh)
     kinds = (readings.is_interval & used, readings.is_day & used, readings.is_bill & used)
     return readings.where(max(kinds, key=lambda kind: readings.duration_s[kind].sum()))
 
 
 def _add_days(daily_kwh: dict[int, float], readings: Readings, zone: str) -> None:
-    """Bills are spread over their days."""
+    """Add the readings to the daily totals. A bill is spread evenly over its days."""
     chosen = _main_kind(readings)
     lengths = np.maximum(1, np.round(chosen.duration_s / DAY_S).astype(int))
     middles = chosen.start_s + np.minimum(chosen.duration_s, DAY_S) // 2

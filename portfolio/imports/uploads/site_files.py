@@ -122,7 +122,7 @@ def plan_yield(draft: Draft, file: YieldFile) -> None:
 
 
 def _check_size(draft: Draft, file: YieldFile, size_kw: float) -> None:
-    """The yield is scaled by its size, so a size in the wrong unit would multiply it."""
+    """Warn of an implausible specific yield, which suggests a size in the wrong unit."""
     hourly_kw = file.hourly_kw
     per_kw = (sum(file.totals_kwh or ()) if hourly_kw is None else hourly_kw.sum()) / size_kw
     low, high = _DEFAULT_SOLAR_KWH_PER_KW
@@ -156,7 +156,7 @@ def _project(draft: Draft, file: YieldFile) -> Project | None:
 
 
 def remove_yield(project: Project) -> None:
-    """Go back to Sunrank's own simulation."""
+    """Remove the imported yield, so that the project is simulated again."""
     project.yield_digest = project.yield_source = ""
     project.save(update_fields=["yield_digest", "yield_source", "updated_at"])
 

@@ -51,7 +51,7 @@ def read_buildings(content: bytes, name: str, options: ReadOptions = _NO_OPTIONS
 def list_likeness(
     sheets: list[Sheet], options: ReadOptions
 ) -> Literal["certain", "possible"] | None:
-    """Say how much a file looks like a list: it describes each building once, or once a year."""
+    """Score how much a file looks like a building list: one row a building, or one a year."""
     ours = {key: value for key, value in options.columns.items() if key in COLUMN_NAMES}
     options = ReadOptions(columns=ours)
     tables = [find_table(sheet, options) for sheet in sheets if not holds_bills(sheet)]

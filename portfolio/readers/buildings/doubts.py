@@ -1,4 +1,4 @@
-"""What may be wrong with a list whose every cell could be read."""
+"""Plausibility warnings for a building list that was read without errors."""
 
 import math
 import re
@@ -70,7 +70,10 @@ def _title_with_multiple(table: ListTable) -> str | None:
 
 
 def _facing_the_pole(buildings: list[BuildingRow]) -> list[int]:
-    """Simulators that count from south write 0 for it. An unplaced building is taken as north."""
+    """Return the rows that face the pole, which may count azimuth from south by mistake.
+
+    A building without coordinates is assumed to be in the northern hemisphere.
+    """
     return [
         each.row
         for each in buildings

@@ -1,4 +1,4 @@
-"""A list's coordinates, from two columns or from inside a text cell."""
+"""Reading a building list's coordinates, from two columns or from one text cell."""
 
 import re
 
@@ -23,7 +23,7 @@ _SAME_REGION_DEG = 3
 
 
 def read_places(table: ListTable, warnings: list[str]) -> tuple[Quantity, Quantity]:
-    """Return latitudes and longitudes, with swapped pairs put right. Faults are on the first."""
+    """Return latitudes and longitudes, correcting swapped pairs. The first holds the errors."""
     north, east = np.full((2, len(table.rows)), np.nan)
     headers: tuple[str | None, str | None] = (None, None)
     faults: dict[int, str] = {}
@@ -99,7 +99,7 @@ def _pair_in(cell: str, east_first: bool) -> tuple[float, float] | None:
 
 
 def _swapped(north: Floats, east: Floats) -> NDArray[np.bool_]:
-    """Mark pairs that are impossible throughout, or join the others only when exchanged."""
+    """Mark swapped pairs: all out of range, or near the other buildings only once swapped."""
     known = np.isfinite(north) & np.isfinite(east)
     impossible = known & (abs(north) > 90) & (abs(north) <= 180) & (abs(east) <= 90)
     sound = known & (abs(north) <= 90)

@@ -156,7 +156,7 @@ def _are_parts(table: ListTable, columns: list[int]) -> bool:
 
 
 def _times_a_year(header: str) -> int:
-    """Such a column is used only when a person names it."""
+    """Return the header's periods a year. Daily and monthly columns are used only if chosen."""
     if _month_in(header) or re.search(_WHOLE, squash(header)):
         return 1
     return (

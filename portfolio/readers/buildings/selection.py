@@ -162,7 +162,7 @@ def _with_earlier_place(building: BuildingRow, rows: list[BuildingRow]) -> Build
 def without_superseded_parents(
     buildings: list[BuildingRow], table: ListTable, warnings: list[str]
 ) -> list[BuildingRow]:
-    """Drop a campus whose buildings have since been reported singly, lest they count twice."""
+    """Drop a campus whose buildings have later rows of their own, to avoid double counting."""
     index = next((i for i, h in enumerate(table.squashed) if re.search(r"parent\w*id$", h)), None)
     parent_of = dict(zip(table.row_numbers, table.texts(index), strict=True))
     parts_year: dict[str | None, int] = {}

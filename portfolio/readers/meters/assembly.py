@@ -1,4 +1,4 @@
-"""The last steps for every layout: order the readings, drop repeats and say what looks odd."""
+"""Cleaning up readings from any layout: sorting, removing duplicates and flagging anomalies."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -54,7 +54,7 @@ def tidy(
 
 
 def split_net(series: Series) -> list[Series]:
-    """Part a net meter's readings into import and export."""
+    """Split a net meter's readings into import and export."""
     return [
         replace(series, quantity="import_kwh", values=np.maximum(series.values, 0)),
         replace(series, quantity="export_kwh", values=np.maximum(-series.values, 0)),
@@ -75,7 +75,7 @@ def _coverage_notes(imports: list[Series]) -> Iterator[str]:
 
 
 def _repeats(*columns: Floats | Integers) -> Mask:
-    """Mark the places whose values in every column have come before."""
+    """Mark the rows that duplicate an earlier row in every column."""
     order = np.lexsort(columns)
     repeated = np.zeros(order.size, dtype=bool)
     repeated[order[1:]] = np.all([np.diff(column[order]) == 0 for column in columns], axis=0)

@@ -1,4 +1,4 @@
-"""Where in a sheet the readings are: the header, what stands above it and the rows below."""
+"""Locating the table in a sheet: its header, the preamble above it and the data rows."""
 
 import re
 from collections.abc import Callable
@@ -98,7 +98,7 @@ def with_units_in_headers(body: Body) -> Body:
 
 
 def split_range(cell: str) -> tuple[str, str]:
-    """Part "start to end"; the end is empty if the cell is no range."""
+    """Split "start to end". The end is empty if the cell is not a range."""
     sides = _RANGE.split(cell, maxsplit=1) if len(cell) < 100 else [cell]
     return sides[0], "".join(sides[1:])
 
@@ -169,7 +169,7 @@ def _heads_month_numbers(head: list[list[str]], at: int) -> bool:
 
 
 def _around(sheet: Sheet, first: int, dates: list[bool], index: int) -> Body:
-    """Climb from a run of dates to the header, past any damaged rows of readings."""
+    """Search upwards from a run of dates for the header, skipping damaged data rows."""
     filled = sum(map(bool, sheet.rows[first]))
     for at in range(first - 1, -1, -1):
         row = sheet.rows[at]

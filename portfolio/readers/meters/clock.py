@@ -1,4 +1,4 @@
-"""From the clock that a file keeps to UTC."""
+"""Converting a file's timestamps to UTC."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -46,7 +46,7 @@ def may_be_clock_change(clock_s: Integers) -> Mask:
 
 
 def settle_clock(series: Sequence[Series], clock: Clock, time_zone: str) -> Clock:
-    """Read a local clock as standard time if it runs evenly through every clock change."""
+    """Resolve a "local" clock: it is standard time if it ignores every daylight saving change."""
     if clock != "local":
         return clock
     read = [each.where(each.duration_s <= HOUR_S) for each in series]
@@ -106,7 +106,7 @@ def _instants(clock_s: Integers, time_zone: str) -> tuple[Integers, Integers]:
 
 
 def _place_intervals(clock_s: Integers, time_zone: str) -> Integers:
-    """Give a repeated time its second instant, and mend the usual mislabelling around it."""
+    """Convert to UTC, resolving the repeated autumn hour and the usual mislabelling around it."""
     first, last = _instants(clock_s, time_zone)
     utc_s = np.where(pd.Index(clock_s).duplicated(), last, first)
     # Some meters label the moment of the change with the old offset, so an hour too late.

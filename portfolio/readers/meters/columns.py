@@ -90,7 +90,7 @@ def _kind(header: str, cells: list[str]) -> str:
 
 
 class _Finder:
-    """Hands out the roles that the user left open, using each column once."""
+    """Assigns the column roles that the user did not set, using each column once."""
 
     def __init__(self, body: Body, columns: Columns, kinds: dict[str, list[int]]) -> None:
         self.body, self.columns, self.kinds = body, columns, kinds
@@ -222,7 +222,7 @@ class _Finder:
             self.take("kwh", "number", test, most=10_000)
 
     def _is_constant(self, header: str) -> bool:
-        """Under a header that is not understood, such a column is likelier an id."""
+        """Return whether a column is constant. Under an unknown header, it is probably an id."""
         return len(self.body.sample(self.body.headers.index(header))) == 1
 
     def _find_cost(self) -> None:

@@ -1,4 +1,4 @@
-"""Tables with a day a row, and a column for each interval."""
+"""Wide tables, with one row a day and one column an interval."""
 
 import re
 from collections import defaultdict

@@ -1,4 +1,4 @@
-"""Which kind of meter file some bytes are, and the reading of a whole workbook."""
+"""Detecting a meter file's format, and reading all the sheets of a workbook."""
 
 from dataclasses import replace
 from itertools import pairwise

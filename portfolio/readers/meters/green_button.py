@@ -326,7 +326,7 @@ def _summary(entry: _Entry) -> Iterator[Series]:
 
 
 def _without_doubles(found: list[Series], warnings: list[str]) -> list[Series]:
-    """Count each quantity once where channels tell of the same energy in different ways."""
+    """Drop channels that report the same energy twice."""
     groups: dict[tuple[Quantity, bool, int], list[Series]] = defaultdict(list)
     for series in found:
         series = series.where(~np.isnan(series.values))

@@ -102,7 +102,7 @@ class MeterTable:
                 self.problem(row, f'"{stamp[:40]}" is not a date and time, so it was left out.')
 
     def _drop_split_numbers(self) -> None:
-        """An unquoted 12,345 reads as 12, and pushes the row past its last header."""
+        """Drop rows split by an unquoted thousands separator, in which 12,345 would read as 12."""
         body = self.body
         named = [at for at, header in enumerate(body.headers) if not header.startswith("column ")]
         if body.sheet.separator != "," or not named or named[-1] + 1 == len(body.headers):

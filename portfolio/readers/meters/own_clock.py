@@ -1,4 +1,4 @@
-"""The clock that a file's stamps show by themselves, for use where no zone is given."""
+"""Inferring a time zone from a file's timestamps, for use where none is given."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace

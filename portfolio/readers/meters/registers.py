@@ -1,11 +1,11 @@
-"""Cumulative registers, whose differences are the use."""
+"""Cumulative meter registers, whose differences are the consumption."""
 
 import numpy as np
 
 from engine.calendar import Integers
 from engine.checks import Floats
 
-ROLL_OVER_FRACTION = 0.25  # The most of a dial that one reading may turn through zero.
+ROLL_OVER_FRACTION = 0.25  # The largest share of the register's range used in a rollover.
 LONG_SERIES = 48
 
 
@@ -21,7 +21,7 @@ def is_register(values: Floats, *, named: bool) -> bool:
         rises = np.sum(steps > 0)
         return bool(falls - rolled <= max(0.1 * rises, rises >= 4))  # A meter may be replaced.
     usual = np.median(steps[steps > 0])
-    if values.size < LONG_SERIES:  # Use can rise for a while, but not by so little of itself.
+    if values.size < LONG_SERIES:  # A short series can rise by chance, but not so slowly.
         return bool(values.size >= 8 and np.all(steps > 0) and values[0] > 20 * usual)
     return bool(np.sum(steps > 0) >= 10 and falls <= 0.02 * np.sum(steps > 0))
 

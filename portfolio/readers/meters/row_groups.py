@@ -168,7 +168,7 @@ def _is_direction(code: str) -> bool:
 
 
 def _grouped(table: pd.DataFrame, rows: Integers) -> Iterator[RowGroup]:
-    """Part the rows by meter and then by channel, each in the order of first appearance."""
+    """Group the rows by meter and then by channel, in order of first appearance."""
     keys = [*NAME_ROLES, "export", "register", "unit"]
     cells, at_s = table[keys].to_numpy(), table["at"].to_numpy()
     meter_of, channel_of = (

@@ -27,7 +27,7 @@ LONGEST_BILL_S = 400 * DAY_S
 
 
 class SeriesReader:
-    """After `read`, it knows the units, the registers and the stamps that it met."""
+    """Reads a table's series. `read` also records the units, registers and stamps it found."""
 
     def __init__(self, table: MeterTable) -> None:
         self.table, self.columns, self.stamps = table, table.columns, table.stamps
@@ -155,7 +155,7 @@ class SeriesReader:
         return [series]
 
     def _is_daily_mean(self, column: ValueColumn) -> bool:
-        """Beside "kWh/Night", "kWh/Day" is a period of the tariff."""
+        """Return whether a column is a daily mean. Beside "kWh/Night", "kWh/Day" is not."""
         return is_per_day(column.header) and not any(map(words.NIGHT, self.table.body.headers))
 
     def _series(self, quantity: Quantity, values: Floats, group: RowGroup) -> Series:
@@ -196,7 +196,7 @@ class SeriesReader:
         return is_register(values, named=False)
 
     def _never_falls(self, column: ValueColumn, group: RowGroup) -> bool:
-        """Beside a register, such a column is one too, though it may hardly move."""
+        """Return whether a column never decreases. Beside a register, it is then a register too."""
         return not np.any(np.diff(column.values[self._in_time_order(group)]) < 0)
 
     def _multipliers(self, rows: Integers) -> Floats:

@@ -101,7 +101,7 @@ def _check_outcome(table: MeterTable, meters: list[FileMeter]) -> None:
 
 
 def _warn_of_multiplier(table: MeterTable) -> None:
-    """Utilities print it whether or not they have applied it, so only a person can tell."""
+    """Warn of a meter multiplier, because files do not say whether it is already applied."""
     for text in table.body.stated(words.MULTIPLIER):
         if (
             is_number(text)

@@ -1,4 +1,4 @@
-"""When each row's reading starts, and how long it lasts."""
+"""The start time and duration of each row's reading."""
 
 from dataclasses import dataclass, replace
 
@@ -137,7 +137,7 @@ def _shown(dates: list[str], times: list[str], at_s: Floats) -> list[str]:
 def _with_range(
     first: list[str] | None, last: list[str] | None
 ) -> tuple[list[str] | None, list[str] | None]:
-    """Part a column whose cells read "start to end"."""
+    """Split a column whose cells read "start to end"."""
     if first is None:
         return first, last
     sample = [split_range(cell) for cell in first[:: len(first) // 20 + 1] + first[:20]]

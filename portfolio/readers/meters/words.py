@@ -14,11 +14,11 @@ KBTU_PER_KWH = 3.412  # As Portfolio Manager converts.
 
 @lru_cache(maxsize=4096)
 def plain(text: str) -> str:
-    """Normalise a header, parting words run together as in ConsumptionDate or usageKWh."""
+    """Normalise a header, splitting camel case as in ConsumptionDate or usageKWh."""
     text = text[:200].replace("%", " percent ").replace("#", " number ").replace("/", " per ")
     text = re.sub(r"(?i)\((pre-?filled|required|optional)\)", "", text)
     text = re.sub(r"[$€£]", " cost ", text)
-    # Metering's own names for active energy taken and given back.
+    # The metering codes for active energy imported and exported.
     text = re.sub(r"(?<![\w+-])(?:\+A\b|A\+(?!\w))", " import ", text)
     text = re.sub(
         r"(?:^|(?<=\()|(?<=energy )|(?<=energia ))(?:-A\b|A-(?! ?\w{4}|\w))", " export ", text
@@ -29,7 +29,7 @@ def plain(text: str) -> str:
 
 
 class Words:
-    """Whole words, parted by spaces. A star stands for any letters, an underscore for a space."""
+    """A matcher for space-separated words. A star matches any letters, an underscore a space."""
 
     def __init__(self, words: str) -> None:
         spelled = (word.replace("*", r"\w*").replace("_", " ") for word in words.split())

@@ -13,7 +13,7 @@ _SOLAR_HOURS = _HOURS % 24 + solarposition.equation_of_time_spencer71(DAY_OF_YEA
 
 
 def cos_zenith(latitude: float, longitude: float, lead_hours: float) -> Floats:
-    """Return the sun's height through a year whose first value applies `lead_hours` after 0 UTC."""
+    """Return the cosine of the zenith for each hour, starting `lead_hours` after 00:00 UTC."""
     hour_angle = np.radians((_SOLAR_HOURS + lead_hours - 12) * 15 + longitude)
     north = np.radians(latitude)
     height = np.sin(north) * np.sin(_DECLINATION)

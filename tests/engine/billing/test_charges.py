@@ -111,12 +111,12 @@ def test_blocks_are_named_in_words():
         ([200] + [50] * 11, [120] * 12),
     ],
 )
-def test_the_ratchet_has_summer_and_winter_shares(peaks, expected):
+def test_ratchet_applies_summer_and_winter_fractions(peaks, expected):
     bill = year_bill(PLM, CITY, CALENDAR, np.array(peaks)[CALENDAR.month])
     assert bill.billing_demand_kw == pytest.approx(expected)
 
 
-def test_a_short_look_back_wraps_round_the_year_above_a_floor():
+def test_short_lookback_wraps_around_the_year_and_respects_the_floor():
     ratchet = Ratchet(winter_fraction=0.5, lookback_months=2, floor_kw=15)
     load = np.where(CALENDAR.month == 11, 100, 10)
     bill = year_bill(replace(DEMAND, ratchet=ratchet), CITY, CALENDAR, load)
@@ -165,12 +165,12 @@ def test_riders_apply_in_order_to_the_accounts_they_name():
     assert rural == pytest.approx({"Fixed charge": 20, "Energy": 74.4, "Summer": 0})
 
 
-def test_a_site_outside_the_tariffs_class_is_warned():
+def test_ineligible_site_gets_a_warning():
     tariff = replace(FLAT, eligibility=Eligibility(min_demand_kw=500))
     assert "at least 500 kW" in year_bill(tariff, CITY, CALENDAR, ONE_KW).warnings[0]
 
 
-def test_an_empty_site_pays_the_fixed_charges():
+def test_zero_load_pays_only_fixed_charges():
     bill = year_bill(PLM, CITY, CALENDAR, ONE_KW * 0)
     assert bill.annual_total == pytest.approx(12 * 19 * 1.2256 * 1.03)
 
@@ -213,7 +213,7 @@ def test_a_gap_over_five_percent_is_flagged():
 
 
 @pytest.mark.parametrize("tariff", [PLM, DEMAND, replace(FLAT, demand_periods=PER_KW)])
-def test_the_demand_behind_a_cost_is_found_again(tariff):
+def test_billing_demand_is_recovered_from_annual_cost(tariff):
     load = ONE_KW * 40
     paid = year_bill(tariff, replace(CITY, billing_demand_kw=77), CALENDAR, load).annual_total
     found = infer_billing_demand(tariff, CITY, CALENDAR, load, paid)
@@ -221,7 +221,7 @@ def test_the_demand_behind_a_cost_is_found_again(tariff):
     assert found.account.billing_demand_kw == pytest.approx(77, abs=0.001)
 
 
-def test_inference_says_when_it_has_no_answer():
+def test_demand_inference_reports_when_it_fails():
     assert infer_billing_demand(FLAT, CITY, CALENDAR, ONE_KW, 900).outcome == "independent"
     for cost in (100, 1e6):
         found = infer_billing_demand(DEMAND, CITY, CALENDAR, ONE_KW, cost)
@@ -230,7 +230,7 @@ def test_inference_says_when_it_has_no_answer():
     assert infer_billing_demand(DEMAND, CITY, CALENDAR, ONE_KW, 1220).billing_demand_kw == 1
 
 
-def test_a_cost_just_above_the_top_block_is_not_put_down_to_the_minimum_bill():
+def test_demand_inference_prefers_energy_tiers_to_the_minimum_bill():
     load = ONE_KW * 20  # All of it is within 200 hours from 74.4 kW up.
     top = year_bill(PLM, replace(CITY, billing_demand_kw=80), CALENDAR, load).annual_total
     found = infer_billing_demand(PLM, CITY, CALENDAR, load, top * 1.02)

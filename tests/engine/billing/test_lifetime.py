@@ -177,7 +177,7 @@ def test_a_december_surplus_rolls_into_the_next_year_until_the_true_up(
     assert result.export_revenue == pytest.approx(np.array(paid_kwh) * 0.02)
 
 
-def test_a_contract_escalates_within_its_cap_and_then_gives_way_to_the_market():
+def test_contract_price_escalates_within_cap_then_reverts_to_market_price():
     result = bills(export_rule=replace(SELL_ALL, yearly_cap_kwh=1000))
     assert result.contract_revenue == pytest.approx([200, 220, 0])
     assert result.export_revenue == pytest.approx([95 * 0.05, 95 * 0.05, 1095 * 0.05])
@@ -218,13 +218,13 @@ def test_exports_at_hourly_prices():
         bills(tariff=tariff, export_rule=NET_METERING)
 
 
-def test_a_missing_export_rule_is_cautious_and_says_so():
+def test_missing_export_rule_means_unpaid_exports_and_a_warning():
     result = bills(export_rule=None)
     assert not result.export_revenue.any()
     assert "counted as unpaid" in result.warnings[0]
 
 
-def test_demand_is_credited_only_on_request_and_old_peaks_linger_for_a_year():
+def test_demand_savings_are_optional_and_ratchet_delays_them_a_year():
     tariff = replace(
         flat_tariff(0),
         flat_demand_periods=(DemandPeriod(name="All", tiers=(DemandTier(price_per_kw=1),)),),
@@ -237,13 +237,13 @@ def test_demand_is_credited_only_on_request_and_old_peaks_linger_for_a_year():
     assert known.bill_saving.tolist() == [3, 36, 36]
 
 
-def test_a_change_of_tariff_is_shown_apart():
+def test_tariff_switch_saving_is_reported_separately():
     result = bills(tariff_after=flat_tariff(0.08))
     assert result.tariff_switch_saving == pytest.approx([8760 * 0.02] * 3)
     assert result.bill_saving == pytest.approx([365 * 0.08] * 3)
 
 
-def test_pv_that_moves_a_site_out_of_its_class_warns():
+def test_pv_that_breaks_tariff_eligibility_warns():
     tariff = replace(FLAT, eligibility=Eligibility(min_monthly_kwh=720))
     assert "may move it" in bills(tariff=tariff).warnings[0]
 
@@ -255,7 +255,7 @@ def test_pv_that_moves_a_site_out_of_its_class_warns():
         (200, "10,000 to 200,000 kWh, within 200 hours of billing demand", 0.087949),
     ],
 )
-def test_billing_demand_decides_what_a_solar_kwh_is_worth(demand_kw, block, base_price):
+def test_solar_value_depends_on_billing_demand(demand_kw, block, base_price):
     result = bills(
         tariff=lookup("PLM-9").tariff,
         account=Account(tax_exempt=True, billing_demand_kw=demand_kw),

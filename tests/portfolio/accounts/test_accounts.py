@@ -47,7 +47,7 @@ def invite(api, city, **body):
     return reply.json()
 
 
-def test_a_newcomer_joins_once_by_link_with_no_mail_server(web, city, mailoutbox):
+def test_invitation_link_works_once_without_a_mail_server(web, city, mailoutbox):
     page = web.post(f"/portfolios/{city.pk}/members/", {"role": "consultant", "email": "a@b.org"})
     link = re.search(r'value="http://testserver(/invitations/\w+/)"', page.text)[1]
     assert link not in web.get(f"/portfolios/{city.pk}/members/").text
@@ -66,7 +66,9 @@ def test_a_newcomer_joins_once_by_link_with_no_mail_server(web, city, mailoutbox
     assert not User.objects.filter(username="eve")
 
 
-def test_an_existing_user_joins_and_a_member_does_not_use_the_link_up(api, api_as, web, city, ada):
+def test_existing_user_joins_and_member_does_not_consume_the_invitation(
+    api, api_as, web, city, ada
+):
     link = invite(api, city, role="viewer")["link"]
     assert "member already" in web.post(link).text
     reply = api_as(ada).post("/api/v1/invitations/accept/", {"secret": link.split("/")[-2]})
@@ -74,7 +76,7 @@ def test_an_existing_user_joins_and_a_member_does_not_use_the_link_up(api, api_a
     assert not Invitation.objects.exists()
 
 
-def test_an_invitation_ends_with_time_withdrawal_or_its_admin(api, api_as, city, member):
+def test_invitation_is_invalid_after_expiry_withdrawal_or_admin_removal(api, api_as, city, member):
     old, withdrawn = invite(api, city), invite(api, city)
     Invitation.objects.filter(pk=old["id"]).update(created_at=timezone.now() - timedelta(7.01))
     api.delete(f"/api/v1/invitations/{withdrawn['id']}/")
@@ -136,7 +138,7 @@ def test_changing_a_password_needs_the_old_one_and_ends_sessions_and_links(ada, 
     assert api.post("/api/v1/account/password/", body).status_code == 400
 
 
-def test_a_password_is_reset_by_mail_without_telling_who_has_an_account(ada, settings, mailoutbox):
+def test_password_reset_by_mail_does_not_reveal_accounts(ada, settings, mailoutbox):
     assert "sends no mail" in Client().get("/password-reset/").text
     settings.EMAIL_HOST = "127.0.0.1"
     for name in ("nobody", "ADA@example.org"):
@@ -157,7 +159,7 @@ def test_a_reset_link_comes_from_the_command_line_and_expires(ada, monkeypatch):
     assert Client().post(link, NEW_TWICE).status_code == 404
 
 
-def test_a_token_is_shown_once_kept_hashed_and_revoked(web):
+def test_token_is_shown_once_stored_hashed_and_revocable(web):
     page = web.post("/account/", {"name": "Map", "access": "read"})
     secret = re.search(r'readonly value="(\w+)"', page.text)[1]
     assert "no-store" in page["Cache-Control"]
@@ -169,14 +171,14 @@ def test_a_token_is_shown_once_kept_hashed_and_revoked(web):
     assert api.get("/api/v1/tokens/").status_code == 401
 
 
-def test_a_session_cannot_be_used_from_another_site(user, city):
+def test_session_requests_need_a_csrf_token(user, city):
     client = Client(enforce_csrf_checks=True)
     client.force_login(user)
     assert "form has expired" in client.post(f"/portfolios/{city.pk}/delete/").text
     assert client.delete(f"/api/v1/portfolios/{city.pk}/").status_code == 403
 
 
-def test_guessing_passwords_is_stopped_but_signing_in_often_is_not(ada, settings):
+def test_failed_sign_ins_are_rate_limited_but_successful_ones_are_not(ada, settings):
     settings.SIGN_IN_ATTEMPTS = 2
     assert [sign_in(PASSWORD).status_code for _ in range(3)] == [302] * 3
     assert [sign_in("guess").status_code for _ in range(3)] == [200, 200, 429]
@@ -196,7 +198,7 @@ def test_guessing_passwords_is_stopped_but_signing_in_often_is_not(ada, settings
         (2, "192.0.2.66, 2001:db8::7, 192.0.2.1", "2001:db8::/64"),
     ],
 )
-def test_only_our_own_proxies_say_where_a_request_is_from(rf, settings, proxies, header, address):
+def test_forwarded_address_is_trusted_only_from_own_proxies(rf, settings, proxies, header, address):
     settings.TRUSTED_PROXIES = proxies
     assert throttling.address_of(rf.get("/", headers={"X-Forwarded-For": header})) == address
 
@@ -208,7 +210,9 @@ def one_minute(monkeypatch):
     monkeypatch.setattr(throttling, "api_requests", throttling.RateLimit())
 
 
-def test_processes_share_the_limit_and_seldom_write(db, one_minute, django_assert_max_num_queries):
+def test_rate_limit_is_shared_across_processes_with_batched_writes(
+    db, one_minute, django_assert_max_num_queries
+):
     processes, allowed = [throttling.RateLimit() for _ in range(4)], 0
     with django_assert_max_num_queries(100):
         for turn in range(5000):
@@ -220,7 +224,7 @@ def test_processes_share_the_limit_and_seldom_write(db, one_minute, django_asser
     assert 3000 <= allowed <= 3000 + 4 * 150
 
 
-def test_the_api_says_how_long_to_wait(api, api_as, ada, settings, one_minute):
+def test_rate_limited_api_response_gives_retry_after(api, api_as, ada, settings, one_minute):
     settings.API_REQUESTS_PER_MINUTE = settings.BAD_TOKENS_PER_MINUTE = 2
     guesser = APIClient(headers={"Authorization": "Bearer guess"})
     assert [guesser.get("/api/v1/runs/").status_code for _ in range(3)] == [401, 401, 429]

@@ -10,7 +10,7 @@ def ask(api, savannah):
     return lambda route: api.get(f"/api/v1/portfolios/{savannah.pk}/{route}")
 
 
-def test_facilities_default_to_the_top_three_and_show_what_differs(ask, web, run):
+def test_comparison_defaults_to_top_three_and_lists_differences(ask, web, run):
     found = ask("compare/").json()
     assert [each["rank"] for each in found["results"]] == [1, 2, 3]
     for each in found["results"]:
@@ -22,7 +22,7 @@ def test_facilities_default_to_the_top_three_and_show_what_differs(ask, web, run
     assert [match.building for match, _ in page.context["matches"]] == ["State Street Garage"]
 
 
-def test_variants_of_one_building_are_told_apart(web, savannah, screen):
+def test_variants_of_one_building_get_distinct_labels(web, savannah, screen):
     variant = savannah.project_set.first()
     variant.pk, variant.name, variant.size_kw = None, "Small", 5
     variant.save()
@@ -63,7 +63,7 @@ def test_pages_say_what_to_do_before_any_run(web, savannah):
         assert "needs" in web.get(f"/portfolios/{savannah.pk}/{page}").text
 
 
-def test_the_parts_of_a_change_add_up_between_scenarios(ask, web, savannah, screen, run):
+def test_npv_change_parts_add_up_between_scenarios(ask, web, savannah, screen, run):
     today = savannah.scenario_set.get(name="Today")
     after = screen(savannah, scenario=today)
     moves = ask(f"compare-runs/?before={run.pk}&after_scenario={today.pk}").json()["results"]
@@ -109,7 +109,7 @@ def test_one_change_is_traced_to_its_input_and_line(ask, web, savannah, screen):
         ("range", {"A": 75 + 5, "B": 46.875 + 25, "C": 18.75 + 10, "D": 0}),
     ],
 )
-def test_scores_by_hand(run, scale, expected):
+def test_weighted_scores_match_hand_calculation(run, scale, expected):
     run.results.all().delete()
     figures = [("A", 5, 100), ("B", 10, 900), ("C", 15, 300), ("D", None, -100)]
     Result.objects.bulk_create(
@@ -127,7 +127,7 @@ def test_scores_by_hand(run, scale, expected):
     assert (only.weighted_rank, only.score) == (3, pytest.approx(expected["C"]))
 
 
-def test_page_and_api_weigh_alike(ask, web, run):
+def test_page_and_api_give_the_same_weighted_ranking(ask, web, run):
     query = "?weight_npv=2&weight_grade=1&weight_lcoe_per_kwh=3&scale=range"
     listed = ask("weighted-ranking/" + query).json()["results"]
     page = web.get(f"/portfolios/{run.portfolio_id}/weighted-ranking/{query}").context["page"]

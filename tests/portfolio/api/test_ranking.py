@@ -18,7 +18,7 @@ def url(savannah, screen):
     return f"/api/v1/portfolios/{savannah.pk}/ranking/"
 
 
-def test_rows_hold_the_contract_and_are_paged(api, url):
+def test_ranking_rows_have_contract_fields_and_are_paginated(api, url):
     page = api.get(url, {"page_size": 5}).json()
     assert (page["count"], page["previous"]) == (12, None)
     assert set(page["results"][0]) >= CONTRACT
@@ -27,7 +27,7 @@ def test_rows_hold_the_contract_and_are_paged(api, url):
 
 @pytest.mark.parametrize("sign", ["", "-"])
 @pytest.mark.parametrize("field", ["discounted_payback_years", "lcoe_per_kwh", "avoided_co2_t"])
-def test_ordering_puts_never_last_either_way(api, url, field, sign):
+def test_null_payback_sorts_last_in_both_directions(api, url, field, sign):
     values = [row[field] for row in api.get(url, {"ordering": sign + field}).json()["results"]]
     known = sorted((value for value in values if value is not None), reverse=bool(sign))
     assert values == known + [None] * (12 - len(known))
@@ -39,7 +39,7 @@ def test_an_unknown_ordering_is_refused(api, url):
     assert "colour" in reply.json()["ordering"][0]
 
 
-def test_filters_keep_each_row_its_rank(api, url):
+def test_filtering_does_not_change_ranks(api, url):
     every = api.get(url).json()["results"]
     paying = api.get(url, {"pays_back": "true"}).json()["results"]
     assert paying == [row for row in every if row["discounted_payback_years"] is not None]
@@ -56,7 +56,7 @@ def test_csv_holds_the_same_figures(api, url):
         ]
 
 
-def test_an_earlier_scenario_can_still_be_pulled(api, url, savannah, screen):
+def test_ranking_of_an_earlier_scenario_is_available(api, url, savannah, screen):
     first = api.get(url).json()["results"]
     screen(savannah, scenario=savannah.scenario_set.get(name="Today"))
     assert api.get(url).json()["results"] != first
@@ -71,7 +71,7 @@ def test_the_schema_is_valid_openapi(api, tmp_path):
     assert {"ordering", "stage", "page", "run"} <= {each["name"] for each in ranking["parameters"]}
 
 
-def test_a_slip_in_a_query_is_refused_rather_than_passed_over(api, url, savannah):
+def test_invalid_query_parameter_is_refused(api, url, savannah):
     for query, name, message in (
         ("departmnt=Parks", "departmnt", "Did you mean department?"),
         ("pays_back=yes", "pays_back", "yes is not one of"),
@@ -85,7 +85,7 @@ def test_a_slip_in_a_query_is_refused_rather_than_passed_over(api, url, savannah
     assert (reply.status_code, savannah.run_set.count()) == (400, 1)
 
 
-def test_rows_and_projects_give_the_stage_that_they_are_filtered_by(api, url, savannah):
+def test_ranking_rows_and_projects_expose_and_filter_by_stage(api, url, savannah):
     best = api.get(url).json()["results"][0]
     assert best["stage"] == "idea"
     api.patch(f"/api/v1/projects/{best['project_id']}/", {"stage": "shortlisted"})

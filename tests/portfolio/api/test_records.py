@@ -117,7 +117,7 @@ def test_a_tariff_in_use_is_not_deleted_but_a_whole_portfolio_is(api, savannah, 
     assert api.get("/api/v1/results/").json()["count"] == 0
 
 
-def test_a_post_without_its_slash_or_its_content_type_says_so(api):
+def test_missing_trailing_slash_or_content_type_gives_a_clear_error(api):
     moved = api.post("/api/v1/portfolios", {"name": "Tybee"})
     assert (moved.status_code, moved["Location"]) == (308, "/api/v1/portfolios/")
     form = "application/x-www-form-urlencoded"  # What `curl -d` sends by itself.

@@ -79,7 +79,7 @@ def test_bad_requests_name_their_cause(api, town, route, body, cause):
     assert not town.tariff_set.exists()
 
 
-def test_a_trial_takes_a_type_of_building_or_a_meter(api, savannah):
+def test_bill_preview_accepts_a_use_type_or_a_meter(api, savannah):
     typical = post(
         api, "trial-bills", savannah, definition=DEFINITION, annual_kwh=9e4, use_type="small_office"
     )
@@ -89,7 +89,7 @@ def test_a_trial_takes_a_type_of_building_or_a_meter(api, savannah):
     assert own.data["annual_total"] == pytest.approx(0.1 * meter.annual_kwh)
 
 
-def test_roles_and_portfolios_are_kept_apart(api, api_as, member, savannah, town):
+def test_roles_and_portfolio_isolation_are_enforced(api, api_as, member, savannah, town):
     viewer, tariff = api_as(member(savannah, "viewer")), savannah.default_tariff_id
     assert post(viewer, "tariffs", savannah, urdb_label=LABEL).status_code == 403
     assert post(viewer, "trial-bills", savannah, tariff=tariff, annual_kwh=1).status_code == 200

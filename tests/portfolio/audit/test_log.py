@@ -28,7 +28,7 @@ def latest(api, **filters):
     return api.get("/api/v1/history/", filters).json()["results"][0]
 
 
-def test_edits_by_page_and_api_are_told_with_before_and_after(web, api, savannah, hall):
+def test_page_and_api_edits_are_logged_with_before_and_after(web, api, savannah, hall):
     project, before = hall.projects.get(), savannah.history.count()
     url = f"/portfolios/{savannah.pk}/projects/{project.pk}/"
     submit(web, url)
@@ -77,7 +77,7 @@ def test_an_import_and_its_undoing_are_recorded_and_make_new_versions(api, savan
     assert (entry["after"], entry["record_version"]) == ({"department": ""}, 3)
 
 
-def test_a_job_acts_for_whoever_asked(savannah, hall, member, work):
+def test_job_changes_are_attributed_to_the_requesting_user(savannah, hall, member, work):
     savannah.building_set.exclude(pk=hall.pk).delete()
     hall.projects.update(capital_cost=None, cost_per_kw=300)
     consultant = member(savannah, "consultant")
@@ -96,9 +96,7 @@ def test_a_job_acts_for_whoever_asked(savannah, hall, member, work):
         ("portfolios", "edit/"),
     ],
 )
-def test_the_second_of_two_editors_is_told_and_keeps_their_words(
-    web, api, savannah, resource, page
-):
+def test_edit_conflict_is_reported_and_keeps_the_form_input(web, api, savannah, resource, page):
     record = api.get(f"/api/v1/{resource}/").json()["results"][0]
     address = f"/api/v1/{resource}/{record['id']}/"
     url = f"/portfolios/{savannah.pk}/{page.format(record['id'])}"
@@ -111,7 +109,7 @@ def test_the_second_of_two_editors_is_told_and_keeps_their_words(
     assert api.get(address).json()["name"] == "Second"
 
 
-def test_the_second_editor_of_a_battery_is_told_too(web, savannah):
+def test_edit_conflict_is_reported_on_the_battery_form(web, savannah):
     project = savannah.project_set.first()
     project.battery = {"power_kw": 10, "capacity_kwh": 20, "depth_of_discharge_fraction": 0.8}
     project.save()
@@ -127,7 +125,7 @@ def test_the_second_editor_of_a_battery_is_told_too(web, savannah):
     assert re.search(r"Battery, depth of discharge</t.><td>empty</td><td>80 %</td>", told)
 
 
-def test_a_save_between_a_forms_check_and_its_write_is_caught(web, savannah, monkeypatch):
+def test_concurrent_save_after_form_validation_is_detected(web, savannah, monkeypatch):
     tariff, check = savannah.default_tariff, SectionedForm.full_clean
 
     def check_then_lose_the_race(form):
@@ -143,7 +141,7 @@ def test_a_save_between_a_forms_check_and_its_write_is_caught(web, savannah, mon
     assert not savannah.tariff_set.filter(name="Second")
 
 
-def test_a_record_that_was_deleted_meanwhile_is_not_brought_back(hall):
+def test_saving_a_deleted_record_does_not_recreate_it(hall):
     Building.objects.get(pk=hall.pk).delete()
     hall.expected_version = hall.version
     with pytest.raises(StaleError):

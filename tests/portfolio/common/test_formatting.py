@@ -14,5 +14,5 @@ from portfolio.common import formatting
         (0.0074, "% a year", "0.74% a year"),
     ],
 )
-def test_a_quantity_keeps_the_digits_that_matter(value, unit, words):
+def test_quantity_is_formatted_with_significant_digits(value, unit, words):
     assert formatting.quantity(value, unit, "USD") == words

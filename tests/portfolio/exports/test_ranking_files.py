@@ -41,7 +41,7 @@ def test_a_weighted_ranking_downloads_in_its_own_order(api, web, run):
     assert "Score" in cached(api.get(address + "xlsx").content, "Projects")[5]
 
 
-def test_names_stay_text_in_pages_charts_csv_and_pdf(web, awkward_run, screen, work):
+def test_names_are_escaped_in_pages_charts_csv_and_pdf(web, awkward_run, screen, work):
     home = f"/portfolios/{awkward_run.portfolio_id}/"
     results = [awkward_run.results.get(building=name) for name in AWKWARD_NAMES]
     screen(awkward_run.portfolio)

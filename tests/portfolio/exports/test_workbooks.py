@@ -9,7 +9,7 @@ from portfolio.models import Role
 from tests.documents import AWKWARD_NAMES, beside, cached, column, with_members
 
 
-def test_recalculated_by_libreoffice_it_gives_the_pages_npv(web, run, recalculate):
+def test_npv_recalculated_by_libreoffice_matches_the_page(web, run, recalculate):
     result = run.results.get(rank=1)
     facility = f"/portfolios/{run.portfolio_id}/facilities/{result.building_id}/"
     on_page = re.search(r'id="npv">([^<]+)', web.get(facility).text)[1]
@@ -28,7 +28,7 @@ def test_recalculated_by_libreoffice_it_gives_the_pages_npv(web, run, recalculat
         assert stored == pytest.approx(calculated, abs=1e-6)
 
 
-def test_a_rankings_formulas_give_every_npv_and_names_stay_text(api, awkward_run, recalculate):
+def test_ranking_formulas_give_every_npv_and_names_are_escaped(api, awkward_run, recalculate):
     address = f"/api/v1/portfolios/{awkward_run.portfolio_id}/ranking/"
     rows, workbook = api.get(address).json()["results"], api.get(address + "?format=xlsx").content
     at_zero = with_members(workbook, rb'<c r="B3"( s="\d+")/>', rb'<c r="B3"\1><v>0</v></c>')
@@ -44,7 +44,7 @@ def test_a_rankings_formulas_give_every_npv_and_names_stay_text(api, awkward_run
     assert column(undiscounted["Projects"], "Live NPV, USD")[:-1] == pytest.approx(sums)
 
 
-def test_a_plan_over_years_adds_up_to_the_plans_npv(api, savannah, screen, solve, recalculate):
+def test_multi_year_plan_workbook_sums_to_plan_npv(api, savannah, screen, solve, recalculate):
     run = screen(savannah, scenario=savannah.scenario_set.get(name="Today"))
     plan = solve(run, goal="co2", yearly_budgets=[100_000, 100_000, 250_000])
     assert any(each.year and each.forgone for each in plan.outcome.projects)

@@ -60,7 +60,7 @@ def figures(run):
     return [{name: getattr(result, name) for name in RESULT_FIELDS} for result in ranked(run)]
 
 
-def test_an_export_imports_exports_and_ranks_the_same(web, api, city, screen, tmp_path):
+def test_export_round_trips_and_ranks_the_same(web, api, city, screen, tmp_path):
     content = web.get(reverse("portfolio-export", args=[city.pk])).content
     assert len(json.loads(content)["series"]) == 3
     reply = api.post("/api/v1/portfolios/import/", as_file(content), format="multipart")
@@ -76,7 +76,7 @@ def test_an_export_imports_exports_and_ranks_the_same(web, api, city, screen, tm
     assert json.loads(printed.getvalue())["results"] == expected
 
 
-def test_a_roll_out_travels_with_its_typical_project(user):
+def test_roll_out_is_exported_with_its_reference_project(user):
     lit = snapshot.store(example_records("facade-lighting"), admin=user)
     study_roll_out(lit).save()
     whole = snapshot.export(lit)
@@ -144,7 +144,7 @@ def test_every_kind_of_series_has_its_check():
     assert {c.name for c in columns if isinstance(c, DigestField)} == set(SERIES_CHECKS)
 
 
-def test_doubles_and_missing_references_are_named(city):
+def test_duplicates_and_missing_references_are_reported(city):
     whole = snapshot.export(city)
     for change, message in (
         (doubled(whole, "incentive_programmes"), "2 incentive programmes"),

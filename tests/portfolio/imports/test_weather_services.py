@@ -27,7 +27,7 @@ def nsrdb(url, waits):
     )
 
 
-def test_pvgis_is_retried_as_long_as_it_asks(pvgis_year):
+def test_pvgis_retry_honours_retry_after(pvgis_year):
     waits = []
     busy = Reply(status=429, headers={"Retry-After": "7"})
     cut_short = Reply(b"{", headers={"Content-Length": "99"})
@@ -40,9 +40,7 @@ def test_pvgis_is_retried_as_long_as_it_asks(pvgis_year):
     assert download.file.weather.latitude == 45
 
 
-def test_nsrdb_is_asked_for_standard_time_once_a_second_and_its_key_is_not_logged(
-    shared_data, caplog
-):
+def test_nsrdb_request_is_in_standard_time_rate_limited_and_hides_the_key(shared_data, caplog):
     caplog.set_level(logging.DEBUG)
     year = next((shared_data / "weather").glob("phoenix_az*")).read_bytes()
     waits = []
@@ -77,14 +75,14 @@ def test_failures_name_their_cause_without_key_or_address(reply, error, words, c
     assert "://" not in str(caught.value)
 
 
-def test_offline_offers_the_other_ways_and_leaks_nothing_in_a_traceback():
+def test_offline_error_suggests_alternatives_and_leaks_no_secret():
     with unreachable_url() as url, pytest.raises(OfflineError, match="upload a weather") as caught:
         nsrdb(url, [])
     assert caught.value.__context__ is None
     assert KEY not in "".join(traceback.format_exception(caught.value))
 
 
-def test_a_slow_service_is_busy_and_not_offline():
+def test_timeout_is_reported_as_busy_not_offline():
     with stand_in_server(Reply(delay_s=1)) as server, pytest.raises(ServiceBusyError):
         download_pvgis(45, 8, base_url=server.url, timeout_s=0.2, sleep=[].append)
 

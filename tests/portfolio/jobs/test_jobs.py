@@ -33,9 +33,7 @@ def test_a_cancelled_run_stops_its_worker_and_stores_nothing(savannah, user, wor
 
 
 @pytest.mark.parametrize("kind", ["run", "job"])
-def test_a_consultant_cancels_their_own_work_and_an_editor_anyones(
-    kind, savannah, member, api_as, client
-):
+def test_consultant_cancels_own_jobs_and_editor_cancels_any(kind, savannah, member, api_as, client):
     owner, other, editor = (
         member(savannah, role) for role in [*[Role.CONSULTANT] * 2, Role.EDITOR]
     )
@@ -71,7 +69,7 @@ def test_a_job_says_when_no_worker_runs(savannah, api, web):
     assert api.get(f"/api/v1/jobs/{job.pk}/").json()["waiting_reason"] == ""
 
 
-def test_a_failed_batch_withdraws_the_others(savannah, work, monkeypatch, caplog):
+def test_failed_batch_cancels_the_other_batches(savannah, work, monkeypatch, caplog):
     monkeypatch.setattr(runs, "BATCH_BUILDINGS", 5)
     monkeypatch.setattr(runs, "screen_case", lambda case: case.no_such_thing)
     caplog.handler.setFormatter(logs.Formatter())
@@ -83,7 +81,7 @@ def test_a_failed_batch_withdraws_the_others(savannah, work, monkeypatch, caplog
     assert f"[run={run.pk} job={run.batches.last().pk}]" in caplog.text
 
 
-def test_a_backlog_gathers_no_duplicate_messages(savannah, monkeypatch):
+def test_backlog_gets_no_duplicate_messages(savannah, monkeypatch):
     messages = [None] * 2
     monkeypatch.setattr(broker, "queue_length", lambda: len(messages))
     monkeypatch.setattr(broker, "wake_workers", lambda times: messages.extend([None] * times))
@@ -94,7 +92,7 @@ def test_a_backlog_gathers_no_duplicate_messages(savannah, monkeypatch):
         assert len(messages) == 5
 
 
-def test_the_search_for_lost_jobs_outlives_an_unexpected_error(monkeypatch, settings):
+def test_job_recovery_survives_an_unexpected_error(monkeypatch, settings):
     settings.JOB_SILENCE_SECONDS = 0.01
     rounds = threading.Semaphore(0)
 
@@ -131,7 +129,7 @@ def test_no_secret_reaches_the_log_even_in_a_traceback(text, monkeypatch):
     assert line.count(logs.HIDDEN) == 2
 
 
-def test_a_proxys_request_id_is_kept_only_if_it_is_plain(client, db):
+def test_proxy_request_id_is_kept_only_if_well_formed(client, db):
     def answered(given):
         return client.get("/healthz", headers={"X-Request-ID": given}).headers["X-Request-ID"]
 

@@ -69,7 +69,7 @@ def test_philadelphia_gives_each_building_its_latest_year_once(real):
     assert all(39.8 < each.latitude < 40.2 for each in listed.buildings)
 
 
-def test_the_filter_keeps_the_citys_own(real):
+def test_row_filter_keeps_only_city_buildings(real):
     listed, expected = real(SEATTLE, keep={"buildingtype": "nonresidential cos"})
     assert len(listed.buildings) == expected["city_owned"]["rows"]
     assert listed.annual_kwh == pytest.approx(expected["city_owned"]["annual_kwh_sum"])
@@ -114,7 +114,7 @@ def test_a_known_list_reads_back_from_any_layout(seed):
     assert {each.use_type for each in buildings} == {"library"}
 
 
-def test_our_template_and_unknowns_stay_unknown():
+def test_template_is_read_and_blanks_stay_unknown():
     full, bare = read(
         "name,use_type,annual_kwh,latitude,longitude,floor_area_m2,roof_area_m2,size_kw,tilt_deg,"
         "azimuth_deg,tariff,peak_kw,annual_cost,department\n"
@@ -225,7 +225,7 @@ def test_coordinates_inside_a_cell(cell):
     assert (building.latitude, building.longitude) == (47.5, -122.25)
 
 
-def test_one_swapped_pair_rejoins_its_neighbours():
+def test_swapped_coordinates_are_corrected_from_neighbours():
     listed = read("name,lat,lon\nA,32.1,-81.1\nB,32.2,-81.2\nC,-81.3,32.3")
     assert listed.buildings[2].latitude == 32.3
     assert any("row 4" in warning for warning in listed.warnings)
@@ -281,7 +281,7 @@ def test_a_header_may_scale_or_sign_its_figures():
         ("name,annual_kwh,azimuth\nA,5,0\nB,5,180", "face away from the sun in row 2."),
     ],
 )
-def test_a_list_that_may_mean_something_else_says_so(text, warning):
+def test_implausible_list_warns(text, warning):
     assert warning in " ".join(read(text).warnings)
 
 

@@ -45,13 +45,13 @@ def test_months():
     assert read("Juli", year=2021) == ["2021-07-01T00:00"]
 
 
-def test_one_cell_or_even_spacing_settles_the_order():
+def test_date_order_is_inferred_from_one_cell_or_even_spacing():
     assert read("03/04/2023", "13/04/2023")[0] == "2023-04-03T00:00"
     assert read("03/04/2023 01:00", "04/04/2023 01:00")[0] == "2023-04-03T01:00"
     assert read("11/01/2022", "12/01/2022", "01/01/2023")[0] == "2022-11-01T00:00"
 
 
-def test_an_unsettled_order_is_asked_for():
+def test_ambiguous_date_order_is_asked_for():
     with pytest.raises(AmbiguousFileError, match="--date-order dmy or mdy"):
         read("03/04/2023 01:00", "03/04/2023 02:00")
     assert read("03/04/2023", order="mdy") == ["2023-03-04T00:00"]
@@ -63,5 +63,5 @@ def test_mixed_orders_are_refused():
 
 
 @pytest.mark.parametrize("cell", ["Total 2023", "1,234.5", "12.5", "31/02/2023", "", "45000"])
-def test_what_is_no_date(cell):
+def test_non_dates_are_rejected(cell):
     assert not is_date(cell)

@@ -43,7 +43,7 @@ def test_summaries_hold_the_promised_keys(shared_data, path):
         (b'{"sunrank_portfolio": 1}', "portfolio"),
     ],
 )
-def test_look_alikes_are_told_apart(content, kind):
+def test_similar_files_are_detected_as_the_right_kind(content, kind):
     assert read_file(content, "unnamed").kind == kind
 
 

@@ -62,7 +62,7 @@ def test_a_leap_day_is_left_out():
     assert read(leap, unit="g/kWh").kg_per_kwh == pytest.approx(GRAMS / 1000)
 
 
-def test_a_gap_is_filled_and_said():
+def test_gap_is_filled_with_a_warning():
     lines = dated(STANDARD)
     del lines[2000:2003]
     rates = read(lines)

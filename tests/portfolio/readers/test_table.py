@@ -48,7 +48,7 @@ def test_unmarked_encodings_are_recognised(text, encoding):
     assert decode(text.encode(encoding), PLAIN) == text
 
 
-def test_one_stray_byte_does_not_spoil_utf8():
+def test_utf8_is_detected_despite_one_stray_byte():
     assert decode("Fläche m² ".encode() + b"\xff", PLAIN) == "Fläche m² \ufffd"
 
 
@@ -96,11 +96,11 @@ def test_workbook_numbers_are_exact_beside_text_with_decimal_commas():
         (["1\xa0234,5 €", "1'000"], [1234.5, 1000]),
     ],
 )
-def test_the_column_settles_its_marks(cells, expected):
+def test_decimal_mark_is_inferred_from_the_column(cells, expected):
     assert parse_numbers(cells, PLAIN).values.tolist() == expected
 
 
-def test_missing_words_are_blank_and_other_words_are_bad():
+def test_missing_value_words_are_blank_and_other_words_are_errors():
     numbers = parse_numbers(["N/A", "-", "Not Available", "abc", "1e999", "inf", "1.2.3"], PLAIN)
     assert np.isnan(numbers.values).all()
     assert numbers.bad == [3, 4, 5, 6]
@@ -121,14 +121,14 @@ def test_normalise():
     assert normalise("  Fläche_Total (m²) ") == "flache total m2"
 
 
-def test_archives_unpack_without_folders_or_litter_and_workbooks_stay_whole():
+def test_archives_unpack_without_folders_or_metadata_and_workbooks_stay_whole():
     archive = zipped(**{"../a.csv": "1", "__MACOSX/._a.csv": "x", "d/b.csv": "2"})
     assert unpack(archive, "z.zip") == [("a.csv", b"1"), ("b.csv", b"2")]
     book = workbook(Data=[[1]])
     assert unpack(book, "b.xlsx") == [("b.xlsx", book)]
 
 
-def test_bombs_are_refused():
+def test_zip_bombs_are_refused():
     bomb = zipped(**{"xl/workbook.xml": bytes(200_000_001)})
     with pytest.raises(InputError, match="200 MB once unpacked"):
         read_sheets(bomb, "b.xlsx", PLAIN)

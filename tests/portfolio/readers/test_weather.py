@@ -74,7 +74,7 @@ def test_every_real_file_matches_an_independent_reading_and_the_sun(folder):
 
 
 @pytest.mark.parametrize("name", [FAIRBANKS, MOSNOV])
-def test_a_file_out_of_step_with_the_sun_is_moved_on_request(folder, name):
+def test_weather_with_a_clock_offset_is_realigned_on_request(folder, name):
     weather = read_weather((folder / name).read_bytes(), name, ReadOptions(align_sun=True))
     assert abs(clock_error(weather)) <= 0.05
 
@@ -138,7 +138,7 @@ def test_a_leap_day_is_dropped_and_missing_codes_are_filled(savannah):
     assert len(file.warnings) == 2
 
 
-def test_global_light_alone_is_split(savannah):
+def test_ghi_alone_is_decomposed_into_dni_and_dhi(savannah):
     weather = read_weather(sam_csv(savannah, lambda t: t.drop(columns=["DNI", "DHI"])), "w.csv")
     assert weather.dni_w_m2.sum() == pytest.approx(savannah.dni_w_m2.sum(), rel=0.1)
 

@@ -120,7 +120,7 @@ def test_a_bare_column_needs_its_unit():
     np.testing.assert_allclose(read_yield(content, "y", ReadOptions(unit="kW")).hourly_kw, KW)
 
 
-def test_part_of_a_year_is_totalled_but_does_not_stand_for_one():
+def test_partial_year_is_totalled_but_not_used_as_a_typical_year():
     times = pd.date_range("2021-01-01", periods=2400, freq="h")
     file = read_yield(series(times, KW[:2400]), "y")
     assert (file.ac_kwh, file.hourly_kw, file.missing_hours) == (KW[:2400].sum(), None, 6360)
@@ -128,7 +128,7 @@ def test_part_of_a_year_is_totalled_but_does_not_stand_for_one():
         read_yield(series(times.repeat(2), KW[:4800]), "y")
 
 
-def test_a_loggers_habits_are_mended_or_named():
+def test_logger_quirks_are_repaired_or_reported():
     hours = pd.date_range("2021-01-01", periods=8760, freq="h")
     with pytest.raises(InputError, match="running total"):
         read_yield(series(hours, KW.cumsum()), "y")

@@ -22,7 +22,7 @@ def test_preview_changes_nothing_until_the_commit(city, send, api, settled):
     assert uses(city) == {"Depot": 5000}
 
 
-def test_same_list_again_changes_nothing_even_with_namesakes(city, send):
+def test_reimport_changes_nothing_even_with_duplicate_names(city, send):
     text = f"{HEADER},size_kw,tariff\nPump,,10,5,0.14\nPump,,20,,0.14\nShed,,-5,,PLM-18\n"
     send(text)
     city.refresh_from_db()
@@ -39,7 +39,7 @@ def test_job_delivered_twice_imports_once(city, listed):
     assert snapshot.take(city) == before
 
 
-def test_fault_midway_stores_nothing(city, send, monkeypatch):
+def test_failed_import_is_rolled_back(city, send, monkeypatch):
     def fail(*args, **kwargs):
         raise RuntimeError
 
@@ -50,7 +50,7 @@ def test_fault_midway_stores_nothing(city, send, monkeypatch):
     assert not city.building_set.exists()
 
 
-def test_bad_rows_are_all_named_and_left_out_only_on_request(city, send, answer):
+def test_bad_rows_are_all_reported_and_skipped_only_on_request(city, send, answer):
     upload = send(f"{HEADER},size_kw\nA,office,lots,\nB,office,20,\nC,office,30,0\n")
     assert [problem["row"] for problem in upload["preview"]["problems"]] == [2, 4]
     assert not uses(city)
@@ -70,7 +70,7 @@ def test_buildings_are_updated_only_where_agreed(city, listed, send, undo):
     assert uses(city) == {"Central Library": 120000, "Town Hall": 300000}
 
 
-def test_namesake_with_another_reference_is_another_building(city, listed, send):
+def test_same_name_with_another_reference_is_a_new_building(city, listed, send):
     send("id,name,use_type,annual_kwh\nB-300,Town Hall,office,7\n")
     assert city.building_set.filter(name="Town Hall").count() == 2
 
@@ -85,7 +85,7 @@ def test_tariff_column_is_matched_priced_or_asked(city, send, answer):
     assert c is None
 
 
-def test_filter_year_and_use_types_are_corrections(city, send):
+def test_filter_year_and_use_types_can_be_corrected(city, send):
     text = (
         "name,owner,use_type,year,annual_kwh\nA,City,Kiln,2020,1\nA,City,Kiln,2021,2\n"
         "B,Other,office,2020,3\n"
@@ -128,7 +128,7 @@ def test_large_list_is_written_in_bulk(city, send, shared_data, django_assert_ma
     assert city.building_set.count() == 3376
 
 
-def test_portfolio_manager_download_brings_its_bills(city, send, undo, shared_data):
+def test_portfolio_manager_download_imports_its_bills(city, send, undo, shared_data):
     path = shared_data / "buildings/portfolio_manager_property_export.xlsx"
     upload = send(path)
     assert upload["status"] == "imported"
@@ -140,7 +140,7 @@ def test_portfolio_manager_download_brings_its_bills(city, send, undo, shared_da
     assert not city.building_set.exists()
 
 
-def test_pages_show_the_gist_of_a_file_and_one_choice_for_each_word(web, city, send):
+def test_preview_page_summarises_the_file_and_offers_use_type_choices(web, city, send):
     rows = "A,office,1.5,900\nB,office,2.5,9000"
     upload = send(f"name,type,Electricity (thousand kWh),area m2\n{rows}", commit=False)
     listing = web.get(f"/portfolios/{city.pk}/uploads/").text

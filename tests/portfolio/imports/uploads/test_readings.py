@@ -34,7 +34,7 @@ def test_readings_go_onto_the_meter_that_has_only_a_total(city, meter, send):
     assert meter.annual_kwh == 300000
 
 
-def test_near_name_is_suggested_and_never_taken(city, meter, send):
+def test_fuzzy_match_is_only_suggested(city, meter, send):
     upload = send(meters("Town Hal,4711"))
     (match,) = upload["preview"]["matches"]
     assert (upload["status"], match["goes_to"]) == ("needs_input", None)
@@ -53,7 +53,9 @@ def test_same_file_again_finds_its_meter_and_changes_nothing(city, meter, send):
 
 
 @pytest.mark.parametrize(("words", "kwh"), [("Keep", [1, 2, 3, 9]), ("Replace", [1, 2, 8, 9])])
-def test_overlap_is_asked_and_undone_newest_first(meter, send, answer, undo, words, kwh):
+def test_overlap_needs_a_choice_and_imports_are_undone_newest_first(
+    meter, send, answer, undo, words, kwh
+):
     first = send(hours(1, 2, 3), meter=meter.pk)
     second = send(hours(2, 8, 9, first=1), meter=meter.pk)
     assert stored(meter).import_kwh.tolist() == [1, 2, 3]
@@ -77,13 +79,13 @@ def test_several_meters_share_a_building_and_the_rest_get_new_ones(city, meter, 
     assert city.building_set.count() == 3
 
 
-def test_two_meters_of_one_time_cannot_feed_one(meter, send):
+def test_overlapping_meters_cannot_be_merged_into_one(meter, send):
     both = dict.fromkeys(("A / 1001", "B / 1002"), f"meter:{meter.pk}")
     upload = send(meters("A,1001", "B,1002"), meters=both, overlap="replace")
     assert "cover the same time" in upload["questions"][0]["text"]
 
 
-def test_export_alone_never_displaces_a_total(meter, send):
+def test_export_only_readings_do_not_replace_an_annual_total(meter, send):
     export = hours(1, 2, 3).replace("kwh", "export kwh")
     assert send(export, meter=meter.pk)["effects"] == ["1 meter skipped"]
     send(hours(4, 5, 6), meter=meter.pk)
@@ -91,7 +93,7 @@ def test_export_alone_never_displaces_a_total(meter, send):
     assert stored(meter).export_kwh.tolist() == [1, 2, 3]
 
 
-def test_zone_is_asked_only_where_nothing_tells_it(city, meter, send):
+def test_time_zone_is_asked_only_if_it_cannot_be_inferred(city, meter, send):
     Portfolio.objects.update(time_zone="")
     asked = send(hours(1, 2, 3), meter=meter.pk)
     assert asked["questions"][0]["setting"] == "choices.site_time_zone"
@@ -112,7 +114,7 @@ def test_ambiguity_is_a_question_in_plain_words(meter, send, answer):
     assert stored(meter).start_s[0] == datetime(2024, 4, 3, 4, tzinfo=UTC).timestamp()
 
 
-def test_a_name_is_not_suggested_for_another_number_or_a_shared_word(city, send):
+def test_fuzzy_match_ignores_different_numbers_and_single_shared_words(city, send):
     send("name,annual_kwh\nFire Station 4,5\nAugusta Street Depot,0\nTown Hall,5", "list.csv")
     file = meters("Fire Station 7,1", "East Street Pool,2", "Town Hall 2 Bay Street,3")
     matches = send(file)["preview"]["matches"]
@@ -120,14 +122,14 @@ def test_a_name_is_not_suggested_for_another_number_or_a_shared_word(city, send)
     assert offered == [set(), set(), {"Town Hall"}]
 
 
-def test_a_preview_counts_no_zero_as_use_and_ends_on_the_last_day(send):
+def test_preview_excludes_zero_consumption_and_ends_on_the_last_day(send):
     listed = send("name,annual_kwh\nA,5\nB,0\nC,-1\nD,", "list.csv")
     assert listed["preview"]["with_electricity"] == 1
     bills = send("Month,kWh\nJan 2023,10\nFeb 2023,20")
     assert "from 1 January 2023 to 28 February 2023" in bills["preview"]["headline"]
 
 
-def test_readings_far_from_the_entered_total_are_pointed_out(meter, send):
+def test_readings_far_from_the_entered_total_warn(meter, send):
     def warnings(unit):
         bills = f"Month,{unit}\nJan 2023,31000\nFeb 2023,28000"
         return " ".join(send(bills, commit=False, meter=meter.pk)["preview"]["warnings"])
@@ -136,7 +138,7 @@ def test_readings_far_from_the_entered_total_are_pointed_out(meter, send):
     assert "Town Hall (365 for 300,000 kWh)" in warnings("Wh")
 
 
-def test_a_yield_that_does_not_fit_its_size_is_pointed_out(meter, send):
+def test_implausible_specific_yield_warns(meter, send):
     def warnings(size_kw):
         text = "year,annual yield (MWh)\n2021,1500"
         upload = send(text, commit=False, building=meter.building_id, size_kw=size_kw)

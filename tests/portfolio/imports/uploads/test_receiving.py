@@ -48,7 +48,7 @@ def test_every_real_file_is_previewed_as_its_kind(send, web, city, shared_data, 
             assert web.get(f"/portfolios/{city.pk}/uploads/{upload['id']}/").status_code == 200
 
 
-def test_inspect_speaks_text_or_json_and_gives_an_entry_a_file(tmp_path):
+def test_inspect_prints_text_or_json_with_one_entry_per_file(tmp_path):
     (tmp_path / "a.csv").write_bytes(READINGS)
     (tmp_path / "b.zip").write_bytes(zipped({"a.csv": READINGS, "b.csv": LIST}))
     assert "3 kWh used" in inspect(tmp_path / "a.csv")
@@ -94,7 +94,7 @@ def test_too_many_buildings_can_be_filtered(send, monkeypatch):
     assert "use_type" in upload["preview"]["column_values"]
 
 
-def test_portfolio_export_is_pointed_to_its_own_page(send, web, city):
+def test_portfolio_export_is_refused_as_an_upload(send, web, city):
     upload = send(json.dumps(snapshot.export(city)), "city.json")
     assert (upload["kind"], upload["status"]) == ("portfolio", "failed")
     assert "/portfolios/import/" in web.get(f"/portfolios/{city.pk}/uploads/{upload['id']}/").text
@@ -109,7 +109,7 @@ def test_portfolio_export_is_pointed_to_its_own_page(send, web, city):
         ("x" * 300 + ".csv", "x" * 180 + "…" + "x" * 15 + ".csv"),
     ],
 )
-def test_original_comes_back_under_a_safe_name(send, api, name, safe):
+def test_original_file_is_downloaded_under_a_safe_name(send, api, name, safe):
     upload = send(zipped({name: LIST}), "a.zip")
     reply = api.get(f"/api/v1/uploads/{upload['id']}/original/")
     assert (upload["name"], reply.content) == (safe, LIST)
@@ -135,13 +135,13 @@ def test_wrong_settings_are_refused(api, city, wrong):
     assert not Upload.objects.exists()
 
 
-def test_another_portfolios_meter_is_out_of_reach(api, city, savannah, send):
+def test_another_portfolios_meter_is_refused(api, city, savannah, send):
     meter = savannah.meter_set.first()
     assert post(api, city, READINGS, choices=json.dumps({"meter": meter.pk})).status_code == 400
     assert send(READINGS, meters={"meter": f"meter:{meter.pk}"})["status"] == "needs_input"
 
 
-def test_roles(city, savannah, member, api_as, work, client):
+def test_upload_actions_need_the_right_role(city, savannah, member, api_as, work, client):
     consultant, viewer = api_as(member(city, "consultant")), member(city, "viewer")
     pk = post(consultant, city, LIST).json()["id"]
     url, page = f"/api/v1/uploads/{pk}/", f"/portfolios/{city.pk}/uploads/"
@@ -169,7 +169,7 @@ def test_page_needs_its_csrf_token(city, user):
 
 
 @pytest.mark.parametrize(("back", "returns"), [("/portfolios/", True), ("//example.com/", False)])
-def test_page_leads_from_file_to_import_and_back(web, city, listed, work, back, returns):
+def test_upload_pages_import_and_undo_a_file(web, city, listed, work, back, returns):
     files = {"files": SimpleUploadedFile("a.csv", READINGS)}
     page = web.post(f"/portfolios/{city.pk}/uploads/?next={back}", files).url
     path = page.partition("?")[0]

@@ -20,7 +20,7 @@ def results(city, listed, send, screen, shared_data):
     return run
 
 
-def test_list_is_ranked_and_names_what_it_cannot_rank(city, results, send):
+def test_imported_list_is_ranked_and_reports_unranked_buildings(city, results, send):
     send("name,use_type,annual_kwh\nBlank,office,\nZero,office,0\nBelow,office,-4\n")
     found = results()
     assert city.position == pytest.approx((39.87, -75.23), abs=0.02)
@@ -61,7 +61,7 @@ def test_yield_sets_the_output_until_it_is_removed(city, results, send, api, sha
     assert results()["Central Library"].annual_kwh == simulated
 
 
-def test_yield_asks_for_its_size_and_founds_a_project(city, listed, send, undo, shared_data):
+def test_yield_asks_for_its_size_and_creates_a_project(city, listed, send, undo, shared_data):
     hall = city.building_set.get(name="Town Hall")
     path = shared_data / "yields/measured_nrel_serf_east_2013_hourly.csv"
     asked = [question["setting"] for question in send(path)["questions"]]

@@ -83,13 +83,13 @@ def test_meters_in_columns_leave_out_their_total():
     assert {m.name: m.import_kwh for m in file.meters} == {"Library kWh": 3, "Water Works kWh": 30}
 
 
-def test_a_total_is_known_by_its_values_too():
+def test_total_column_is_recognised_by_its_values():
     rows = (f"{a},{a % 3 + 1},{a + a % 3 + 1}" for a in (5, 9, 2, 30, 17, 11, 24))
     file = hourly("Time,Hall (kWh),Pool (kWh),City (kWh)", *rows)
     assert [meter.name for meter in file.meters] == ["Hall (kWh)", "Pool (kWh)"]
 
 
-def test_rows_that_share_their_times_are_directions_or_else_meters_with_a_warning():
+def test_rows_with_repeated_times_are_directions_or_separate_meters():
     rows = [f"2023-06-14 0{h}:00,{way},{v}" for h in range(3) for way, v in ("D2", "R1")]
     file = read("Time,Flow direction,kWh", *rows)
     assert (file.import_kwh, file.export_kwh) == (6, 3)
@@ -102,7 +102,7 @@ def test_bills_in_daily_means_and_pence():
     assert file.meters[0].readings("UTC").cost.tolist() == [90, 150]
 
 
-def test_what_only_a_person_can_settle_is_pointed_out():
+def test_unresolvable_ambiguities_warn():
     assert "multiplier of 40" in hourly("Meter multiplier,40\nstart,kwh", "2", "1").warnings[0]
     hours = pd.date_range("2023-06-01", periods=200, freq="h")
     rows = (f"{hour},{5000 if at == 50 else 1 + at % 3}" for at, hour in enumerate(hours))
@@ -124,14 +124,14 @@ def test_meters_in_blocks():
     assert {meter.name: meter.import_kwh for meter in file.meters} == {"A": 3, "B": 2}
 
 
-def test_rows_in_kw_beside_rows_in_kwh_add_nothing():
+def test_kw_rows_beside_kwh_rows_are_not_counted():
     rows = [
         f"2023-06-14 0{hour}:00,2,{unit}" for hour in range(3) for unit in ("KWH", "KW", "KVARH")
     ]
     assert read("Time,Value,UOM", *rows).import_kwh == 6
 
 
-def test_a_day_a_row_needs_every_column_in_any_order():
+def test_row_per_day_layout_needs_every_interval_column():
     def day(numbers):
         return "Date," + ",".join(f"kWh_{n}" for n in numbers), "2023-06-14," + ",".join(
             map(str, numbers)
@@ -143,7 +143,7 @@ def test_a_day_a_row_needs_every_column_in_any_order():
         read(*day(range(1, 48)))
 
 
-def test_gaps_and_overlaps_are_pointed_out():
+def test_gaps_and_overlaps_warn():
     file = read(
         "Start,End,kWh",
         "2023-01-01,2023-01-31,1",
@@ -154,7 +154,7 @@ def test_gaps_and_overlaps_are_pointed_out():
     assert "overlap" in file.warnings[1]
 
 
-def test_a_month_a_column():
+def test_column_per_month_layout():
     file = read(
         "Electricity use in kWh",
         "Building," + ",".join(f"{month} 2023" for month in MONTHS) + ",Total",
@@ -264,7 +264,7 @@ def test_a_missing_unit_is_asked_for():
     assert hourly("Time,Usage", "500", "700", unit="Wh").import_kwh == pytest.approx(1.2)
 
 
-def test_what_was_understood_can_be_corrected():
+def test_detected_settings_can_be_overridden():
     lines = ("Time,Usage (kWh),Green power (kWh)", "4,1", "4,1")
     assert hourly(*lines).understood.columns == {"start": "Time", "kwh": "Usage (kWh)"}
     file = hourly(*lines, columns={"kwh": "green power (kwh)"}, stamps="end", clock="utc")
@@ -280,14 +280,14 @@ def test_bad_rows_are_reported_by_number():
     assert file.import_kwh == 8
 
 
-def test_repeated_rows_count_once_and_clashing_ones_are_refused():
+def test_duplicate_rows_count_once_and_conflicting_rows_are_refused():
     rows = [f"2023-06-14 {hour:02}:00,{hour % 3}" for hour in range(6)]
     assert read("start,kwh", *rows, *rows).import_kwh == 6
     with pytest.raises(InputError, match="share their time"):
         read("start,kwh", *rows, *(row + "7" for row in rows))
 
 
-def test_power_follows_a_change_of_step():
+def test_power_is_converted_correctly_when_the_step_changes():
     starts = [
         *pd.date_range("2023-06-14", periods=8, freq="h"),
         *pd.date_range("2023-06-14 08:00", periods=16, freq="15min"),
@@ -327,7 +327,7 @@ def test_a_bare_column_without_a_unit():
         read(*["2.5"] * 8759)
 
 
-def test_an_undated_year_gets_its_weekends_right():
+def test_undated_year_is_aligned_to_weekends():
     hours = pd.date_range("2017-01-01", periods=8760, freq="h")
     file = read("kWh", *("1" if hour.weekday() > 4 else "5" for hour in hours))
     assert file.meters[0].first_start.weekday() == hours[0].weekday()

@@ -139,7 +139,7 @@ def read_or_refuse(content):
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_a_damaged_table_is_read_or_refused_in_words(seed):
+def test_damaged_table_is_read_or_refused_with_a_message(seed):
     content = damaged(write_at_random(seed)[0][:6000], random.Random(seed))
     assert read_or_refuse(content).endswith(".")
 
@@ -152,7 +152,7 @@ def test_a_damaged_table_is_read_or_refused_in_words(seed):
         "xcel_monthly_bills.csv",
     ],
 )
-def test_a_damaged_real_file_is_read_or_refused_in_words(shared_data, name):
+def test_damaged_real_file_is_read_or_refused_with_a_message(shared_data, name):
     content = (shared_data / "meters" / name).read_bytes()
     for seed in range(15):
         assert read_or_refuse(damaged(content, random.Random(seed))).endswith(".")
