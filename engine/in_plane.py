@@ -40,32 +40,35 @@ def yield_from_in_plane(
     Each month keeps its simulated performance ratio, unless one is given for the whole year.
     """
     check_in_plane(kwh_m2_day)
-    light_kwh_m2 = np.array(kwh_m2_day, dtype=np.float64) * TYPICAL_MONTH_DAYS
-    nominal_kwh = float(light_kwh_m2.sum()) * size_kw
+    poa_kwh_m2 = np.array(kwh_m2_day, dtype=np.float64) * TYPICAL_MONTH_DAYS
+    nominal_kwh = float(poa_kwh_m2.sum()) * size_kw
     if performance_ratio is None:
-        own_kwh_m2 = simulated.monthly_in_plane_kwh_m2
+        simulated_kwh_m2 = simulated.monthly_in_plane_kwh_m2
         # A month that is dark in the weather keeps a total, for `scale_to_totals` to refuse.
-        kwh_per_light = np.divide(
-            simulated.monthly_kwh, own_kwh_m2, out=np.full(12, float(size_kw)), where=own_kwh_m2 > 0
+        kwh_per_poa = np.divide(
+            simulated.monthly_kwh,
+            simulated_kwh_m2,
+            out=np.full(12, float(size_kw)),
+            where=simulated_kwh_m2 > 0,
         )
-        monthly_kwh = light_kwh_m2 * kwh_per_light
-        losses = _losses_adding_up(simulated, nominal_kwh, float(monthly_kwh.sum()))
+        monthly_kwh = poa_kwh_m2 * kwh_per_poa
+        losses = _rescaled_losses(simulated, nominal_kwh, float(monthly_kwh.sum()))
     else:
         check_fraction("The performance ratio", performance_ratio, 0.1)
-        monthly_kwh = light_kwh_m2 * size_kw * performance_ratio
+        monthly_kwh = poa_kwh_m2 * size_kw * performance_ratio
         lost = 1 - performance_ratio
         losses = (
             LossStep(key="stated", label="All losses", kwh=nominal_kwh * lost, fraction=lost),
         )
     return PvYield(
         ac_kw=scale_to_totals(simulated.ac_kw, monthly_kwh),
-        monthly_in_plane_kwh_m2=light_kwh_m2,
+        monthly_in_plane_kwh_m2=poa_kwh_m2,
         nominal_kwh=nominal_kwh,
         losses=losses,
     )
 
 
-def _losses_adding_up(
+def _rescaled_losses(
     simulated: PvYield, nominal_kwh: float, annual_kwh: float
 ) -> tuple[LossStep, ...]:
     scale = (nominal_kwh - annual_kwh) / (simulated.nominal_kwh - simulated.annual_kwh)

@@ -102,6 +102,6 @@ def cut_peaks(load: Load, monthly_peak_kw: Sequence[float | None]) -> Load:
             # Deferred energy is a queue (Lindley's recursion). The second pass starts with the
             # first one's remainder.
             excess = np.cumsum(np.tile(use - limit, 2))
-            waiting = excess - np.minimum(np.minimum.accumulate(excess), 0)
-            kwh[steps] = np.minimum(use + waiting[use.size - 1 : -1], limit)
+            deferred = excess - np.minimum(np.minimum.accumulate(excess), 0)
+            kwh[steps] = np.minimum(use + deferred[use.size - 1 : -1], limit)
     return Load(calendar=load.calendar, kwh=kwh)

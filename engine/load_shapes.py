@@ -11,7 +11,7 @@ import pandas as pd
 
 from engine.calendar import Calendar, Integers
 from engine.checks import Floats, InputError, check_range
-from engine.smoothing import with_memory
+from engine.smoothing import exponential_filter
 from engine.sun import sun_angles, sunlit_fraction
 from engine.weather import Weather
 
@@ -83,12 +83,12 @@ def day_types(calendar: Calendar, latitude: float, holidays: Iterable[date]) -> 
     )
 
 
-def felt_temperature_c(calendar: Calendar, weather: Weather) -> Floats:
+def smoothed_temperature_c(calendar: Calendar, weather: Weather) -> Floats:
     """Return each step's air temperature, smoothed over about the last day."""
     air_c = np.clip(weather.air_temperature_c, *_TEMPERATURE_SPAN_C)
     kept = _LAG_HOURS / (1 + _LAG_HOURS)
-    second_lap = with_memory((1 - kept) * np.tile(air_c, 2), kept)[air_c.size :]
-    return calendar.place(second_lap, utc_offset_hours=weather.utc_offset_hours)
+    second_pass = exponential_filter((1 - kept) * np.tile(air_c, 2), kept)[air_c.size :]
+    return calendar.place(second_pass, utc_offset_hours=weather.utc_offset_hours)
 
 
 def shape_profile(
@@ -104,9 +104,9 @@ def _profile(
 ) -> Floats:
     days = (shape.weekday, shape.saturday, shape.sunday, shape.summer_break or shape.weekday)
     cell = day_types(calendar, weather.latitude, holidays), calendar.hour
-    felt_c = felt_temperature_c(calendar, weather)
-    cooling_k = np.maximum(felt_c - shape.cooling_above_c, 0)
-    heating_k = np.maximum(shape.heating_below_c - felt_c, 0)
+    smoothed_c = smoothed_temperature_c(calendar, weather)
+    cooling_k = np.maximum(smoothed_c - shape.cooling_above_c, 0)
+    heating_k = np.maximum(shape.heating_below_c - smoothed_c, 0)
     load = (
         np.array([day.base for day in days])[cell]
         + np.array([day.cooling_per_k for day in days])[cell] * cooling_k

@@ -14,9 +14,9 @@ from engine.readings import DAY_S, HOUR_S, LONGEST_DAY_S, Mask, Readings, wall_s
 Profile = Callable[[Calendar], Floats]
 
 EPOCH = date(1970, 1, 1)
-LONGEST_GAP_DAYS = 14  # A longer gap crosses seasons, so the reference shape fills it.
-LIKE_DAY_WEEKS = 4
-TOTALS_WORTH = 0.85  # The weight of a day covered by totals, where interval data is 1.
+MAX_GAP_DAYS = 14  # A longer gap crosses seasons, so the reference shape fills it.
+SIMILAR_DAY_WEEKS = 4
+TOTALS_WEIGHT = 0.85  # The weight of a day covered by totals, where interval data is 1.
 AGE_PENALTY_PER_YEAR = 0.05
 BILLED_MONTH_FRACTION = 0.9
 GENERATION_MEASURED_FRACTION = 0.9
@@ -69,22 +69,24 @@ def metered_year(readings: Readings, *, time_zone: str, profile: Profile) -> Met
     shape = profile(calendar)
     check_series("The reference shape", shape, calendar.steps)
 
-    measured_kwh = _lay_intervals(used.where(used.is_interval), calendar)
+    measured_kwh = _resample_intervals(used.where(used.is_interval), calendar)
     flags = interval_flags(calendar, measured_kwh) + reading_flags(within)
     kwh = np.maximum(measured_kwh, 0)
     measured = ~np.isnan(kwh)
     if _exports(within.where(within.is_interval)):
-        shape = _with_read_hours(shape, kwh, calendar)
-    like_days = _like_days(kwh, calendar)
-    guide = np.where(np.isnan(like_days), _scaled_shape(shape, kwh), like_days)
+        shape = _with_measured_day_shape(shape, kwh, calendar)
+    similar_days = _similar_day_estimate(kwh, calendar)
+    guide = np.where(np.isnan(similar_days), _scaled_shape(shape, kwh), similar_days)
     for kind in (used.is_day, used.is_bill):
         flags += _spread_totals(used.where(kind), kwh, guide, calendar)
     known = ~np.isnan(kwh)
     if not known.any():
         raise InputError("The readings cover too little time to make a year. Upload more.")
-    kwh = np.where(known, kwh, np.where(np.isnan(like_days), _scaled_shape(shape, kwh), like_days))
+    kwh = np.where(
+        known, kwh, np.where(np.isnan(similar_days), _scaled_shape(shape, kwh), similar_days)
+    )
 
-    filled = ~known & ~np.isnan(like_days)
+    filled = ~known & ~np.isnan(similar_days)
     if filled.any():
         hours = filled.sum() * calendar.step_hours
         flags.append(f"Gaps of {hours:,.4g} h in all were filled from like days.")
@@ -134,7 +136,7 @@ def series_year(
         )
     generation_kwh = None
     if generation is not None:
-        generation_kwh, estimated = _lay_generation(generation, year.calendar)
+        generation_kwh, estimated = _align_generation(generation, year.calendar)
         if estimated:
             flags.append(f"{estimated:.2%} of the generation series was missing and is estimated.")
     return SeriesYear(
@@ -168,15 +170,17 @@ def _choose_calendar(readings: Readings, time_zone: str) -> Calendar:
             fractions[outermost] = fractions[outermost] >= 0.5
         return fractions
 
-    worth = np.maximum(covered(readings.is_interval), TOTALS_WORTH * covered(~readings.is_interval))
-    running = np.append(0, np.cumsum(worth))
+    coverage = np.maximum(
+        covered(readings.is_interval), TOTALS_WEIGHT * covered(~readings.is_interval)
+    )
+    running = np.append(0, np.cumsum(coverage))
     score = running[365:] - running[:-365] - AGE_PENALTY_PER_YEAR * (last_day - days[365:])
     end = EPOCH + timedelta(int(days[365 + score.argmax()]))
     start = date(end.year - 1, end.month, 1) + timedelta(end.day - 1)
     if (start - EPOCH).days < days[
         0
     ]:  # 365 days read, of a year with a leap day: keep their start.
-        start = EPOCH + timedelta(int(days[0])) if worth[0] else start
+        start = EPOCH + timedelta(int(days[0])) if coverage[0] else start
 
     origin_s, end_s = _bounds(shared_calendar(start, time_zone))
     inside = readings.is_interval & (readings.start_s >= origin_s) & (readings.start_s < end_s)
@@ -186,7 +190,7 @@ def _choose_calendar(readings: Readings, time_zone: str) -> Calendar:
     return shared_calendar(start, time_zone, step_minutes)
 
 
-def _lay_intervals(intervals: Readings, calendar: Calendar) -> Floats:
+def _resample_intervals(intervals: Readings, calendar: Calendar) -> Floats:
     """Return the kWh read in each step; NaN where less than half of a step was read."""
     step_s, steps = calendar.step_minutes * 60, calendar.steps
     margin = DAY_S // step_s
@@ -215,12 +219,12 @@ def _lay_intervals(intervals: Readings, calendar: Calendar) -> Floats:
     return (kwh / np.where(read >= 0.5, read, np.nan))[margin:-margin]
 
 
-def _like_days(kwh: Floats, calendar: Calendar) -> Floats:
+def _similar_day_estimate(kwh: Floats, calendar: Calendar) -> Floats:
     """Estimate short gaps from the same time and weekday of the nearest weeks; NaN elsewhere."""
     day_steps = 24 * calendar.steps_per_hour
     short = np.zeros(kwh.size, dtype=bool)
     for start, stop in zip(*runs(np.isnan(kwh)), strict=True):
-        short[start:stop] = stop - start <= LONGEST_GAP_DAYS * day_steps
+        short[start:stop] = stop - start <= MAX_GAP_DAYS * day_steps
     estimate = np.full(kwh.size, np.nan)
     gaps = np.flatnonzero(short)
     wall = np.asarray(calendar.wall_time, dtype="datetime64[m]").astype(np.int64)
@@ -228,7 +232,7 @@ def _like_days(kwh: Floats, calendar: Calendar) -> Floats:
     by_wall = np.full(wall.max() + 1, np.nan)
     by_wall[wall] = kwh
     total, count = np.zeros(gaps.size), np.zeros(gaps.size)
-    for days in (*range(7, 7 * LIKE_DAY_WEEKS + 1, 7), 1):  # Adjacent days are the last resort.
+    for days in (*range(7, 7 * SIMILAR_DAY_WEEKS + 1, 7), 1):  # Adjacent days are the last resort.
         wanted = count < (2 if days > 1 else 1)
         for like in (wall[gaps] - days * day_steps, wall[gaps] + days * day_steps):
             value = by_wall[like.clip(0, by_wall.size - 1)]
@@ -243,7 +247,7 @@ def _exports(intervals: Readings) -> bool:
     return bool(np.any(intervals.export_kwh > 0) or np.any(intervals.import_kwh < 0))
 
 
-def _with_read_hours(shape: Floats, kwh: Floats, calendar: Calendar) -> Floats:
+def _with_measured_day_shape(shape: Floats, kwh: Floats, calendar: Calendar) -> Floats:
     """Rescale the shape to match the readings' distribution over the hours of the day.
 
     A site with its own solar buys little at noon, when the reference shape is at its highest.
@@ -324,7 +328,7 @@ def _billed_months(bills: Readings, calendar: Calendar) -> tuple[Floats, Floats]
     return peak_kw, cost / np.where(billed >= BILLED_MONTH_FRACTION, billed, np.nan)
 
 
-def _lay_generation(generation: Readings, calendar: Calendar) -> tuple[Floats, float]:
+def _align_generation(generation: Readings, calendar: Calendar) -> tuple[Floats, float]:
     """Return the generation in each step of `calendar`, and the fraction that is estimated."""
     if not np.nansum(generation.import_kwh) and np.nansum(generation.export_kwh):
         generation = Readings.of(
@@ -346,10 +350,10 @@ def _lay_generation(generation: Readings, calendar: Calendar) -> tuple[Floats, f
     row_of = {(day.month, day.day): row for row, day in enumerate(own_dates)}
     row_of.setdefault((2, 29), row_of[2, 28])
     dates = (calendar.start + timedelta(day) for day in range(calendar.days))
-    laid = by_day[[row_of[day.month, day.day] for day in dates]].reshape(calendar.steps, -1)
-    laid_kwh = laid.sum(axis=1)
+    aligned = by_day[[row_of[day.month, day.day] for day in dates]].reshape(calendar.steps, -1)
+    aligned_kwh = aligned.sum(axis=1)
     # Where the series covers the load's own dates, prefer those readings to another year's.
-    same_dates = _lay_intervals(intervals.where(~np.isnan(intervals.import_kwh)), calendar)
+    same_dates = _resample_intervals(intervals.where(~np.isnan(intervals.import_kwh)), calendar)
     return np.where(
-        np.isnan(same_dates), laid_kwh, np.maximum(same_dates, 0)
+        np.isnan(same_dates), aligned_kwh, np.maximum(same_dates, 0)
     ), own.estimated_fraction

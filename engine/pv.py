@@ -10,7 +10,7 @@ from pvlib import tracking
 
 from engine.calendar import TYPICAL_YEAR_HOURS
 from engine.checks import Floats, InputError, check_range, check_series
-from engine.pv_kernels import array_power, pass_through
+from engine.pv_kernels import apply_losses, array_power
 from engine.pv_system import (
     HEAT_LOSS_W_M2_K,
     MODULES,
@@ -103,7 +103,7 @@ def simulate_pv(system: PvSystem, weather: Weather) -> PvYield:
         _add_array(array_kw, array, light, system.albedo)
     totals = dict(zip(_ARRAY_STAGES, array_kw.sum(axis=1).tolist(), strict=True))
     stages, power_kw = _system_stages(system), array_kw[-1]
-    left_kwh = pass_through(power_kw, np.array(list(stages.values())))
+    left_kwh = apply_losses(power_kw, np.array(list(stages.values())))
     totals.update(zip(stages, left_kwh.tolist(), strict=True))
     if totals["nominal"] == 0:
         raise InputError(
@@ -150,7 +150,7 @@ def _add_array(stages_kw: Floats, array: PvArray, light: Daylight, albedo: float
             light.ghi_w_m2,
             light.dni_w_m2,
             light.circumsolar_w_m2,
-            light.dome_w_m2,
+            light.isotropic_w_m2,
             light.horizon_w_m2,
             light.air_temperature_c,
         ),
@@ -171,7 +171,7 @@ def _stage(lost_fraction: float, cable: Cable | None = None) -> tuple[float, flo
 
 
 def _system_stages(system: PvSystem) -> dict[str, tuple[float, float, float]]:
-    """Return each loss between the modules and the meter, as `pass_through` takes it."""
+    """Return each loss between the modules and the meter, as `apply_losses` takes it."""
     losses = system.losses
     inverter = {
         "inverter": (system.inverter_efficiency_fraction, 0.0, inf),

@@ -10,7 +10,7 @@ from engine.checks import Floats
 # Martin and Ruiz's angular loss coefficient, and their two fit coefficients for diffuse light.
 _ANGULAR_LOSS = 0.16
 _FIT_1, _FIT_2 = 0.4244, 0.5 * _ANGULAR_LOSS - 0.154
-_ABSORBED_AS_HEAT_OR_POWER = 0.9  # PVsyst's absorption coefficient.
+_ABSORPTION = 0.9  # PVsyst's absorption coefficient.
 _RATED_CELL_C = 25.0
 
 
@@ -31,38 +31,38 @@ def array_power(
 
     The angles hold a value for each hour of `light`, or a single one for a fixed array.
     """
-    direction, ghi, dni, circumsolar, dome, horizon, air_c = light
+    direction, ghi, dni, circumsolar, isotropic, horizon, air_c = light
     kw_per_w_m2 = size_kw / 1000
-    warming = _ABSORBED_AS_HEAT_OR_POWER * (1 - efficiency_fraction) / heat_loss_w_m2_k
-    head_on = 1 / (1 - math.exp(-1 / _ANGULAR_LOSS))
-    east = north = up = upright = sky_passing = ground_passing = 0.0
+    warming = _ABSORPTION * (1 - efficiency_fraction) / heat_loss_w_m2_k
+    iam_scale = 1 / (1 - math.exp(-1 / _ANGULAR_LOSS))
+    east = north = up = upright = sky_iam = ground_iam = 0.0
     for hour in range(len(ghi)):
         if hour < len(tilt_deg):
             slope, bearing = math.radians(tilt_deg[hour]), math.radians(azimuth_deg[hour])
             up, upright = math.cos(slope), math.sin(slope)
             east, north = upright * math.sin(bearing), upright * math.cos(bearing)
-            sky_passing, ground_passing = _passing(math.pi - slope), _passing(slope)
+            sky_iam, ground_iam = _diffuse_iam(math.pi - slope), _diffuse_iam(slope)
         cosine = direction[hour, 0] * east + direction[hour, 1] * north + direction[hour, 2] * up
-        facing = min(max(cosine, 0.0), 1.0)
-        diffuse = dome[hour] * (1 + up) / 2 + horizon[hour] * upright
-        sky = max(circumsolar[hour] * facing + diffuse, 0.0)
+        cos_aoi = min(max(cosine, 0.0), 1.0)
+        diffuse = isotropic[hour] * (1 + up) / 2 + horizon[hour] * upright
+        sky = max(circumsolar[hour] * cos_aoi + diffuse, 0.0)
         diffuse = max(diffuse, 0.0)
-        direct = dni[hour] * facing + sky - diffuse
+        direct = dni[hour] * cos_aoi + sky - diffuse
         ground = ghi[hour] * albedo * (1 - up) / 2
-        in_plane = direct + diffuse + ground
+        poa = direct + diffuse + ground
 
-        direct_passing = (1 - math.exp(facing * (-1 / _ANGULAR_LOSS))) * head_on
-        passed = direct * direct_passing + diffuse * sky_passing + ground * ground_passing
-        absorbed_kw = passed * unshaded_fraction * kw_per_w_m2
-        above_rating_k = air_c[hour] + in_plane * unshaded_fraction * warming - _RATED_CELL_C
-        stages_kw[0, hour] += in_plane * kw_per_w_m2
-        stages_kw[1, hour] += in_plane * kw_per_w_m2 * unshaded_fraction
+        direct_iam = (1 - math.exp(cos_aoi * (-1 / _ANGULAR_LOSS))) * iam_scale
+        effective = direct * direct_iam + diffuse * sky_iam + ground * ground_iam
+        absorbed_kw = effective * unshaded_fraction * kw_per_w_m2
+        above_rating_k = air_c[hour] + poa * unshaded_fraction * warming - _RATED_CELL_C
+        stages_kw[0, hour] += poa * kw_per_w_m2
+        stages_kw[1, hour] += poa * kw_per_w_m2 * unshaded_fraction
         stages_kw[2, hour] += absorbed_kw
         stages_kw[3, hour] += absorbed_kw * (1 + temperature_coefficient_per_k * above_rating_k)
 
 
 @njit(inline="always")
-def _passing(span: float) -> float:
+def _diffuse_iam(span: float) -> float:
     """Return the diffuse incidence angle modifier (IAM) for a view `span` radians wide.
 
     Reference: Martin and Ruiz (2005), as `pvlib.iam.martin_ruiz_diffuse` gives it.
@@ -74,17 +74,17 @@ def _passing(span: float) -> float:
 
 
 @njit(cache=True, fastmath={"reassoc", "nnan"})
-def pass_through(power_kw: Floats, stages: Floats) -> Floats:
+def apply_losses(power_kw: Floats, stages: Floats) -> Floats:
     """Apply each stage's loss to `power_kw` in place, and return the energy left after each.
 
     A stage is an efficiency, a further fractional loss per kW carried, and a limit in kW.
     """
     totals_kwh = np.empty(len(stages))
     for stage in range(len(stages)):
-        passing, lost_per_kw, limit_kw = stages[stage, 0], stages[stage, 1], stages[stage, 2]
+        efficiency, lost_per_kw, limit_kw = stages[stage, 0], stages[stage, 1], stages[stage, 2]
         total = 0.0
         for hour in range(len(power_kw)):
-            left = min(power_kw[hour] * (passing - lost_per_kw * power_kw[hour]), limit_kw)
+            left = min(power_kw[hour] * (efficiency - lost_per_kw * power_kw[hour]), limit_kw)
             power_kw[hour] = left
             total += left
         totals_kwh[stage] = total

@@ -17,7 +17,7 @@ HOUR_S = 3600
 DAY_S = 86_400
 LONGEST_DAY_S = 25 * HOUR_S
 LATEST_START_S = 7_258_118_400  # 1 January 2200.
-LARGEST_VALUE = 1e12
+MAX_VALUE = 1e12
 QUANTITIES = ("import_kwh", "export_kwh", "cost", "demand_kw")
 ARRAYS = ("start_s", "duration_s", *QUANTITIES)
 
@@ -46,7 +46,7 @@ class Readings:
         if np.any((self.start_s < 0) | (self.start_s > LATEST_START_S)):
             raise InputError("Readings must date from 1970 to 2199. Check the dates.")
         for name in QUANTITIES:
-            if np.any(np.abs(getattr(self, name)) > LARGEST_VALUE):
+            if np.any(np.abs(getattr(self, name)) > MAX_VALUE):
                 raise InputError(f"A reading's {name} is beyond any meter. Check the unit.")
 
     @classmethod

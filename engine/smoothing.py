@@ -7,7 +7,7 @@ import numpy as np
 from engine.checks import Floats
 
 
-def with_memory(values: Floats, kept_fraction: float) -> Floats:
+def exponential_filter(values: Floats, kept_fraction: float) -> Floats:
     """Return y[i] = values[i] + kept_fraction * y[i - 1].
 
     This is a first-order `scipy.signal.lfilter`, whose import would slow every command.

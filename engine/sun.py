@@ -83,7 +83,7 @@ class Daylight:
     ghi_w_m2: Floats
     dni_w_m2: Floats
     circumsolar_w_m2: Floats
-    dome_w_m2: Floats
+    isotropic_w_m2: Floats
     horizon_w_m2: Floats
     air_temperature_c: Floats
 
@@ -130,7 +130,7 @@ def daylight(weather: Weather) -> Daylight:
         atmosphere.get_relative_airmass(zenith),
         return_components=True,
     )
-    even = zenith > _PEREZ_LIMIT_DEG
+    is_isotropic = zenith > _PEREZ_LIMIT_DEG
     return Daylight(
         hours=hours,
         zenith_deg=zenith,
@@ -139,11 +139,11 @@ def daylight(weather: Weather) -> Daylight:
         ghi_w_m2=weather.ghi_w_m2[hours],
         dni_w_m2=beam,
         circumsolar_w_m2=np.where(
-            even, 0, sky["poa_circumsolar"] / np.cos(np.radians(zenith - 45))
+            is_isotropic, 0, sky["poa_circumsolar"] / np.cos(np.radians(zenith - 45))
         ),
-        dome_w_m2=np.where(
-            even, weather.dhi_w_m2[hours], sky["poa_isotropic"] * 2 / (1 + np.sqrt(0.5))
+        isotropic_w_m2=np.where(
+            is_isotropic, weather.dhi_w_m2[hours], sky["poa_isotropic"] * 2 / (1 + np.sqrt(0.5))
         ),
-        horizon_w_m2=np.where(even, 0, sky["poa_horizon"] / np.sqrt(0.5)),
+        horizon_w_m2=np.where(is_isotropic, 0, sky["poa_horizon"] / np.sqrt(0.5)),
         air_temperature_c=weather.air_temperature_c[hours],
     )

@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 
 from engine.calendar import TYPICAL_MONTH_DAYS, TYPICAL_YEAR_HOURS, Integers
 from engine.checks import Floats, InputError, check_range
-from engine.smoothing import with_memory
+from engine.smoothing import exponential_filter
 from engine.sun import (
     TYPICAL_MONTH,
     hourly_sun_angles,
@@ -25,8 +25,8 @@ _MONTH_HOURS = np.array(TYPICAL_MONTH_DAYS) * 24.0
 
 # The clearness index is global horizontal over extraterrestrial irradiation.
 _MONTH_CLEARNESS_LIMITS = (0.08, 0.85)
-_DULLEST_DAY_CLEARNESS = 0.05
-_CLEAREST_HOUR_CLEARNESS = 0.9
+_MIN_DAILY_CLEARNESS = 0.05
+_MAX_HOURLY_CLEARNESS = 0.9
 # Lets a month at the edge of the polar night hold the little light that stations record.
 _TWILIGHT_W_M2 = 10.0
 
@@ -70,16 +70,16 @@ class MonthlyClimate:
         ):
             if len(values) != 12:
                 raise InputError(f"The monthly {name} needs 12 values, not {len(values)}.")
-        outside = typical_monthly_sum(
-            _light_above_atmosphere_w_m2(self.latitude, self.longitude, self.utc_offset_hours)
+        extraterrestrial = typical_monthly_sum(
+            _extraterrestrial_w_m2(self.latitude, self.longitude, self.utc_offset_hours)
         )
         low, high = _MONTH_CLEARNESS_LIMITS
-        for month, outside_kwh_m2 in enumerate(outside / 1000):
+        for month, extraterrestrial_kwh_m2 in enumerate(extraterrestrial / 1000):
             check_range(
                 f"{month_name[month + 1]}'s irradiation at latitude {self.latitude:g}",
                 self.ghi_kwh_m2[month],
-                np.floor(low * outside_kwh_m2),
-                np.floor(high * outside_kwh_m2 * 10) / 10,
+                np.floor(low * extraterrestrial_kwh_m2),
+                np.floor(high * extraterrestrial_kwh_m2 * 10) / 10,
                 "Enter the month's total in kWh/m2, January first, and check the latitude's sign.",
             )
             check_range(
@@ -116,23 +116,27 @@ def synthesise_weather(climate: MonthlyClimate, seed: int = 0) -> Weather:
     check_range("The weather's seed", seed, 0, 2**63)
     random = np.random.default_rng(seed)
     site = climate.latitude, climate.longitude, climate.utc_offset_hours
-    outside = _light_above_atmosphere_w_m2(*site)
+    extraterrestrial = _extraterrestrial_w_m2(*site)
     zenith, _ = hourly_sun_angles(*site)
     # Days run from solar midnight, whatever clock the year keeps.
     solar_hours = _HOURS + 0.5 + _solar_lead_hours(climate)
     day = (solar_hours // 24).astype(np.int64) % 365
 
     month_wh_m2 = np.array(climate.ghi_kwh_m2) * 1000
-    daily = _daily_clearness(month_wh_m2 / np.maximum(typical_monthly_sum(outside), 1e-9), random)
-    ceiling = outside * _CLEAREST_HOUR_CLEARNESS
-    ghi = outside * _hourly_clearness(daily, day, outside, zenith, climate.elevation_m, random)
-    ghi = _meet_totals(ghi, day, daily * np.bincount(day, weights=outside), ceiling)
+    daily = _daily_clearness(
+        month_wh_m2 / np.maximum(typical_monthly_sum(extraterrestrial), 1e-9), random
+    )
+    ceiling = extraterrestrial * _MAX_HOURLY_CLEARNESS
+    ghi = extraterrestrial * _hourly_clearness(
+        daily, day, extraterrestrial, zenith, climate.elevation_m, random
+    )
+    ghi = _meet_totals(ghi, day, daily * np.bincount(day, weights=extraterrestrial), ceiling)
     ghi = _meet_totals(ghi, TYPICAL_MONTH, month_wh_m2, ceiling)
 
     times = typical_times(_HOURS + 0.5, climate.utc_offset_hours)
     dni = irradiance.dirint(ghi, zenith, times, pressure=atmosphere.alt2pres(climate.elevation_m))
-    sun_height = np.maximum(np.cos(np.radians(zenith)), 1e-9)
-    dni = np.clip(np.nan_to_num(np.asarray(dni)), 0, np.minimum(ghi / sun_height, 1200))
+    cos_zenith = np.maximum(np.cos(np.radians(zenith)), 1e-9)
+    dni = np.clip(np.nan_to_num(np.asarray(dni)), 0, np.minimum(ghi / cos_zenith, 1200))
     return Weather(
         name=climate.name,
         latitude=climate.latitude,
@@ -141,7 +145,7 @@ def synthesise_weather(climate: MonthlyClimate, seed: int = 0) -> Weather:
         utc_offset_hours=climate.utc_offset_hours,
         ghi_w_m2=ghi,
         dni_w_m2=dni,
-        dhi_w_m2=np.clip(ghi - dni * sun_height, 0, 1200),
+        dhi_w_m2=np.clip(ghi - dni * cos_zenith, 0, 1200),
         air_temperature_c=_air_temperature_c(climate, ghi, day, solar_hours, random),
         wind_speed_m_s=np.full(TYPICAL_YEAR_HOURS, float(climate.wind_speed_m_s)),
     )
@@ -152,9 +156,7 @@ def _solar_lead_hours(climate: MonthlyClimate) -> float:
 
 
 @lru_cache(maxsize=32)
-def _light_above_atmosphere_w_m2(
-    latitude: float, longitude: float, utc_offset_hours: float
-) -> Floats:
+def _extraterrestrial_w_m2(latitude: float, longitude: float, utc_offset_hours: float) -> Floats:
     """Return each hour's mean extraterrestrial irradiance on a level plane, plus twilight."""
     edges = typical_times(np.arange(TYPICAL_YEAR_HOURS + 1.0), utc_offset_hours)
     zenith, _ = sun_angles(edges, latitude, longitude)
@@ -166,7 +168,7 @@ def _light_above_atmosphere_w_m2(
 
 def _correlated_noise(count: int, correlation: float, random: np.random.Generator) -> Floats:
     """Return a first-order autoregressive series of unit variance."""
-    return with_memory(np.sqrt(1 - correlation**2) * random.normal(size=count), correlation)
+    return exponential_filter(np.sqrt(1 - correlation**2) * random.normal(size=count), correlation)
 
 
 def _daily_clearness(monthly: Floats, random: np.random.Generator) -> Floats:
@@ -185,13 +187,13 @@ def _clearness_quantiles(mean: float, count: int) -> Floats:
         return np.full(count, mean)
     # The clearest day is that of Hollands and Huget (1983), kept above the mean in deserts.
     clearest = max(0.6313 + 0.267 * mean - 11.9 * (mean - 0.75) ** 8, mean + 0.04)
-    span = clearest - _DULLEST_DAY_CLEARNESS
+    span = clearest - _MIN_DAILY_CLEARNESS
     probability = (np.arange(count) + 0.5) / count
 
     def quantiles(steepness: float) -> Floats:
         steepness = steepness or 1e-9
         share = np.log1p(probability * np.expm1(steepness)) / steepness
-        return _DULLEST_DAY_CLEARNESS + span * share
+        return _MIN_DAILY_CLEARNESS + span * share
 
     return quantiles(brentq(lambda steepness: quantiles(steepness).mean() - mean, -200, 201))
 
@@ -199,7 +201,7 @@ def _clearness_quantiles(mean: float, count: int) -> Floats:
 def _hourly_clearness(
     daily: Floats,
     day: Integers,
-    outside_w_m2: Floats,
+    extraterrestrial_w_m2: Floats,
     zenith_deg: Floats,
     elevation_m: float,
     random: np.random.Generator,
@@ -210,16 +212,18 @@ def _hourly_clearness(
     air_mass = atmosphere.get_absolute_airmass(
         atmosphere.get_relative_airmass(zenith_deg), atmosphere.alt2pres(elevation_m)
     )
-    course = clearsky.ineichen(zenith_deg, air_mass, _LINKE_TURBIDITY, dni_extra=1)["ghi"] / height
-    day_course = np.bincount(day, weights=course * outside_w_m2)
-    course *= (np.bincount(day, weights=outside_w_m2) / np.maximum(day_course, 1e-9))[day]
+    profile = clearsky.ineichen(zenith_deg, air_mass, _LINKE_TURBIDITY, dni_extra=1)["ghi"] / height
+    day_profile = np.bincount(day, weights=profile * extraterrestrial_w_m2)
+    profile *= (np.bincount(day, weights=extraterrestrial_w_m2) / np.maximum(day_profile, 1e-9))[
+        day
+    ]
     mean = daily[day]
     spread = 0.14 * np.exp(
         -20 * (mean - 0.35) ** 2 + (3 * (mean - 0.45) ** 2 + 16 * mean**5) * (1 - height)
     )
     noise = _correlated_noise(TYPICAL_YEAR_HOURS, _HOUR_TO_HOUR_CLEARNESS_CORRELATION, random)
-    clearness = course * mean + np.minimum(spread, 0.2) * noise
-    return np.clip(clearness, 0.02, _CLEAREST_HOUR_CLEARNESS)
+    clearness = profile * mean + np.minimum(spread, 0.2) * noise
+    return np.clip(clearness, 0.02, _MAX_HOURLY_CLEARNESS)
 
 
 def _meet_totals(values: Floats, period: Integers, totals: Floats, ceiling: Floats) -> Floats:
@@ -245,17 +249,17 @@ def _air_temperature_c(
     noons = np.arange(365) * 24 + 12
     # The mean daily course of Erbs, Klein and Beckman (1983), for a range of one.
     angle = 2 * np.pi * (solar_hours - 1) / 24
-    course = (
+    profile = (
         0.4632 * np.cos(angle - 3.805)
         + 0.0984 * np.cos(2 * angle - 0.360)
         + 0.0168 * np.cos(3 * angle - 0.822)
         + 0.0138 * np.cos(4 * angle - 3.513)
     )
-    temperature = np.interp(solar_hours, noons, spells) + course * np.interp(
+    temperature = np.interp(solar_hours, noons, spells) + profile * np.interp(
         solar_hours, noons, range_k
     )
     middles = np.cumsum(_MONTH_HOURS) - _MONTH_HOURS / 2
     for _ in range(30):  # Smooth corrections, so that no month starts with a jump.
-        lacking = climate.air_temperature_c - typical_monthly_sum(temperature) / _MONTH_HOURS
-        temperature += np.interp(_HOURS, middles, lacking, period=TYPICAL_YEAR_HOURS)
+        residual = climate.air_temperature_c - typical_monthly_sum(temperature) / _MONTH_HOURS
+        temperature += np.interp(_HOURS, middles, residual, period=TYPICAL_YEAR_HOURS)
     return np.clip(temperature, -90, 65)

@@ -73,5 +73,5 @@ def turbine_kw(
     check_power_curve(curve)
     check_range("The air's density in kg/m3", air_kg_m3, 0.6, 1.6)
     speeds, powers = [each.speed_m_s for each in curve], [each.power_kw for each in curve]
-    felt_m_s = speed_m_s * (air_kg_m3 / STANDARD_AIR_KG_M3) ** (1 / 3)
-    return np.interp(felt_m_s, speeds, powers, left=0.0) * (speed_m_s <= speeds[-1])
+    adjusted_m_s = speed_m_s * (air_kg_m3 / STANDARD_AIR_KG_M3) ** (1 / 3)
+    return np.interp(adjusted_m_s, speeds, powers, left=0.0) * (speed_m_s <= speeds[-1])

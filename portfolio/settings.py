@@ -286,7 +286,7 @@ REST_FRAMEWORK = {
         "rest_framework.authentication.SessionAuthentication",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["portfolio.api.authentication.SignedIn"],
-    "DEFAULT_THROTTLE_CLASSES": ["portfolio.api.authentication.PerUser"],
+    "DEFAULT_THROTTLE_CLASSES": ["portfolio.api.authentication.PerUserThrottle"],
     "DEFAULT_PARSER_CLASSES": [
         "portfolio.api.parsers.JSONParser",
         "rest_framework.parsers.FormParser",
@@ -294,7 +294,7 @@ REST_FRAMEWORK = {
     ],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
-    "DEFAULT_PAGINATION_CLASS": "portfolio.api.conventions.Pages",
+    "DEFAULT_PAGINATION_CLASS": "portfolio.api.conventions.Pagination",
     "DEFAULT_SCHEMA_CLASS": "portfolio.api.schema.AutoSchema",
     "EXCEPTION_HANDLER": "portfolio.api.conventions.handle_exception",
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
@@ -308,7 +308,7 @@ SPECTACULAR_SETTINGS = {
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "COMPONENT_SPLIT_REQUEST": True,
     # Without the usual hook, choices stay inline, where no two can clash by name.
-    "POSTPROCESSING_HOOKS": ["portfolio.api.schema.add_refusals"],
+    "POSTPROCESSING_HOOKS": ["portfolio.api.schema.add_error_responses"],
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
 }

@@ -18,7 +18,7 @@ MAX_MONEY = 1e13
 UNSTORABLE = re.compile(r"\\u0000|[\ud800-\udfff]")  # PostgreSQL refuses these.
 
 
-def _opened(stored: dict[str, Any], field: models.Field) -> Any:
+def _unwrap(stored: dict[str, Any], field: models.Field) -> Any:
     if stored["format"] > JSON_FORMAT:
         model = getattr(field, "model", None)  # An expression's field has no model.
         what = f"{model._meta.verbose_name}'s {field.verbose_name}" if model else "value"
@@ -26,7 +26,7 @@ def _opened(stored: dict[str, Any], field: models.Field) -> Any:
     return stored["data"]
 
 
-def _shown(number: float) -> str:
+def _format_number(number: float) -> str:
     """Format a number. Four digits get no thousands separator, as they may be a year."""
     comma = "," if abs(number) >= 10_000 else ""
     return format(number, comma if isinstance(number, int) else f"{comma}.15g")
@@ -47,7 +47,7 @@ class _Ranged:
             raise ValidationError(self.range_message(value))
 
     def range_message(self, value: float) -> str:
-        given, low, high = map(_shown, (value, self.low, self.high))
+        given, low, high = map(_format_number, (value, self.low, self.high))
         return f"{given} is out of range. Enter a {self.noun} from {low} to {high}."
 
 
@@ -91,7 +91,7 @@ class VersionedJSONField(models.JSONField):
 
     def from_db_value(self, value: Any, expression: Any, connection: Any) -> Any:
         stored = super().from_db_value(value, expression, connection)
-        return None if stored is None else _opened(stored, self)
+        return None if stored is None else _unwrap(stored, self)
 
     def clean(self, value: Any, model_instance: models.Model | None) -> Any:
         value = super().clean(value, model_instance)
@@ -118,7 +118,7 @@ class PackedJSONField(models.Field):
         return connection.Database.Binary(zlib.compress(text, 1))
 
     def from_db_value(self, value: Any, expression: Any, connection: Any) -> Any:
-        return None if value is None else _opened(json.loads(zlib.decompress(value)), self)
+        return None if value is None else _unwrap(json.loads(zlib.decompress(value)), self)
 
     def value_to_string(self, obj: models.Model) -> Any:
         return self.value_from_object(obj)

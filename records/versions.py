@@ -34,7 +34,7 @@ def content_columns(model: type[models.Model]) -> dict[str, models.Field]:
     }
 
 
-def _plain(values: Values) -> Values:
+def _json_values(values: Values) -> Values:
     return json.loads(json.dumps(values, cls=DjangoJSONEncoder))
 
 
@@ -42,7 +42,7 @@ def content_of(record: models.Model, names: Iterable[str] | None = None) -> Valu
     """Return a record's content as it would be stored: all that is loaded, or the named fields."""
     columns = content_columns(type(record))
     wanted = columns.keys() - record.get_deferred_fields() if names is None else set(names)
-    return _plain(
+    return _json_values(
         {
             name: field.pre_save(record, False)
             for name, field in columns.items()
@@ -76,7 +76,7 @@ class Versioned(models.Model):
             stored = None if self.pk is None else self._locked().values("version", *after).first()
             version = stored.pop("version") if stored else 0
             if expected in (None, version):
-                before = None if stored is None else _plain(stored)
+                before = None if stored is None else _json_values(stored)
                 if before is not None:
                     after = {name: value for name, value in after.items() if value != before[name]}
                     before = {name: before[name] for name in after}

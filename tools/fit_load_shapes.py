@@ -22,7 +22,7 @@ from scipy.optimize import nnls
 
 from engine.calendar import Calendar, shared_calendar
 from engine.checks import Floats
-from engine.load_shapes import DayShape, LoadShape, day_types, felt_temperature_c
+from engine.load_shapes import DayShape, LoadShape, day_types, smoothed_temperature_c
 from engine.weather import Weather
 from portfolio.readers.weather import read_weather
 from tools.assumed_load_shapes import assumed_shapes
@@ -100,11 +100,13 @@ def fit_shape(samples: Sequence[Sample], use_type: str, label: str, note: str) -
     cell = day * 24 + np.concatenate([s.calendar.hour for s in samples])
     rows = [np.flatnonzero(cell == number) for number in range(cell.max() + 1)]
     load = np.concatenate([s.load / s.load.mean() for s in samples])
-    felt_c = np.concatenate([felt_temperature_c(s.calendar, s.weather) for s in samples])
+    smoothed_c = np.concatenate([smoothed_temperature_c(s.calendar, s.weather) for s in samples])
 
     fits = []
     for cooling_c, heating_c in THRESHOLDS_C:
-        terms = np.column_stack([np.ones(load.size), felt_c - cooling_c, heating_c - felt_c])
+        terms = np.column_stack(
+            [np.ones(load.size), smoothed_c - cooling_c, heating_c - smoothed_c]
+        )
         solved = [nnls(terms[these].clip(min=0), load[these]) for these in rows]
         error = sum(residual**2 for _, residual in solved)
         fits.append((error, cooling_c, heating_c, np.array([values for values, _ in solved])))

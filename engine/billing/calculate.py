@@ -13,7 +13,7 @@ from engine.billing.determinants import (
 )
 from engine.billing.export_rule import ExportRule
 from engine.billing.layout import lay_out
-from engine.billing.statements import Statements, draw_up, project_warnings, site_warnings
+from engine.billing.statements import Statements, build_statements, project_warnings, site_warnings
 from engine.billing.tariff import Account, Tariff, usual_export_rule
 from engine.calendar import Calendar
 from engine.checks import Floats, InputError, check_fraction, check_range, checked_extremes
@@ -170,7 +170,7 @@ def price_lifetime(
     """Price a project's billing determinants. `present` is for the old tariff, if it switches."""
     if size_kw is not None:
         check_range("The system's size in kW", size_kw, 0, 1e7)
-    statements = draw_up(
+    statements = build_statements(
         tariff=tariff,
         account=account,
         calendar=calendar,
@@ -215,7 +215,7 @@ def load_statements(
 ) -> Statements:
     """Price the site without generation, as a single row."""
     load = _checked("The load in kWh", load_kwh, calendar, 0.0)[None]
-    return draw_up(
+    return build_statements(
         tariff=tariff,
         account=account,
         calendar=calendar,

@@ -29,7 +29,7 @@ def billed_demand(
         billing_kw = _ratcheted(tariff.ratchet, month_order, billing_kw)
     demand = Demand(billing_kw=billing_kw, period_kw=period_kw)
     if account.billing_demand_kw is not None:
-        demand = restated(demand, np.asarray(account.billing_demand_kw, dtype=np.float64))
+        demand = calibrate_demand(demand, np.asarray(account.billing_demand_kw, dtype=np.float64))
     billing_kw = np.maximum(demand.billing_kw, tariff.ratchet.floor_kw if tariff.ratchet else 0.0)
     copies = 1 if credit_demand else rows
     return Demand(
@@ -38,7 +38,7 @@ def billed_demand(
     )
 
 
-def restated(modelled: Demand, known_kw: Floats) -> Demand:
+def calibrate_demand(modelled: Demand, known_kw: Floats) -> Demand:
     """Calibrate row 0 to a known billing demand, scaling the periods' peaks with it.
 
     Later rows keep their modelled reduction from row 0. It may be scaled down but never up, because

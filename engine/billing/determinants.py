@@ -88,7 +88,7 @@ def _sum_flows(
     load: Floats,
     generation: Floats,
     factors: Floats,
-    spill: float,
+    subhourly_fraction: float,
     cells: Integers,
     price: Floats,
     sums: Floats,
@@ -116,17 +116,25 @@ def _sum_flows(
             over_output[cell] += output * weight
         else:
             for row in range(1, rows):
-                bought, sold = _flows(used, output * factors[row], spill)
-                crossing[0, cell, row] += bought * weight
-                crossing[1, cell, row] += sold * weight
+                imported, exported = _flows(used, output * factors[row], subhourly_fraction)
+                crossing[0, cell, row] += imported * weight
+                crossing[1, cell, row] += exported * weight
     for cell in range(count):
         sums[0, 0, cell] = all_use[cell]
         for row in range(1, rows):
-            made, spilt = short_output[cell] * factors[row], spill * over_use[cell]
-            bought = short_use[cell] - made * (1 - spill) + spilt
-            sold = made * spill + over_output[cell] * factors[row] - over_use[cell] + spilt
-            sums[0, row, cell] = bought + crossing[0, cell, row]
-            sums[1, row, cell] = sold + crossing[1, cell, row]
+            generated, subhourly_kwh = (
+                short_output[cell] * factors[row],
+                subhourly_fraction * over_use[cell],
+            )
+            imported = short_use[cell] - generated * (1 - subhourly_fraction) + subhourly_kwh
+            exported = (
+                generated * subhourly_fraction
+                + over_output[cell] * factors[row]
+                - over_use[cell]
+                + subhourly_kwh
+            )
+            sums[0, row, cell] = imported + crossing[0, cell, row]
+            sums[1, row, cell] = exported + crossing[1, cell, row]
 
 
 @njit(cache=True)
@@ -134,7 +142,7 @@ def _find_peaks(
     load: Floats,
     generation: Floats,
     factors: Floats,
-    spill: float,
+    subhourly_fraction: float,
     cells: Integers,
     window_steps: int,
     peaks: Floats,
@@ -145,22 +153,24 @@ def _find_peaks(
     window is skipped if neither extreme exceeds the cell's lowest peak so far.
     """
     least, most = _span(factors)
-    lowest, bought = np.zeros(len(peaks)), np.zeros(len(factors))
+    lowest, imported = np.zeros(len(peaks)), np.zeros(len(factors))
     used = at_least = at_most = 0.0
     first = 0
     for step in range(len(load)):
         used += load[step]
-        at_least += _flows(load[step], generation[step] * least, spill)[0]
-        at_most += _flows(load[step], generation[step] * most, spill)[0]
+        at_least += _flows(load[step], generation[step] * least, subhourly_fraction)[0]
+        at_most += _flows(load[step], generation[step] * most, subhourly_fraction)[0]
         if step + 1 - first < window_steps:
             continue
         cell = cells[first]
         if used > peaks[cell, 0] or max(at_least, at_most) > lowest[cell]:
             for each in range(first, step + 1):
                 for row in range(len(factors)):
-                    bought[row] += _flows(load[each], generation[each] * factors[row], spill)[0]
+                    imported[row] += _flows(
+                        load[each], generation[each] * factors[row], subhourly_fraction
+                    )[0]
             for row in range(len(factors)):
-                peaks[cell, row], bought[row] = max(peaks[cell, row], bought[row]), 0.0
+                peaks[cell, row], imported[row] = max(peaks[cell, row], imported[row]), 0.0
             lowest[cell] = _span(peaks[cell])[0]
         first, used, at_least, at_most = step + 1, 0.0, 0.0, 0.0
 
@@ -175,11 +185,11 @@ def _span(by_row: Floats) -> tuple[float, float]:
 
 
 @njit(inline="always")
-def _flows(used: float, made: float, spill: float) -> tuple[float, float]:
+def _flows(used: float, generated: float, subhourly_fraction: float) -> tuple[float, float]:
     """Return the import and the export in one step."""
-    kept = min(used, made)
-    kept -= spill * max(kept, 0.0)
-    return used - kept, made - kept
+    self_consumed = min(used, generated)
+    self_consumed -= subhourly_fraction * max(self_consumed, 0.0)
+    return used - self_consumed, generated - self_consumed
 
 
 def stated_determinants(
@@ -194,14 +204,16 @@ def stated_determinants(
     The timing within a period is unknown, so the peaks stay those of the load.
     """
     gross = flow_determinants(layout, load_kwh[None], generation_kwh[None])
-    made = gross.exported_kwh * factors[:, None, None]
-    kept = np.minimum(made * self_consumption_fraction, gross.imported_kwh)
-    monthly = made.sum(axis=2)
-    share = np.divide(kept.sum(axis=2), monthly, out=np.zeros_like(monthly), where=monthly != 0)
+    generated = gross.exported_kwh * factors[:, None, None]
+    self_consumed = np.minimum(generated * self_consumption_fraction, gross.imported_kwh)
+    monthly = generated.sum(axis=2)
+    share = np.divide(
+        self_consumed.sum(axis=2), monthly, out=np.zeros_like(monthly), where=monthly != 0
+    )
     hourly_value = gross.hourly_export_value * factors[:, None]
     return Determinants(
-        imported_kwh=gross.imported_kwh - kept,
-        exported_kwh=made - kept,
+        imported_kwh=gross.imported_kwh - self_consumed,
+        exported_kwh=generated - self_consumed,
         peak_kw=gross.peak_kw.repeat(len(factors), axis=0),
         hourly_import_cost=gross.hourly_import_cost - hourly_value * share,
         hourly_export_value=hourly_value * (1 - share),

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.billing.bill import Bill
 from engine.billing.calculate import load_statements
-from engine.billing.demand import restated
+from engine.billing.demand import calibrate_demand
 from engine.billing.pricing import Purchases, price_purchases
 from engine.billing.tariff import Account, Tariff, depends_on_demand
 from engine.calendar import Calendar
@@ -17,7 +17,7 @@ from engine.checks import MAX_AMOUNT, Floats, InputError, check_range
 GAP_LIMIT_FRACTION = 0.05
 LOWEST_LOAD_FACTOR = 0.05
 SEARCH_POINTS = 96
-SAME_COST = 0.005
+COST_TOLERANCE = 0.005
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,7 +58,7 @@ def check_against_paid(bill: Bill, paid: float | Sequence[float | None]) -> Paid
     modelled, total = (float(sum(column)) for column in zip(*pairs, strict=True))
     gap = _gap(modelled, total)
     if gap is None:
-        flagged = abs(modelled) > SAME_COST
+        flagged = abs(modelled) > COST_TOLERANCE
         explanation = f"Nothing was paid, and the modelled bill is {modelled:,.0f}."
     else:
         flagged = abs(gap) > GAP_LIMIT_FRACTION
@@ -108,7 +108,7 @@ def infer_billing_demand(
 
     def priced(demands_kw: Floats) -> Purchases:
         kwh = site.flows.imported_kwh.repeat(len(demands_kw), axis=0)
-        demand = restated(site.demand, demands_kw[:, None])
+        demand = calibrate_demand(site.demand, demands_kw[:, None])
         return price_purchases(
             tariff, account, calendar, site.layout, kwh, site.flows.hourly_import_cost, demand
         )
@@ -117,7 +117,7 @@ def infer_billing_demand(
     demands = np.geomspace(lowest, max(lowest, mean_kw / LOWEST_LOAD_FACTOR), SEARCH_POINTS)
     purchases = priced(demands)
     costs = purchases.total.sum(axis=1)
-    if np.ptp(costs) < SAME_COST:
+    if np.ptp(costs) < COST_TOLERANCE:
         return none("independent", f"At this site's use, t{independent[1:]}")
     clear = (purchases.above_minimum > 0).all(axis=1)
     for tried in (np.flatnonzero(clear), np.arange(SEARCH_POINTS)):

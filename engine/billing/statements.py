@@ -21,7 +21,7 @@ from engine.billing.tariff import Account, Tariff
 from engine.calendar import Calendar
 from engine.checks import Floats
 
-_OPEN_TO_ALL = Eligibility()
+_NO_LIMITS = Eligibility()
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -39,7 +39,7 @@ class Statements:
     metering_fees: Floats
 
 
-def draw_up(
+def build_statements(
     *,
     tariff: Tariff,
     account: Account,
@@ -115,7 +115,7 @@ def project_warnings(statements: Statements, account: Account) -> tuple[str, ...
 
 
 def _breach(statements: Statements, account: Account, row: int) -> str | None:
-    if statements.tariff.eligibility == _OPEN_TO_ALL:
+    if statements.tariff.eligibility == _NO_LIMITS:
         return None
     known = account.billing_demand_kw is not None
     demand_kw = statements.demand.billing_kw if known else statements.flows.peak_kw

@@ -10,11 +10,11 @@ from numba import njit
 from engine.calendar import Integers
 from engine.checks import Floats
 
-_HALVINGS = 16
+_BISECTION_STEPS = 16
 
 
 @njit(cache=True)
-def _most_gain(net: float, room: float, limit: float, efficiency: float, from_grid: bool) -> float:
+def _max_gain(net: float, room: float, limit: float, efficiency: float, from_grid: bool) -> float:
     """Return the maximum rise in stored energy in a step; negative if it must discharge."""
     taken = min(room, limit) if from_grid else min(room, limit, max(-net, 0.0))
     return taken * efficiency if taken > 0 else taken / efficiency
@@ -40,7 +40,7 @@ def follow_prices(
     lowest, lengths, prices = np.empty(steps), np.empty((steps, 2)), np.empty((steps, 2))
     for step in range(steps):
         lowest[step] = -min(max(net[step], 0.0), limit) / efficiency
-        highest = max(_most_gain(net[step], room[step], limit, efficiency, from_grid), lowest[step])
+        highest = max(_max_gain(net[step], room[step], limit, efficiency, from_grid), lowest[step])
         middle = min(max(-net[step], 0.0) * efficiency, highest)
         lengths[step, 0], lengths[step, 1] = middle - lowest[step], highest - middle
         prices[step, 0] = buy[step] * efficiency if net[step] > 0 else sell[step] / efficiency
@@ -135,14 +135,14 @@ def lowest_caps(
     steps = len(net)
     needed = np.full(steps + 1, usable / 2)
     for step in range(steps - 1, -1, -1):
-        gain = _most_gain(net[step], np.inf, limit, efficiency, from_grid)
+        gain = _max_gain(net[step], np.inf, limit, efficiency, from_grid)
         needed[step] = max(needed[step + 1] - gain, 0.0)
 
     def end_level(caps: Floats, first: int, end: int, level: float) -> float:
         """Return the most stored at the month's end, or -1 if the caps are infeasible."""
         for step in range(first, end):
             room = max(caps[period[step]] - hidden[step], 0.0) - net[step]
-            level = min(level + _most_gain(net[step], room, limit, efficiency, from_grid), usable)
+            level = min(level + _max_gain(net[step], room, limit, efficiency, from_grid), usable)
             if level < 0 or room < -limit:
                 return -1.0
         return level
@@ -156,7 +156,7 @@ def lowest_caps(
             left = 0 if turn < 0 else shaved_periods[turn]
             right = period_count if turn < 0 else left + 1
             low, high = 0.0, caps[left]
-            for _ in range(_HALVINGS):
+            for _ in range(_BISECTION_STEPS):
                 middle = (low + high) / 2
                 caps[left:right] = middle
                 if end_level(caps, first, end, level) >= needed[end]:

@@ -64,29 +64,29 @@ def run_battery(
     """
     check_choice("The battery's strategy", strategy, Choice)
     check_range("The number of operating years", len(generation_factors), 1, 100)
-    runner = _Runner(site, storage, generation_factors, charge_from_grid)
+    dispatcher = _Dispatcher(site, storage, generation_factors, charge_from_grid)
     plans = [_Plan(strategy="self_consumption"), _Plan(strategy="time_of_use")]
     if site.layout.depends_on_demand and site.credit_demand:
-        plans.append(runner.best_shaving())
+        plans.append(dispatcher.best_shaving())
     elif strategy == "peak_shaving":
         plans.append(_Plan(strategy=strategy, slack=np.zeros(12)))
-    plain_total = Bill(runner.plain, 1).annual_total
-    savings = {plan.strategy: plain_total - float(runner.monthly(plan).sum()) for plan in plans}
+    plain_total = Bill(dispatcher.plain, 1).annual_total
+    savings = {plan.strategy: plain_total - float(dispatcher.monthly(plan).sum()) for plan in plans}
     if strategy == "best":  # On a tie, the first needs the least foresight.
         strategy = max(savings, key=lambda name: round(savings[name], 6))
     plan = next(plan for plan in plans if plan.strategy == strategy)
 
-    first_year = runner.flows(plan, 0)
+    first_year = dispatcher.flows(plan, 0)
     imported, exported, lost = [], [], []
     for year in range(len(generation_factors)):
-        flows = runner.flows(plan, year) if year else first_year
+        flows = dispatcher.flows(plan, year) if year else first_year
         imported.append(flows.unmet_kwh)
         exported.append(flows.spilled_kwh)
         lost.append(flows.charge_kwh.sum() - flows.discharge_kwh.sum())
     uncredited = replace(site, credit_demand=False)
     without, with_it = (
         Bill(uncredited.first_year(*flows), 1).annual_total
-        for flows in (runner.plain_flows, (imported[0], exported[0]))
+        for flows in (dispatcher.plain_flows, (imported[0], exported[0]))
     )
     return BatteryLife(
         strategy=plan.strategy,
@@ -98,7 +98,7 @@ def run_battery(
     )
 
 
-class _Runner:
+class _Dispatcher:
     """Dispatches any year of one battery at one site. Years count from 0."""
 
     def __init__(

@@ -12,7 +12,7 @@ from engine.billing.determinants import flow_determinants
 from engine.billing.export_rule import ExportRule
 from engine.billing.layout import Layout, lay_out
 from engine.billing.pricing import price_purchases
-from engine.billing.statements import Statements, draw_up
+from engine.billing.statements import Statements, build_statements
 from engine.billing.tariff import Account, Tariff
 from engine.calendar import Calendar
 from engine.checks import Floats, InputError, check_fraction, check_series
@@ -53,13 +53,13 @@ class MeteredSite:
 
     def balance(self, factor: float) -> tuple[Floats, Floats]:
         """Return a year's net load, and the sub-hourly energy both imported and exported."""
-        made = self.generation_kwh * factor
-        kept = np.maximum(np.minimum(self.load_kwh, made), 0.0)
-        return self.load_kwh - made, self.subhourly_export_fraction * kept
+        generated = self.generation_kwh * factor
+        self_consumed = np.maximum(np.minimum(self.load_kwh, generated), 0.0)
+        return self.load_kwh - generated, self.subhourly_export_fraction * self_consumed
 
     def first_year(self, imported_kwh: Floats, exported_kwh: Floats) -> Statements:
         """Price one year's flows, as row 1."""
-        return draw_up(
+        return build_statements(
             tariff=self.in_force,
             account=self.account,
             calendar=self.calendar,

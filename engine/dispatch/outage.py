@@ -25,7 +25,7 @@ def outage_hours(
     """
     check_range("The critical load in kW", critical_load_kw, 0.001, 1e7)
     check_series("The stored energy in kWh", stored_kwh, len(generation_kwh))
-    steps = _carry(
+    steps = _steps_survived(
         critical_load_kw / steps_per_hour - np.maximum(generation_kwh, 0.0),
         np.roll(stored_kwh, 1),
         steps_per_hour,
@@ -37,20 +37,22 @@ def outage_hours(
 
 
 @njit(cache=True)
-def _carry(
+def _steps_survived(
     net: Floats, opening: Floats, stride: int, limit: float, usable: float, efficiency: float
 ) -> Floats:
     carried = np.zeros(len(net) // stride)
     for outage in range(len(carried)):
         level = opening[outage * stride]
         for passed in range(LONGEST_OUTAGE_HOURS * stride):
-            lack = net[(outage * stride + passed) % len(net)]
-            if lack > limit:
+            shortfall = net[(outage * stride + passed) % len(net)]
+            if shortfall > limit:
                 break
-            if lack > level * efficiency:
-                carried[outage] += level * efficiency / lack
+            if shortfall > level * efficiency:
+                carried[outage] += level * efficiency / shortfall
                 break
-            change = -lack / efficiency if lack > 0 else min(-lack, limit) * efficiency
+            change = (
+                -shortfall / efficiency if shortfall > 0 else min(-shortfall, limit) * efficiency
+            )
             level = min(max(level + change, 0.0), usable)
             carried[outage] += 1
     return carried

@@ -17,13 +17,13 @@ MAX_NIGHTS = 20
 MAX_MODULES = 100_000
 
 
-def most_modules(site: OffGrid, module: Module) -> int:
+def max_modules(site: OffGrid, module: Module) -> int:
     module_kwh = float(site.kwh_per_kw.sum()) * module.power_w / 1000
     wanted_kwh = MAX_OUTPUT_MULTIPLE * float(site.lamps.kwh.sum())
     return min(whole_units(wanted_kwh / max(module_kwh, 1e-9)), MAX_MODULES)
 
 
-def most_strings(site: OffGrid, battery: BatteryUnit) -> int:
+def max_strings(site: OffGrid, battery: BatteryUnit) -> int:
     night_ah = float(site.lamps.nightly_kwh_by_month.max()) * 1000 / site.voltage_v
     return whole_units(MAX_NIGHTS * night_ah / battery.capacity_ah)
 
@@ -36,13 +36,13 @@ class Search:
 
     def __init__(self, site: OffGrid, shop: Shop) -> None:
         self.site, self.shop = site, shop
-        self._arrays = self._worthwhile_arrays()
+        self._arrays = self._pareto_arrays()
         self._loss = cache(self._simulate)
 
-    def _worthwhile_arrays(self) -> list[tuple[Module, int, float]]:
+    def _pareto_arrays(self) -> list[tuple[Module, int, float]]:
         """Return the Pareto-optimal arrays by size and cost, with their costs, smallest first."""
         modules = self.shop.usable_modules
-        counts = [np.arange(1, most_modules(self.site, each) + 1) for each in modules]
+        counts = [np.arange(1, max_modules(self.site, each) + 1) for each in modules]
         kind = np.repeat(np.arange(len(modules)), [len(each) for each in counts])
         count = np.concatenate(counts)
         prices = np.concatenate(list(map(self.shop.array_price, modules, counts)))
@@ -64,7 +64,7 @@ class Search:
         for battery in self.shop.usable_batteries:
             # Branch and bound on ranges of strings, each with bounds on its smallest feasible
             # array.
-            spans = [(1, most_strings(self.site, battery), 0, len(self._arrays))]
+            spans = [(1, max_strings(self.site, battery), 0, len(self._arrays))]
             while spans:
                 fewest, most, low, high = spans.pop()
                 if fewest > most or low == len(self._arrays):

@@ -24,7 +24,7 @@ ROLE_MEANINGS = {
 
 
 @dataclass(frozen=True)
-class Invited:
+class NewInvitation:
     """A new invitation and its link. Only the hash is stored, so the link is shown once."""
 
     invitation: Invitation
@@ -32,7 +32,7 @@ class Invited:
     mailed: bool
 
 
-def invite(request: HttpRequest, portfolio: Portfolio, role: str, email: str = "") -> Invited:
+def invite(request: HttpRequest, portfolio: Portfolio, role: str, email: str = "") -> NewInvitation:
     with transaction.atomic():
         secret = Invitation.issue(user=request.user, portfolio=portfolio, role=role, email=email)
         invitation = Invitation.objects.get(digest=digest_secret(secret))
@@ -42,7 +42,7 @@ def invite(request: HttpRequest, portfolio: Portfolio, role: str, email: str = "
         f'{request.user} invites you to "{portfolio}" in Sunrank, as {role}.\n\n{link}\n\n'
         f"The link works once, until {formatting.day(invitation.expires_at)}.\n"
     )
-    return Invited(invitation, link, mail.send(email, f"Invitation to {portfolio}", text))
+    return NewInvitation(invitation, link, mail.send(email, f"Invitation to {portfolio}", text))
 
 
 @transaction.atomic
@@ -66,18 +66,18 @@ def accept(invitation: Invitation, user: Any) -> Membership:
 @transaction.atomic
 def change_role(member: Membership, role: str) -> None:
     if role != Role.ADMIN:
-        _step_down(member)
+        _revoke_admin(member)
     member.role = role
     member.save()
 
 
 @transaction.atomic
 def remove(member: Membership) -> None:
-    _step_down(member)
+    _revoke_admin(member)
     member.delete()
 
 
-def _step_down(member: Membership) -> None:
+def _revoke_admin(member: Membership) -> None:
     member.portfolio.lock()  # Otherwise two admins could remove each other at the same time.
     admins = member.portfolio.memberships.filter(role=Role.ADMIN, user__is_active=True)
     if list(admins.values_list("pk", flat=True)) == [member.pk]:

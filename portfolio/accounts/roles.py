@@ -17,8 +17,8 @@ def write_role(model: type[models.Model]) -> Role:
     return _WRITE_ROLES.get(model, Role.EDITOR)
 
 
-def require(held: Role | None, needed: Role) -> None:
-    if held not in needed.and_above():
+def require(role: Role | None, needed: Role) -> None:
+    if role not in needed.and_above():
         raise PermissionDenied(
             f"This needs the role of {needed.value} in the portfolio. Ask one of its admins."
         )

@@ -16,8 +16,8 @@ from portfolio.models.access import Tally, digest_secret
 
 SIGN_IN_WINDOW = timedelta(minutes=15)
 # Raises the per-address and per-username limits, because many people may share one address.
-WIDER_LIMIT_FACTOR = 10
-REPORTS_PER_LIMIT = 20
+SHARED_LIMIT_FACTOR = 10
+FLUSHES_PER_LIMIT = 20
 
 
 class TooManyAttemptsError(Exception):
@@ -28,7 +28,7 @@ class TooManyAttemptsError(Exception):
         super().__init__(f"There have been too many attempts. Try again in {wait}.")
 
 
-def address_of(request: HttpRequest) -> str:
+def client_address(request: HttpRequest) -> str:
     """Return the client's IP address. In X-Forwarded-For, only our own proxies are trusted."""
     forwarded = request.headers.get("X-Forwarded-For", "").replace(",", " ").split()
     chain = [*forwarded, request.META.get("REMOTE_ADDR", "")]
@@ -42,22 +42,22 @@ def address_of(request: HttpRequest) -> str:
     return str(address.ipv4_mapped or ipaddress.ip_network((int(address), 64), strict=False))
 
 
-def _add(key: str, count: int, window: timedelta) -> Tally:
+def _increment(key: str, count: int, window: timedelta) -> Tally:
     now = timezone.now()
-    fresh = Tally(key=digest_secret(key), expires_at=now + window)
+    created = Tally(key=digest_secret(key), expires_at=now + window)
     Tally.objects.filter(expires_at__lte=now).delete()
-    Tally.objects.bulk_create([fresh], ignore_conflicts=True)
-    tally = Tally.objects.filter(pk=fresh.pk)
-    tally.update(count=F("count") + count)
-    return tally.first() or fresh
+    Tally.objects.bulk_create([created], ignore_conflicts=True)
+    counter = Tally.objects.filter(pk=created.pk)
+    counter.update(count=F("count") + count)
+    return counter.first() or created
 
 
 def _limits(request: HttpRequest, purpose: str, name: str) -> dict[str, int]:
-    address, name, most = address_of(request), name.casefold(), settings.SIGN_IN_ATTEMPTS
+    address, name, limit = client_address(request), name.casefold(), settings.SIGN_IN_ATTEMPTS
     return {
-        f"{purpose} from {address} as {name}": most,
-        f"{purpose} from {address}": most * WIDER_LIMIT_FACTOR,
-        f"{purpose} as {name}": most * WIDER_LIMIT_FACTOR,
+        f"{purpose} from {address} as {name}": limit,
+        f"{purpose} from {address}": limit * SHARED_LIMIT_FACTOR,
+        f"{purpose} as {name}": limit * SHARED_LIMIT_FACTOR,
     }
 
 
@@ -66,10 +66,10 @@ def attempt(request: HttpRequest, purpose: str, name: str) -> None:
 
     Call this before checking the credentials, so that parallel requests cannot exceed the limit.
     """
-    for key, most in _limits(request, purpose, name).items():
-        tally = _add(key, 1, SIGN_IN_WINDOW)
-        if tally.count > most:
-            raise TooManyAttemptsError((tally.expires_at - timezone.now()).total_seconds())
+    for key, limit in _limits(request, purpose, name).items():
+        counter = _increment(key, 1, SIGN_IN_WINDOW)
+        if counter.count > limit:
+            raise TooManyAttemptsError((counter.expires_at - timezone.now()).total_seconds())
 
 
 def reset_attempts(request: HttpRequest, purpose: str, name: str) -> None:
@@ -84,23 +84,23 @@ class RateLimit:
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._minute = 0
-        self._unreported: Counter[str] = Counter()
-        self._reported: Counter[str] = Counter()
+        self._pending: Counter[str] = Counter()
+        self._flushed: Counter[str] = Counter()
 
-    def count(self, who: str, most: int) -> None:
+    def count(self, client: str, limit: int) -> None:
         minute, second = divmod(int(time.time()), 60)
-        key, batch = f"requests of {who} in {minute}", 0
+        key, batch = f"requests of {client} in {minute}", 0
         with self._lock:
             if minute != self._minute:
-                self._minute, self._unreported, self._reported = minute, Counter(), Counter()
-            if self._reported[key] + self._unreported[key] >= most:
+                self._minute, self._pending, self._flushed = minute, Counter(), Counter()
+            if self._flushed[key] + self._pending[key] >= limit:
                 raise TooManyAttemptsError(60 - second)
-            self._unreported[key] += 1
-            if self._unreported[key] >= most / REPORTS_PER_LIMIT:
-                batch = self._unreported.pop(key)
+            self._pending[key] += 1
+            if self._pending[key] >= limit / FLUSHES_PER_LIMIT:
+                batch = self._pending.pop(key)
         if batch:
-            total = self._reported[key] = _add(key, batch, timedelta(minutes=1)).count
-            if total > most:
+            total = self._flushed[key] = _increment(key, batch, timedelta(minutes=1)).count
+            if total > limit:
                 raise TooManyAttemptsError(60 - second)
 
 

@@ -21,7 +21,7 @@ class BearerAuthentication(TokenAuthentication):
         try:
             return super().authenticate(request)
         except AuthenticationFailed:
-            who = f"bad tokens from {throttling.address_of(request)}"
+            who = f"bad tokens from {throttling.client_address(request)}"
             throttling.api_requests.count(who, settings.BAD_TOKENS_PER_MINUTE)
             raise
 
@@ -51,7 +51,7 @@ class SignedIn(IsAuthenticated):
         )
 
 
-class PerUser(BaseThrottle):
+class PerUserThrottle(BaseThrottle):
     def allow_request(self, request: Request, view: Any) -> bool:
         throttling.api_requests.count(f"user {request.user.pk}", settings.API_REQUESTS_PER_MINUTE)
         return True

@@ -15,7 +15,7 @@ from rest_framework.views import APIView
 
 from engine.checks import InputError
 from portfolio.accounts import roles
-from portfolio.api.serializing import no_such
+from portfolio.api.serializing import unknown_name_message
 from portfolio.api.versions import check_if_match
 from portfolio.api.visibility import visible
 from portfolio.data import delete
@@ -35,7 +35,9 @@ class ApiView(APIView):
         if getattr(self, "action", None) == "list" and self.filterset_class:
             known |= set(self.filterset_class.base_filters)
         if handler and (unknown := sorted(set(request.query_params) - known)):
-            raise ValidationError({name: [no_such("parameter", name, known)] for name in unknown})
+            raise ValidationError(
+                {name: [unknown_name_message("parameter", name, known)] for name in unknown}
+            )
 
     def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
         try:
@@ -92,7 +94,7 @@ class VersionedViewSet(ScopedViewSet):
 
     versioned_actions = ("update", "partial_update", "destroy")
 
-    def hold(self, record: Versioned) -> Any:
+    def lock_current(self, record: Versioned) -> Any:
         """Lock and reload the record, then check the If-Match header against its version."""
         record.lock()
         current = self.get_object()
@@ -120,12 +122,12 @@ class RecordViewSet(VersionedViewSet, viewsets.ModelViewSet):
 
     @transaction.atomic
     def update(self, *args: Any, **kwargs: Any) -> Any:
-        self.hold(self.writable())
+        self.lock_current(self.writable())
         return super().update(*args, **kwargs)
 
     @transaction.atomic
     def destroy(self, *args: Any, **kwargs: Any) -> Any:
-        self.hold(self.writable())
+        self.lock_current(self.writable())
         return super().destroy(*args, **kwargs)
 
     def perform_destroy(self, instance: Any) -> None:

@@ -18,7 +18,7 @@ from portfolio.accounts.throttling import TooManyAttemptsError
 from portfolio.api.parsers import TOO_DEEP
 
 
-class Pages(PageNumberPagination):
+class Pagination(PageNumberPagination):
     page_size = 100
     page_size_query_param = "page_size"
     max_page_size = 1000

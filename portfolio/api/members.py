@@ -45,7 +45,7 @@ class MemberViewSet(VersionedViewSet, ReadViewSet):
     @transaction.atomic
     def partial_update(self, request: Request, pk: str) -> Response:
         """Change a member's role."""
-        member = self._held(self.get_object(), Role.ADMIN)
+        member = self._lock_member(self.get_object(), Role.ADMIN)
         sent = self.get_serializer(member, data=request.data, partial=True)
         sent.is_valid(raise_exception=True)
         check_version(member, sent.validated_data.get("version"))
@@ -57,14 +57,14 @@ class MemberViewSet(VersionedViewSet, ReadViewSet):
         """Remove a member, or leave. The invitations that they sent are withdrawn."""
         member = self.get_object()
         members.remove(
-            self._held(member, Role.VIEWER if member.user == request.user else Role.ADMIN)
+            self._lock_member(member, Role.VIEWER if member.user == request.user else Role.ADMIN)
         )
         return Response(status=status.HTTP_204_NO_CONTENT)
 
-    def _held(self, member: Membership, role: Role) -> Membership:
+    def _lock_member(self, member: Membership, role: Role) -> Membership:
         member.portfolio.lock()  # Locked first, as in `portfolio.accounts.members`.
         self.require(member.portfolio, role)
-        return self.hold(member)
+        return self.lock_current(member)
 
 
 class InvitationSerializer(StrictSerializer, serializers.ModelSerializer):

@@ -6,10 +6,10 @@ from typing import Any
 from rest_framework import parsers
 from rest_framework.exceptions import ParseError, ValidationError
 
-LARGEST_NUMBER = 1e30  # Fields have narrower ranges of their own.
+MAX_NUMBER = 1e30  # Fields have narrower ranges of their own.
 MAX_NESTING = 40
 TOO_DEEP = "The request is nested too deeply."
-_HALF_CHARACTER = re.compile(r"[\ud800-\udfff]")
+_LONE_SURROGATE = re.compile(r"[\ud800-\udfff]")
 
 
 class JSONParser(parsers.JSONParser):
@@ -28,15 +28,15 @@ def _check(value: Any, path: tuple[str, ...]) -> None:
         raise ParseError(TOO_DEEP)
     if isinstance(value, dict):
         for key, each in value.items():
-            if _HALF_CHARACTER.search(key):
+            if _LONE_SURROGATE.search(key):
                 raise ParseError("A field's name holds a character that is not valid Unicode.")
             _check(each, (*path, key))
     elif isinstance(value, list):
         for number, each in enumerate(value, 1):
             _check(each, (*path, f"item {number}"))
-    elif isinstance(value, str) and _HALF_CHARACTER.search(value):
+    elif isinstance(value, str) and _LONE_SURROGATE.search(value):
         _refuse(path, "This holds a character that is not valid Unicode. Remove it.")
-    elif isinstance(value, int | float) and not abs(value) <= LARGEST_NUMBER:
+    elif isinstance(value, int | float) and not abs(value) <= MAX_NUMBER:
         _refuse(path, f"{value!s:.30} is out of range. Enter a finite number of a usual size.")
 
 

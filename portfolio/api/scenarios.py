@@ -91,9 +91,9 @@ class ScenarioViewSet(RecordViewSet):
         scenario, given = self.writable(), checked_body(request, MarginalRatesFileSerializer)
         try:
             warnings = scenarios.set_marginal_rates(scenario, given["file"], given)
-        except AmbiguousFileError as doubt:
-            message = f"{doubt.cause} Send one of: {', '.join(doubt.choices)}."
-            raise ValidationError({doubt.option: [message]}) from None
+        except AmbiguousFileError as ambiguity:
+            message = f"{ambiguity.cause} Send one of: {', '.join(ambiguity.choices)}."
+            raise ValidationError({ambiguity.option: [message]}) from None
         return _rates(scenario, warnings)
 
     @extend_schema(responses={204: None})

@@ -16,7 +16,7 @@ ERROR = {
     "properties": {"detail": {}},
     "additionalProperties": True,
 }
-REFUSALS = {
+ERROR_RESPONSES = {
     "400": "The input cannot be used. Nothing was changed.",
     "401": "There is no token, or it is unknown or revoked.",
     "403": "Your role or a read-only token does not allow this.",
@@ -50,7 +50,7 @@ class AutoSchema(openapi.AutoSchema):
     def get_description(self) -> str:  # type: ignore[override]
         description = super().get_description()
         if getattr(self.view, "action", None) == "destroy" and hasattr(self.view, "model"):
-            return f"{description}\n\n{delete.in_general(self.view.model)}".strip()
+            return f"{description}\n\n{delete.describe_cascade(self.view.model)}".strip()
         return description
 
     def _is_list_view(self, serializer: Any = None) -> bool:
@@ -79,15 +79,15 @@ def description() -> dict[str, Any]:
     return generators.SchemaGenerator().get_schema(public=True)
 
 
-class KeptGenerator(generators.SchemaGenerator):
+class CachedSchemaGenerator(generators.SchemaGenerator):
     def get_schema(self, request: Any = None, public: bool = False) -> dict[str, Any]:
         return description()
 
 
-def add_refusals(result: dict[str, Any], **_: Any) -> dict[str, Any]:
+def add_error_responses(result: dict[str, Any], **_: Any) -> dict[str, Any]:
     content = {"application/json": {"schema": {"$ref": "#/components/schemas/Refusal"}}}
     result["components"]["schemas"]["Refusal"] = ERROR
     result["components"]["responses"] = {
-        code: {"description": text, "content": content} for code, text in REFUSALS.items()
+        code: {"description": text, "content": content} for code, text in ERROR_RESPONSES.items()
     }
     return result

@@ -71,18 +71,18 @@ class StrictSerializer(serializers.Serializer):
         if isinstance(data, Mapping):
             if any(name.lstrip().startswith("{") for name in data):
                 raise ParseError("Send JSON with the header Content-Type: application/json.")
-            slips = {name: _slip(self.fields, name, value) for name, value in data.items()}
-            if any(slips.values()):
-                raise ValidationError({name: [slip] for name, slip in slips.items() if slip})
+            errors = {name: _field_error(self.fields, name, value) for name, value in data.items()}
+            if any(errors.values()):
+                raise ValidationError({name: [error] for name, error in errors.items() if error})
         for field in self.fields.values():
             if isinstance(field, serializers.ChoiceField):
-                _name_the_choices(field)
+                _list_choices_in_error(field)
         return super().to_internal_value(data)
 
 
-def _slip(fields: Any, name: str, value: Any) -> str | None:
+def _field_error(fields: Any, name: str, value: Any) -> str | None:
     if name not in fields:
-        return no_such("field", name, fields)
+        return unknown_name_message("field", name, fields)
     field, values = fields[name], [value]
     if hasattr(field, "child") and isinstance(value, list | dict):
         field, values = field.child, list(value.values()) if isinstance(value, dict) else value
@@ -91,19 +91,19 @@ def _slip(fields: Any, name: str, value: Any) -> str | None:
     return None
 
 
-def no_such(what: str, name: str, known: Iterable[str]) -> str:
+def unknown_name_message(what: str, name: str, known: Iterable[str]) -> str:
     if similar := get_close_matches(name[:100], list(known), n=1, cutoff=0.75):
         return f"There is no such {what}. Did you mean {similar[0]}?"
     return f"There is no such {what}. Check its spelling against the schema."
 
 
-def _name_the_choices(field: serializers.ChoiceField) -> None:
+def _list_choices_in_error(field: serializers.ChoiceField) -> None:
     if len(field.choices) <= MAX_CHOICES_LISTED:
         listed = ", ".join(str(key) for key in field.choices if key != "")
         field.error_messages["invalid_choice"] = f'"{{input}}" is not one of: {listed}.'
 
 
-def unit_in_words(unit: str, currency: str = "money") -> str:
+def api_unit(unit: str, currency: str = "money") -> str:
     """Convert a model field's unit for the API: "%" to "fraction", and "¤" to the currency."""
     return unit.replace("¤", currency).replace("%", "fraction")
 
@@ -140,7 +140,7 @@ class RecordSerializer(StrictSerializer, serializers.ModelSerializer):
         if isinstance(model_field, VersionedJSONField) and model_field.shape is not None:
             field_class = shaped_field(model_field.shape)
         if isinstance(model_field, QuantityField | CountField):
-            unit = unit_in_words(model_field.unit)
+            unit = api_unit(model_field.unit)
             span = (
                 f"From {model_field.low:g} to {model_field.high:g}{f' ({unit})' if unit else ''}."
             )
@@ -176,7 +176,7 @@ class RecordSerializer(StrictSerializer, serializers.ModelSerializer):
         return self.instance
 
 
-class TermsSerializer(RecordSerializer):
+class DefinitionSerializer(RecordSerializer):
     # For records that wrap one engine input as their `definition`.
 
     def build_standard_field(self, field_name: str, model_field: Any) -> Any:

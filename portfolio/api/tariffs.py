@@ -16,9 +16,9 @@ from portfolio.analysis.bill_preview import Statement, preview_bill
 from portfolio.api.base import ApiView, CatalogueView, RecordViewSet, routes
 from portfolio.api.filters import by_ids
 from portfolio.api.serializing import (
+    DefinitionSerializer,
     ObjectField,
     StrictSerializer,
-    TermsSerializer,
     VisibleRelation,
     checked_body,
     shaped_field,
@@ -37,7 +37,7 @@ SOURCES = ("definition", "price_per_kwh", "catalogue", "urdb", "urdb_label")
 _INPUT: dict[str, Any] = {"write_only": True, "required": False}
 
 
-class TariffSerializer(TermsSerializer):
+class TariffSerializer(DefinitionSerializer):
     class Meta:
         model = Tariff
         fields = "__all__"
@@ -110,7 +110,7 @@ class TariffViewSet(RecordViewSet):
         return Response(serializer.data, status=status.HTTP_201_CREATED)
 
 
-class ExportRuleSerializer(TermsSerializer):
+class ExportRuleSerializer(DefinitionSerializer):
     class Meta:
         model = ExportRule
         fields = "__all__"
@@ -203,7 +203,7 @@ class TrialBillSerializer(StrictSerializer):
             raise ValidationError({"definition": [str(error)]}) from None
 
 
-class TrialBill(ApiView):
+class BillPreviewView(ApiView):
     """Bill a year of use on a tariff, line by line. Nothing is stored."""
 
     @extend_schema(request=TrialBillSerializer, responses={200: json_schema(Statement)})
@@ -215,5 +215,5 @@ urlpatterns = [
     *routes({"tariffs": TariffViewSet, "export-rules": ExportRuleViewSet}),
     path("tariff-catalogue/", TariffCatalogue.as_view(), name="tariff-catalogue"),
     path("export-rule-catalogue/", ExportRuleCatalogue.as_view(), name="export-rule-catalogue"),
-    path("trial-bills/", TrialBill.as_view(), name="trial-bills"),
+    path("trial-bills/", BillPreviewView.as_view(), name="trial-bills"),
 ]

@@ -20,7 +20,7 @@ from records.versions import Versioned, content_columns
 
 EMPTY = "empty"
 MAX_DIFFERENCES = 40
-MAX_LETTERS = 200
+MAX_VALUE_LENGTH = 200
 MAX_CONFLICTS = 5
 # Units by key suffix, for nested JSON. A longer suffix must come before any that it ends with.
 UNITS = {
@@ -45,7 +45,7 @@ UNITS = {
     "_v": "V",
     "_a": "A",
 }
-SPELT = {"kw": "kW", "kwh": "kWh"} | {
+ABBREVIATIONS = {"kw": "kW", "kwh": "kWh"} | {
     each: each.upper() for each in ("dscr", "ghi", "irr", "mpp", "utc", "vat")
 }
 
@@ -58,7 +58,7 @@ class Difference:
 
 
 @dataclass(frozen=True)
-class Told:
+class Entry:
     change: Change
     noun: str
     differences: list[Difference]
@@ -66,12 +66,12 @@ class Told:
     building: str = ""  # Set for a meter or project, whose own name is rarely unique.
 
 
-def tell(changes: Sequence[Change], currency: str) -> list[Told]:
+def tell(changes: Sequence[Change], currency: str) -> list[Entry]:
     known: dict[str, Any] = tracked_models()
     columns = {name: content_columns(model) for name, model in known.items()}
-    names = _names_referred_to(changes, columns)
+    names = _related_names(changes, columns)
     buildings = _buildings_of(changes)
-    told = []
+    entries = []
     for change in changes:
         found = []
         for name, before, after in _pairs(change):
@@ -80,14 +80,14 @@ def tell(changes: Sequence[Change], currency: str) -> list[Told]:
             own_unit = getattr(column, "unit", "")
             for where, unit, *values in _leaves(label, own_unit, before, after):
                 in_currency = unit.replace("¤", formatting.symbol(currency))
-                old, new = (_shown(column, value, in_currency, names) for value in values)
+                old, new = (_format_value(column, value, in_currency, names) for value in values)
                 found.append(Difference(where, old, new))
         model = known.get(change.record_type)
         noun = str(model._meta.verbose_name) if model else change.record_type
         shown, more = found[:MAX_DIFFERENCES], len(found[MAX_DIFFERENCES:])
         building = buildings.get((change.record_type, change.record_id), "")
-        told.append(Told(change, noun, shown, more, building))
-    return told
+        entries.append(Entry(change, noun, shown, more, building))
+    return entries
 
 
 def changes_since(record: Versioned, version: int) -> str:
@@ -95,11 +95,11 @@ def changes_since(record: Versioned, version: int) -> str:
     owner: Any = getattr(record, "portfolio", record)
     later = history_of(record).filter(record_version__gt=version, before__isnull=False)
     sentences = []
-    for told in reversed(tell(list(later[:MAX_CONFLICTS]), owner.currency)):
-        what = "; ".join(f"{d.label} from {d.before} to {d.after}" for d in told.differences)
-        more = f"; and {told.more:,} more" if told.more else ""
-        when = f"{formatting.day(told.change.created_at)} at {told.change.created_at:%H:%M} UTC"
-        sentences.append(f"On {when}, {told.change.who} changed: {what}{more}.")
+    for entry in reversed(tell(list(later[:MAX_CONFLICTS]), owner.currency)):
+        what = "; ".join(f"{d.label} from {d.before} to {d.after}" for d in entry.differences)
+        more = f"; and {entry.more:,} more" if entry.more else ""
+        when = f"{formatting.day(entry.change.created_at)} at {entry.change.created_at:%H:%M} UTC"
+        sentences.append(f"On {when}, {entry.change.who} changed: {what}{more}.")
     return " ".join([f"This {record._meta.verbose_name} was changed meanwhile.", *sentences])
 
 
@@ -110,11 +110,13 @@ def _pairs(change: Change) -> Iterator[tuple[str, Any, Any]]:
 
 
 def _name_and_unit(key: str) -> tuple[str, str]:
-    ending = next((each for each in UNITS if key.endswith(each)), "")
-    name = key.removesuffix(ending)
+    suffix = next((each for each in UNITS if key.endswith(each)), "")
+    name = key.removesuffix(suffix)
     if name == "per":
-        name, ending = key, ""
-    return " ".join(SPELT.get(word, word) for word in name.split("_")), UNITS.get(ending, "")
+        name, suffix = key, ""
+    return " ".join(ABBREVIATIONS.get(word, word) for word in name.split("_")), UNITS.get(
+        suffix, ""
+    )
 
 
 def _leaves(label: str, unit: str, before: Any, after: Any) -> Iterator[tuple[str, str, Any, Any]]:
@@ -143,7 +145,7 @@ def _buildings_of(changes: Sequence[Change]) -> dict[tuple[str, int], str]:
     }
 
 
-def _names_referred_to(changes: Sequence[Change], columns: dict[str, Any]) -> dict[Any, str]:
+def _related_names(changes: Sequence[Change], columns: dict[str, Any]) -> dict[Any, str]:
     ids: dict[Any, set[Any]] = defaultdict(set)
     for change in changes:
         for name, *values in _pairs(change):
@@ -157,7 +159,7 @@ def _names_referred_to(changes: Sequence[Change], columns: dict[str, Any]) -> di
     }
 
 
-def _shown(column: Any, value: Any, unit: str, names: dict[Any, str]) -> str:
+def _format_value(column: Any, value: Any, unit: str, names: dict[Any, str]) -> str:
     if not is_given(value):
         return EMPTY
     if isinstance(column, models.ForeignKey):
@@ -173,4 +175,4 @@ def _shown(column: Any, value: Any, unit: str, names: dict[Any, str]) -> str:
         number = value * 100 if in_percent else value
         return f"{number:{',' if unit else ''}.12g} {unit}".strip()
     labels = dict(column.flatchoices) if column and isinstance(value, str) else {}
-    return Truncator(str(labels.get(str(value), value))).chars(MAX_LETTERS)
+    return Truncator(str(labels.get(str(value), value))).chars(MAX_VALUE_LENGTH)

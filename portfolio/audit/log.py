@@ -17,10 +17,10 @@ from portfolio.models.uploads import Upload
 from records.base import is_given
 from records.versions import Values, Versioned, content_of, edited
 
-_WORKINGS = (Job, Series, BestSize)
+_UNTRACKED = (Job, Series, BestSize)
 # Users never edit these, so only their creation and deletion are logged.
 _NEVER_EDITED = (Run, Upload, Report, ConfidenceStudy)
-_BATCH = 500
+_BATCH_SIZE = 500
 
 
 def tracked_models() -> dict[str, type[Any]]:
@@ -28,7 +28,7 @@ def tracked_models() -> dict[str, type[Any]]:
     return {
         str(model._meta.model_name): model
         for model in apps.get_models()
-        if issubclass(model, Versioned) and model not in _WORKINGS
+        if issubclass(model, Versioned) and model not in _UNTRACKED
     }
 
 
@@ -56,23 +56,23 @@ def write(record: Any, action: Action, **fields: Any) -> None:
     )
 
 
-def _whole(record: models.Model, values: Values) -> Values | None:
+def _logged_values(record: models.Model, values: Values) -> Values | None:
     if isinstance(record, _NEVER_EDITED):
         return None
     return {name: value for name, value in values.items() if is_given(value)}
 
 
-def _edited(instance: Any, before: Values | None, after: Values, **_: Any) -> None:
+def _on_edited(instance: Any, before: Values | None, after: Values, **_: Any) -> None:
     if before is None:
-        write(instance, Action.CREATED, after=_whole(instance, after), record_version=1)
+        write(instance, Action.CREATED, after=_logged_values(instance, after), record_version=1)
     elif not isinstance(instance, _NEVER_EDITED):
         write(instance, Action.CHANGED, before=before, after=after, record_version=instance.version)
 
 
-def _deleted(instance: Any, origin: Any, **_: Any) -> None:
+def _on_deleted(instance: Any, origin: Any, **_: Any) -> None:
     # Deleting a portfolio deletes its history too, and undoing an import is logged separately.
     if not isinstance(origin, Portfolio) and getattr(origin, "model", None) is not Portfolio:
-        write(instance, Action.DELETED, before=_whole(instance, content_of(instance)))
+        write(instance, Action.DELETED, before=_logged_values(instance, content_of(instance)))
 
 
 def write_import(upload: Upload, action: Action, log: Values, effects: list[str]) -> None:
@@ -102,11 +102,11 @@ def write_import(upload: Upload, action: Action, log: Values, effects: list[str]
             for row in rows
             if row["id"] in versions
         ]
-    Change.objects.bulk_create(entries, batch_size=_BATCH)
+    Change.objects.bulk_create(entries, batch_size=_BATCH_SIZE)
     write(upload, action, note="; ".join(effects))
 
 
 def connect() -> None:
     for model in tracked_models().values():
-        edited.connect(_edited, sender=model)
-        pre_delete.connect(_deleted, sender=model)
+        edited.connect(_on_edited, sender=model)
+        pre_delete.connect(_on_deleted, sender=model)

@@ -11,14 +11,14 @@ from portfolio.models import Building, Project
 from tariffs.models import FinancingOption
 
 # Internal models, which are left out of messages.
-_UNNAMED = frozenset({"bands", "job", "series", "uploadcontent"})
+_INTERNAL_MODELS = frozenset({"bands", "job", "series", "uploadcontent"})
 
 
-def _is_named(model: type[models.Model]) -> bool:
-    return model._meta.model_name not in _UNNAMED and not model._meta.auto_created
+def _is_user_facing(model: type[models.Model]) -> bool:
+    return model._meta.model_name not in _INTERNAL_MODELS and not model._meta.auto_created
 
 
-def _own_site(record: models.Model) -> Building | None:
+def _orphaned_site(record: models.Model) -> Building | None:
     """Return the project's site if it holds nothing else, so that both are deleted.
 
     An empty site would fail in every later run.
@@ -33,16 +33,16 @@ def _own_site(record: models.Model) -> Building | None:
 def _collect(record: models.Model) -> Collector:
     collector = Collector(using=router.db_for_write(type(record)), origin=record)
     try:
-        collector.collect([_own_site(record) or record])
+        collector.collect([_orphaned_site(record) or record])
     except RestrictedError as error:
-        users = _counted(Counter(type(each) for each in error.restricted_objects))
+        users = _format_counts(Counter(type(each) for each in error.restricted_objects))
         raise InputError(
             f'"{record}" is in use by {" and ".join(users)}. Choose another for them first.'
         ) from None
     return collector
 
 
-def _counted(counts: Counter[type[models.Model]]) -> list[str]:
+def _format_counts(counts: Counter[type[models.Model]]) -> list[str]:
     named = sorted((_noun(model, count), count) for model, count in counts.items() if count)
     return [f"{count:,} {noun}" for noun, count in named]
 
@@ -59,14 +59,16 @@ def _noun(model: type[models.Model], count: int) -> str:
 def also_deleted(record: models.Model) -> list[str]:
     """List what would also be deleted, such as "2 meters". Raise if the record is in use."""
     collector = _collect(record)
-    going: dict[type[models.Model], set[Any]] = defaultdict(set)
+    cascaded: dict[type[models.Model], set[Any]] = defaultdict(set)
     for model, found in collector.data.items():
-        going[model].update(each.pk for each in found)
+        cascaded[model].update(each.pk for each in found)
     for rows in collector.fast_deletes:  # A row is listed once for each link that leads to it.
-        going[rows.model].update(rows.values_list("pk", flat=True))
-    counts = Counter({model: len(ids) for model, ids in going.items()})
+        cascaded[rows.model].update(rows.values_list("pk", flat=True))
+    counts = Counter({model: len(ids) for model, ids in cascaded.items()})
     counts[type(record)] -= 1
-    return _counted(Counter({model: n for model, n in counts.items() if _is_named(model)}))
+    return _format_counts(
+        Counter({model: n for model, n in counts.items() if _is_user_facing(model)})
+    )
 
 
 def delete(record: models.Model) -> None:
@@ -78,11 +80,13 @@ def _dependants(model: type[models.Model]) -> list[Any]:
     return [each.related_model for each in relations if each.on_delete is models.CASCADE]
 
 
-def in_general(model: type[models.Model]) -> str:
+def describe_cascade(model: type[models.Model]) -> str:
     """Describe what deleting any record of this model cascades to, for the API documentation."""
-    going = _dependants(model)
-    for each in going:  # Breadth-first: the list grows during the loop.
-        going += [further for further in _dependants(each) if further not in going]
-    names = sorted({str(each._meta.verbose_name_plural) for each in going if _is_named(each)})
+    cascaded = _dependants(model)
+    for each in cascaded:  # Breadth-first: the list grows during the loop.
+        cascaded += [further for further in _dependants(each) if further not in cascaded]
+    names = sorted(
+        {str(each._meta.verbose_name_plural) for each in cascaded if _is_user_facing(each)}
+    )
     also = f" These go with it: its {', '.join(names)}." if names else ""
     return f"Deleting cannot be undone.{also}"

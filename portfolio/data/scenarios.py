@@ -84,16 +84,16 @@ def set_marginal_rates(
     rates = read_marginal_rates(file.read(), name, options, time_zone=time_zone)
     with transaction.atomic():
         digest = Series.store(scenario.portfolio_id, {COLUMN: rates.kg_per_kwh})
-        _keep(scenario, digest, f'{name[:150]} ("{rates.column[:100]}", in {rates.unit})')
+        _save_rates(scenario, digest, f'{name[:150]} ("{rates.column[:100]}", in {rates.unit})')
     return rates.warnings
 
 
 def remove_marginal_rates(scenario: Scenario) -> None:
     """Detach the rates from the scenario. The series is kept, because past runs refer to it."""
-    _keep(scenario, "", "")
+    _save_rates(scenario, "", "")
 
 
-def _keep(scenario: Scenario, digest: str, source: str) -> None:
+def _save_rates(scenario: Scenario, digest: str, source: str) -> None:
     scenario.marginal_emissions_digest, scenario.marginal_emissions_source = digest, source
     changed = ["marginal_emissions_digest", "marginal_emissions_source", "updated_at"]
     scenario.save(update_fields=changed)

@@ -20,9 +20,9 @@ from portfolio.models.weather import weather_from_arrays
 from portfolio.readers.limits import check_size
 
 MAX_ARRAYS = 50
-LONGEST_READING_S = 50 * 366 * DAY_S
+MAX_READING_S = 50 * 366 * DAY_S
 _HOURS = (TYPICAL_YEAR_HOURS,)
-_DAMAGED = (
+_DECODING_ERRORS = (
     *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, OverflowError),
     *(ValueError, TypeError, SyntaxError, TokenError),  # From an array's header.
 )
@@ -44,7 +44,7 @@ def open_series(text: object) -> Arrays:
         return unpack(content)
     except InputError:
         raise
-    except _DAMAGED:
+    except _DECODING_ERRORS:
         raise InputError("It is damaged.") from None
 
 
@@ -80,7 +80,7 @@ def _check_readings(arrays: Arrays) -> None:
     if not arrays["start_s"].ndim:
         raise InputError("It needs a list of starts.")
     readings = Readings.from_arrays(arrays)
-    if np.any(readings.duration_s > LONGEST_READING_S):
+    if np.any(readings.duration_s > MAX_READING_S):
         raise InputError("A reading lasts for more than fifty years.")
     if np.any((np.diff(readings.start_s) == 0) & (np.diff(readings.duration_s) <= 0)):
         raise InputError("Its readings repeat a period.")

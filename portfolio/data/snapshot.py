@@ -62,7 +62,7 @@ _UNSTORABLE_TEXT = re.compile(r"[\0\ud800-\udfff]")
 MAX_ROWS = {"buildings": MAX_BUILDINGS, "weather": 1000}
 MAX_SERIES_BYTES = 4 * 10**9
 MAX_NESTING = 20
-LARGEST_NUMBER = 1e18
+MAX_NUMBER = 1e18
 
 Row = dict[str, Any]
 Document = dict[str, Any]
@@ -307,7 +307,7 @@ def _is_storable(value: Any, depth: int = 0) -> bool:
     if isinstance(value, str):
         return not _UNSTORABLE_TEXT.search(value)
     if isinstance(value, int | float):
-        return abs(value) <= LARGEST_NUMBER
+        return abs(value) <= MAX_NUMBER
     if isinstance(value, dict | list):
         parts = [*value, *value.values()] if isinstance(value, dict) else value
         return depth < MAX_NESTING and all(_is_storable(part, depth + 1) for part in parts)
@@ -369,8 +369,8 @@ M = TypeVar("M", bound=models.Model)
 
 def unsaved(model: type[M], /, **values: Any) -> M:
     """Return `model(**values)`, about four times as fast, by caching the field defaults."""
-    row, makers = _defaults(model)
-    row = row | {name: make() for name, make in makers.items()}
+    row, factories = _defaults(model)
+    row = row | {name: make() for name, make in factories.items()}
     related = {name: values.pop(name) for name in values.keys() - row.keys()}
     record = model(*(row | values).values())
     for name, other in related.items():

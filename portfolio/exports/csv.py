@@ -16,12 +16,12 @@ def as_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     return file.getvalue()
 
 
-def joined(value: Any) -> Any:
+def join_list(value: Any) -> Any:
     return " | ".join(value) if isinstance(value, list) else value
 
 
 def _cell(value: Any) -> Any:
-    value = joined(value)
+    value = join_list(value)
     if isinstance(value, str) and value.lstrip().startswith(FORMULA_STARTS):
         return "'" + value
     return value

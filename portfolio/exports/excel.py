@@ -6,7 +6,7 @@ from typing import Any
 
 import xlsxwriter
 
-from portfolio.exports.csv import joined
+from portfolio.exports.csv import join_list
 
 MONEY, UNIT_PRICE, PERCENT = "#,##0", "0.0000", "0.00%"
 STYLES: dict[str, dict[str, Any]] = {
@@ -42,12 +42,12 @@ class Book:
         page.fit_to_pages(1, 0)
         return Sheet(self, page)
 
-    def format(self, style: str, digits: str) -> Any:
-        if (style, digits) not in self._formats:
-            self._formats[style, digits] = self._book.add_format(
-                STYLES[style] | {"num_format": digits}
+    def format(self, style: str, num_format: str) -> Any:
+        if (style, num_format) not in self._formats:
+            self._formats[style, num_format] = self._book.add_format(
+                STYLES[style] | {"num_format": num_format}
             )
-        return self._formats[style, digits]
+        return self._formats[style, num_format]
 
     def close(self) -> bytes:
         self._book.close()
@@ -61,17 +61,17 @@ class Sheet:
         self.book, self.page = book, page
 
     def put(
-        self, row: int, column: int, value: Any, style: str = "plain", digits: str = ""
+        self, row: int, column: int, value: Any, style: str = "plain", num_format: str = ""
     ) -> None:
-        value, look = joined(value), self.book.format(style, digits or "General")
+        value, cell_format = join_list(value), self.book.format(style, num_format or "General")
         if value is None or value == "":
-            self.page.write_blank(row, column, None, look)
+            self.page.write_blank(row, column, None, cell_format)
         elif not isinstance(value, str):
-            self.page.write(row, column, value, look)
+            self.page.write(row, column, value, cell_format)
         elif value.startswith("<r>"):  # XlsxWriter would take it for its own rich-text markup.
-            self.page.write_rich_string(row, column, value[0], value[1], value[2:], look)
+            self.page.write_rich_string(row, column, value[0], value[1], value[2:], cell_format)
         else:
-            self.page.write_string(row, column, value, look)
+            self.page.write_string(row, column, value, cell_format)
 
     def put_row(
         self, row: int, values: Iterable[Any], style: str = "plain", start: int = 0
@@ -86,7 +86,7 @@ class Sheet:
         text: str,
         value: Any,
         style: str = "plain",
-        digits: str = MONEY,
+        num_format: str = MONEY,
     ) -> None:
         """Write a formula, with `value` as the cached result for viewers that do not calculate."""
-        self.page.write_formula(row, column, text, self.book.format(style, digits), value)
+        self.page.write_formula(row, column, text, self.book.format(style, num_format), value)

@@ -23,7 +23,7 @@ MAX_CASH_FLOWS = 300
 CASH_FLOW = "Cash flow"
 CASH_FLOW_WIDTHS = (44, 13, 15, 15, 14)
 YEAR_0 = 4  # The column of construction, after a line's name, kind, total and present value.
-HOW = (
+METHOD_NOTE = (
     "The first year is construction; later amounts fall at year end, in the money of their year. "
     "LCOE is the present value of the cost lines, net of grants, over that of the energy."
 )
@@ -47,12 +47,12 @@ COLUMNS = (
     ("avoided_co2_t", "Avoided CO₂, t", "#,##0.0"),
     ("grade", "Data grade", ""),
 )
-NAMES = 2  # The columns ahead of the figures.
+NAME_COLUMNS = 2  # The columns ahead of the figures.
 SUMMED = ("size_kw", "annual_kwh", "capital_cost", "first_year_saving", "npv", "avoided_co2_t")
 
 
 @dataclass(frozen=True)
-class Flow:
+class ProjectLedger:
     """A result's ledger. `year` is its construction year, counted from the base year."""
 
     result: Result
@@ -61,7 +61,7 @@ class Flow:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Block:
+class CashFlowBlock:
     """A written cash flow: its NPV, the cell that holds it, and the next free row."""
 
     npv: float
@@ -72,15 +72,15 @@ class Block:
 def facility_workbook(result: Result) -> bytes:
     book, currency = Book(), result.run.currency
     flows = book.sheet(CASH_FLOW, CASH_FLOW_WIDTHS)
-    block = _cash_flow(flows, 0, Flow(result, result.ledger))
-    flows.put(block.next_row - 1, 0, HOW, "note")
-    _keep_names_in_view(flows)
+    block = _write_cash_flow(flows, 0, ProjectLedger(result, result.ledger))
+    flows.put(block.next_row - 1, 0, METHOD_NOTE, "note")
+    _freeze_labels(flows)
 
     figures = book.sheet("Results", (32, 70))
-    figures.put(0, 0, _origin(result), "note")
-    for row, (field, heading, digits) in enumerate(COLUMNS, start=2):
+    figures.put(0, 0, _run_caption(result), "note")
+    for row, (field, heading, num_format) in enumerate(COLUMNS, start=2):
         figures.put(row, 0, heading.replace("¤", currency), "bold")
-        figures.put(row, 1, _shown(result, field), "figure", digits)
+        figures.put(row, 1, _cell_value(result, field), "figure", num_format)
     for row, warning in enumerate(result.warnings, start=len(COLUMNS) + 3):
         figures.put_row(row, ["Warning", warning], "prose")
 
@@ -98,12 +98,12 @@ def ranking_workbook(results: Sequence[Result], added: Sequence[dict[str, Any]] 
     stored = Result.objects.only("detail").in_bulk([result.pk for result in first])
     for result in first:
         result.detail = stored[result.pk].detail
-    flows = [Flow(result, result.ledger) for result in first]
+    flows = [ProjectLedger(result, result.ledger) for result in first]
     left_out = (
         f"Cash flows are given for the first {len(first)} of {len(results):,} rows. "
         "Filter the ranking for others."
     )
-    return _projects(
+    return _projects_workbook(
         "Ranking", left_out if len(first) < len(results) else "", results, added, flows
     )
 
@@ -116,7 +116,7 @@ def plan_workbook(plan: Plan) -> bytes:
     stored = plan.run.results.defer("inputs").in_bulk([each.result_id for each in projects])
     results = [stored[each.result_id] for each in projects]
     flows = [
-        Flow(result, ledger, each.year)
+        ProjectLedger(result, ledger, each.year)
         for result, each, ledger in zip(
             results, projects, planned_ledgers(plan, plan.outcome, results), strict=True
         )
@@ -130,15 +130,15 @@ def plan_workbook(plan: Plan) -> bytes:
         "The live NPV is that of each project as planned: with the programmes that it still gets, "
         "discounted to the plan's first year."
     )
-    return _projects(plan.name, note, results, added, flows)
+    return _projects_workbook(plan.name, note, results, added, flows)
 
 
-def _projects(
+def _projects_workbook(
     title: str,
     note: str,
     results: Sequence[Result],
     added: Sequence[dict[str, Any]],
-    cash_flows: Sequence[Flow],
+    cash_flows: Sequence[ProjectLedger],
 ) -> bytes:
     book = Book()
     table, flows = book.sheet("Projects", (44, 24, 14)), book.sheet(CASH_FLOW, CASH_FLOW_WIDTHS)
@@ -147,33 +147,35 @@ def _projects(
         table.put(1, 0, "There are no projects.", "note")
         return book.close()
     currency, top = results[0].run.currency, 6
-    table.put(1, 0, _origin(results[0]), "note")
+    table.put(1, 0, _run_caption(results[0]), "note")
     table.put(2, 0, "Try one discount rate for all", "bold")
     table.put(2, 1, None, "input", PERCENT)
     table.put(2, 2, "Empty, each project keeps its own. Only the live NPV follows it.", "note")
     table.put(3, 0, note, "note")
     more = [capfirst(name.replace("_", " ")) for name in (added[0] if added else ())]
     headings = [heading.replace("¤", currency) for _, heading, _ in COLUMNS]
-    table.put_row(top - 1, headings[:NAMES], "heading")
-    figures = [*headings[NAMES:], f"Live NPV, {currency}"]
-    table.put_row(top - 1, figures, "figure heading", NAMES)
+    table.put_row(top - 1, headings[:NAME_COLUMNS], "heading")
+    figures = [*headings[NAME_COLUMNS:], f"Live NPV, {currency}"]
+    table.put_row(top - 1, figures, "figure heading", NAME_COLUMNS)
     table.put_row(top - 1, [*more, "Warnings"], "words heading", len(COLUMNS) + 1)
     table.page.set_row(top - 1, 46)
     table.page.freeze_panes(top, 1)
-    flows.put(0, 0, HOW, "note")
-    _keep_names_in_view(flows)
+    flows.put(0, 0, METHOD_NOTE, "note")
+    _freeze_labels(flows)
 
     live, next_row, live_total = len(COLUMNS), 2, 0.0
     for number, result in enumerate(results):
         row = top + number
-        for column, (field, _, digits) in enumerate(COLUMNS):
-            style = "plain" if column < NAMES else "figure"
-            table.put(row, column, _shown(result, field), style, digits)
+        for column, (field, _, num_format) in enumerate(COLUMNS):
+            style = "plain" if column < NAME_COLUMNS else "figure"
+            table.put(row, column, _cell_value(result, field), style, num_format)
         extra = added[number].values() if added else ()
         for column, value in enumerate([*extra, result.warnings], start=live + 1):
             table.put(row, column, value, "words", "#,##0.0" if isinstance(value, float) else "")
         if number < len(cash_flows):
-            block = _cash_flow(flows, next_row, cash_flows[number], shared_rate="Projects!$B$3")
+            block = _write_cash_flow(
+                flows, next_row, cash_flows[number], shared_rate="Projects!$B$3"
+            )
             table.formula(row, live, f"='{CASH_FLOW}'!{block.npv_cell}", block.npv)
             next_row, live_total = block.next_row, live_total + block.npv
 
@@ -193,13 +195,13 @@ def _projects(
     return book.close()
 
 
-def _keep_names_in_view(flows: Sheet) -> None:
+def _freeze_labels(flows: Sheet) -> None:
     flows.page.freeze_panes(0, 1)
     flows.page.repeat_columns(0)
     flows.page.fit_to_pages(3, 0)  # On one page, thirty years would be too small to read.
 
 
-def _origin(result: Result) -> str:
+def _run_caption(result: Result) -> str:
     run = result.run
     return (
         f"Scenario “{run.scenario_name}”, run {run.pk} of {formatting.day(run.created_at.date())}, "
@@ -207,14 +209,16 @@ def _origin(result: Result) -> str:
     )
 
 
-def _shown(result: Result | Metrics, field: str) -> Any:
+def _cell_value(result: Result | Metrics, field: str) -> Any:
     value = getattr(result, field)
     if value is None and field != "rank":
         return "never" if field.endswith("_years") else "none"
     return value
 
 
-def _cash_flow(sheet: Sheet, top: int, flow: Flow, shared_rate: str = "") -> Block:
+def _write_cash_flow(
+    sheet: Sheet, top: int, flow: ProjectLedger, shared_rate: str = ""
+) -> CashFlowBlock:
     """Write one project from row `top` down. Rows count from 0 here and from 1 in a formula."""
     result, ledger, rate = flow.result, flow.ledger, flow.result.detail["discount_rate_fraction"]
     factors, net = discount_factors(rate, flow.year + ledger.years)[flow.year :], ledger.total()
@@ -230,20 +234,20 @@ def _cash_flow(sheet: Sheet, top: int, flow: Flow, shared_rate: str = "") -> Blo
     def lines_in(letter: str) -> str:
         return f"{letter}{first + 1}:{letter}{net_row}"
 
-    def yearly(row: int, label: str, formulas: list[str], values: Any, *look: str) -> None:
-        sheet.put_row(row, [label, None, None, None], look[0])
+    def yearly(row: int, label: str, formulas: list[str], values: Any, *cell_format: str) -> None:
+        sheet.put_row(row, [label, None, None, None], cell_format[0])
         for year, formula in enumerate(formulas):
-            sheet.formula(row, YEAR_0 + year, formula, float(values[year]), *look)
+            sheet.formula(row, YEAR_0 + year, formula, float(values[year]), *cell_format)
 
     def sums(row: int, values: Any, style: str = "plain") -> None:
         sheet.formula(row, 2, f"=SUM({span(row)})", float(values.sum()), style)
         worth = f"=SUMPRODUCT({span(row)},{span(factor_row)})"
         sheet.formula(row, 3, worth, float(values @ factors), style)
 
-    def given(row: int, label: str, kind: str, values: Any, digits: str = MONEY) -> None:
+    def given(row: int, label: str, kind: str, values: Any, num_format: str = MONEY) -> None:
         sheet.put_row(row, [label, kind])
         for year, value in enumerate(values.tolist()):
-            sheet.put(row, YEAR_0 + year, value, digits=digits)
+            sheet.put(row, YEAR_0 + year, value, num_format=num_format)
 
     sheet.put(top, 0, f"{result.building}: {result.project}", "title")
     sheet.put(rate_row, 0, "Discount rate", "bold")
@@ -257,7 +261,7 @@ def _cash_flow(sheet: Sheet, top: int, flow: Flow, shared_rate: str = "") -> Blo
     sheet.put(lcoe_row, 0, f"LCOE, {result.run.currency}/kWh", "bold")
     energy, cost = f"D{energy_row + 1}", f'-SUMIF({lines_in("B")},"cost",{lines_in("D")})'
     lcoe = f'=IF({energy}=0,"none",{cost}/{energy})'
-    sheet.formula(lcoe_row, 1, lcoe, _shown(metrics, "lcoe_per_kwh"), "bold", UNIT_PRICE)
+    sheet.formula(lcoe_row, 1, lcoe, _cell_value(metrics, "lcoe_per_kwh"), "bold", UNIT_PRICE)
 
     years = range(flow.year, flow.year + len(letters))
     sheet.put_row(year_row, ["Line, by year", "Counts as"], "heading")
@@ -277,5 +281,5 @@ def _cash_flow(sheet: Sheet, top: int, flow: Flow, shared_rate: str = "") -> Blo
     given(energy_row, "Energy, kWh", "", ledger.energy_kwh)
     sums(energy_row, ledger.energy_kwh)
     given(co2_row, "Avoided CO₂, t", "", ledger.avoided_co2_t, "#,##0.0")
-    sheet.formula(co2_row, 2, f"=SUM({span(co2_row)})", metrics.avoided_co2_t, digits="#,##0.0")
-    return Block(npv=npv, npv_cell=f"B{npv_row + 1}", next_row=co2_row + 3)
+    sheet.formula(co2_row, 2, f"=SUM({span(co2_row)})", metrics.avoided_co2_t, num_format="#,##0.0")
+    return CashFlowBlock(npv=npv, npv_cell=f"B{npv_row + 1}", next_row=co2_row + 3)

@@ -8,7 +8,7 @@ from portfolio.readers.buildings import BuildingRow
 
 
 @dataclass(frozen=True, kw_only=True)
-class Listed:
+class RowRecords:
     """The unsaved records of one row. `project` is None unless the row gives a size or an angle."""
 
     building: Building
@@ -16,7 +16,7 @@ class Listed:
     project: Project | None
 
 
-def listed_records(row: BuildingRow) -> Listed:
+def listed_records(row: BuildingRow) -> RowRecords:
     unknown_use = row.use_type_guessed and not row.use_type_text
     building = unsaved(
         Building,
@@ -42,4 +42,4 @@ def listed_records(row: BuildingRow) -> Listed:
     design = {name: getattr(row, name) for name in ("size_kw", "tilt_deg", "azimuth_deg")}
     designed = any(value is not None for value in design.values())
     project = unsaved(Project, building=building, **design) if designed else None
-    return Listed(building=building, meter=meter, project=project)
+    return RowRecords(building=building, meter=meter, project=project)

@@ -37,7 +37,7 @@ class Service(models.TextChoices):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Wanted:
+class Location:
     position: Position
     near: str = ""
 
@@ -81,31 +81,33 @@ def queue_download(
     return queue.queue_job(portfolio, KIND, parameters, requested_by=requested_by)
 
 
-def group_by_nearness(far: list[FarBuilding]) -> list[Wanted]:
+def cluster_locations(far: list[FarBuilding]) -> list[Location]:
     """Cluster nearby buildings, and return one location for each cluster, largest first."""
-    sizes: dict[Wanted, int] = {}
+    sizes: dict[Location, int] = {}
     for each in far:
         leaders = (w for w in sizes if distance_km(w.position, each.position) <= GROUP_WITHIN_KM)
         leader = next(leaders, None)
         if leader is None and len(sizes) < MAX_PLACES:
-            leader = Wanted(position=each.position, near=each.building.name)
+            leader = Location(position=each.position, near=each.building.name)
         if leader:
             sizes[leader] = sizes.get(leader, 0) + 1
-    return sorted(sizes, key=lambda wanted: -sizes[wanted])
+    return sorted(sizes, key=lambda location: -sizes[location])
 
 
 def execute(job: Job, report_progress: queue.Progress) -> dict[str, Any]:
     """Run the job. Each year is saved as it arrives, so a retry resumes where it stopped."""
     asked, portfolio = job.parameters, job.portfolio
     if asked["position"]:
-        places = [Wanted(position=tuple(asked["position"]))]
+        places = [Location(position=tuple(asked["position"]))]
     else:
-        places = group_by_nearness(coverage(portfolio).uncovered)
+        places = cluster_locations(coverage(portfolio).uncovered)
     service = Service(asked["service"])
     outcome: dict[str, list[Any]] = {"downloaded": [], "shared": [], "refused": []}
     for done, place in enumerate(places):
         report_progress(done / len(places))
-        if not asked["even_if_near"] and (near := _hours_near(portfolio, place.position)):
+        if not asked["even_if_near"] and (
+            near := _nearby_hourly_weather(portfolio, place.position)
+        ):
             outcome["shared"].append(near.pk)
             continue
         try:
@@ -119,11 +121,11 @@ def execute(job: Job, report_progress: queue.Progress) -> dict[str, Any]:
                 raise
             outcome["refused"].append({"near": place.near, "reason": str(error)})
         else:
-            outcome["downloaded"].append(_keep(portfolio, service, place, download).pk)
+            outcome["downloaded"].append(_save_weather(portfolio, service, place, download).pk)
     return outcome
 
 
-def _hours_near(portfolio: Portfolio, here: Position) -> WeatherYear | None:
+def _nearby_hourly_weather(portfolio: Portfolio, here: Position) -> WeatherYear | None:
     """Return the nearest hourly weather within range. Years made from monthly means are ignored."""
     years = WeatherYear.objects.filter(portfolio=portfolio).exclude(hours_digest="")
     away = {year: distance_km(here, year.position) for year in years if year.position}
@@ -148,7 +150,9 @@ def _download(service: Service, position: Position) -> Download:
 
 
 @transaction.atomic
-def _keep(portfolio: Portfolio, service: Service, place: Wanted, download: Download) -> WeatherYear:
+def _save_weather(
+    portfolio: Portfolio, service: Service, place: Location, download: Download
+) -> WeatherYear:
     portfolio.lock()
     weather = download.file.weather
     digest = Series.store(portfolio.pk, weather_to_arrays(weather))

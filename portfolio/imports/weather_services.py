@@ -24,8 +24,8 @@ MAX_WAIT_S = 60
 MAX_REPLY_BYTES = 20_000_000
 TIMEOUT_S = 60.0
 
-_WORTH_RETRYING = (429, 500, 502, 503, 504, 529)
-_OTHER_WAYS = "You can also upload a weather file, or type twelve monthly means."
+_RETRY_STATUSES = (429, 500, 502, 503, 504, 529)
+_ALTERNATIVES = "You can also upload a weather file, or type twelve monthly means."
 _SECONDS_BETWEEN_CALLS = {"PVGIS": 1 / 30, "NSRDB": 1.0}
 _last_call: dict[str, float] = {}
 
@@ -76,7 +76,7 @@ def download_pvgis(
     _check_place(latitude, longitude)
     query = {"lat": f"{latitude:.4f}", "lon": f"{longitude:.4f}", "outputformat": "json"}
     content = _fetch("PVGIS", f"{base_url.rstrip('/')}/tmy", query, timeout_s, sleep)
-    return _checked("PVGIS", content, f"pvgis_{latitude:.4f}_{longitude:.4f}.json")
+    return _parse_download("PVGIS", content, f"pvgis_{latitude:.4f}_{longitude:.4f}.json")
 
 
 def download_nsrdb(
@@ -105,7 +105,7 @@ def download_nsrdb(
     }
     url = f"{base_url.rstrip('/')}/api/nsrdb/v2/solar/nsrdb-GOES-tmy-v4-0-0-download.csv"
     content = _fetch("NSRDB", url, query, timeout_s, sleep)
-    return _checked("NSRDB", content, f"nsrdb_{latitude:.4f}_{longitude:.4f}.csv")
+    return _parse_download("NSRDB", content, f"nsrdb_{latitude:.4f}_{longitude:.4f}.csv")
 
 
 def _check_place(latitude: float, longitude: float) -> None:
@@ -113,12 +113,12 @@ def _check_place(latitude: float, longitude: float) -> None:
     check_range("The longitude", longitude, -180, 180)
 
 
-def _checked(service: str, content: bytes, name: str) -> Download:
+def _parse_download(service: str, content: bytes, name: str) -> Download:
     try:
         return Download(name=name, content=content, file=read_weather_file(content, name))
     except InputError:
         raise WeatherServiceError(
-            f"{service} answered with something other than a year of weather. {_OTHER_WAYS}"
+            f"{service} answered with something other than a year of weather. {_ALTERNATIVES}"
         ) from None
 
 
@@ -133,14 +133,14 @@ def _fetch(service: str, url: str, query: dict[str, str], timeout_s: float, slee
         reply = _get(service, url, query, timeout_s)
         if reply is not None and reply.status == 200:
             return reply.body
-        if reply is not None and not _is_passing(reply):
-            raise WeatherServiceError(_refusal(service, reply, query))
+        if reply is not None and not _is_transient(reply):
+            raise WeatherServiceError(_error_message(service, reply, query))
         retry_after_s = reply.retry_after_s if reply else None
         if attempt == MAX_ATTEMPTS or (retry_after_s or 0) > MAX_WAIT_S:
             break
         sleep(2.0**attempt if retry_after_s is None else max(retry_after_s, 1))
     state = "has had too many requests" if reply and reply.status == 429 else "is not answering"
-    raise ServiceBusyError(f"{service} {state}. Try again later. {_OTHER_WAYS}", retry_after_s)
+    raise ServiceBusyError(f"{service} {state}. Try again later. {_ALTERNATIVES}", retry_after_s)
 
 
 def _get(service: str, url: str, query: dict[str, str], timeout_s: float) -> _Reply | None:
@@ -164,7 +164,9 @@ def _get(service: str, url: str, query: dict[str, str], timeout_s: float) -> _Re
     except requests.ConnectionError:
         if connected:
             return None
-        failure = OfflineError(f"{service} cannot be reached, so you may be offline. {_OTHER_WAYS}")
+        failure = OfflineError(
+            f"{service} cannot be reached, so you may be offline. {_ALTERNATIVES}"
+        )
     except (requests.Timeout, requests.exceptions.ChunkedEncodingError):
         return None
     except requests.RequestException:
@@ -181,24 +183,24 @@ def _retry_after_s(header: str) -> float | None:
         return None
 
 
-def _is_passing(reply: _Reply) -> bool:
+def _is_transient(reply: _Reply) -> bool:
     # The NSRDB reports a full queue as status 400, which only the body distinguishes.
-    return reply.status in _WORTH_RETRYING or (reply.status == 400 and b"queue" in reply.body)
+    return reply.status in _RETRY_STATUSES or (reply.status == 400 and b"queue" in reply.body)
 
 
-def _refusal(service: str, reply: _Reply, query: dict[str, str]) -> str:
+def _error_message(service: str, reply: _Reply, query: dict[str, str]) -> str:
     if reply.status in (401, 403) and "api_key" in query:
         return f"{service} did not accept the API key. Check it, or use PVGIS, which needs none."
     text = reply.body[:5000].decode(errors="replace")
     try:
         document = json.loads(text)
     except (ValueError, RecursionError):
-        said = "" if "<" in text else text
+        detail = "" if "<" in text else text
     else:
-        said = dig(document, "message") or dig(document, "errors") or ""
-    reason = " ".join(map(str, said)) if isinstance(said, list) else str(said)
+        detail = dig(document, "message") or dig(document, "errors") or ""
+    reason = " ".join(map(str, detail)) if isinstance(detail, list) else str(detail)
     reason = re.sub(r"\S*(://|api_key=)\S*", "", reason)
     for secret in filter(None, (query.get("api_key"), query.get("email"))):
         reason = reason.replace(secret, "…")
     reason = " ".join(reason.split())[:300].rstrip(".") or f"status {reply.status}"
-    return f"{service} refused the request: {reason}. {_OTHER_WAYS}"
+    return f"{service} refused the request: {reason}. {_ALTERNATIVES}"

@@ -16,7 +16,7 @@ logger = logging.getLogger(__name__)
 
 TASK_NAME = "sunrank.execute_next_job"
 TIMEOUTS = {"socket_connect_timeout": 1, "socket_timeout": 1, "max_retries": 0}
-REST_SECONDS = 3  # Back-off after a failure, so that 100 uploads wait once and not 100 times.
+BACKOFF_SECONDS = 3  # Back-off after a failure, so that 100 uploads wait once and not 100 times.
 
 app = Celery("sunrank", include=["portfolio.jobs.queue"])  # That module defines the only task.
 app.config_from_object("django.conf:settings", namespace="CELERY")
@@ -26,7 +26,7 @@ app.conf.update(
     worker_cancel_long_running_tasks_on_connection_loss=True,
 )
 
-_resting_until = 0.0
+_backoff_until = 0.0
 
 
 @setup_logging.connect
@@ -40,8 +40,8 @@ class BrokerDownError(Exception):
 
 @contextmanager
 def _connected() -> Iterator[Connection]:
-    global _resting_until
-    if time.monotonic() < _resting_until:
+    global _backoff_until
+    if time.monotonic() < _backoff_until:
         raise BrokerDownError
     # Open a new Redis connection each time: a pooled one would fail once after a restart.
     with (
@@ -59,7 +59,7 @@ def _connected() -> Iterator[Connection]:
         ) as error:
             logger.warning("The queue cannot be reached: %s", error)
             connection.collect()  # A graceful close would wait for the broker again.
-            _resting_until = time.monotonic() + REST_SECONDS
+            _backoff_until = time.monotonic() + BACKOFF_SECONDS
             raise BrokerDownError from None
 
 

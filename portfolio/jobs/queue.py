@@ -22,7 +22,7 @@ from engine.checks import InputError
 from portfolio.common import log_context
 from portfolio.jobs import broker
 from portfolio.models import UNFINISHED, Job, Portfolio, Role, Run, Status
-from portfolio.models.jobs import silence_cutoff
+from portfolio.models.jobs import heartbeat_cutoff
 
 logger = logging.getLogger(__name__)
 
@@ -82,7 +82,7 @@ def execute(job_id: int) -> bool:
         if not claimed:
             return False
         job = Job.objects.get(pk=job_id)
-    with log_context.about(run=job.run_id, job=job.pk):
+    with log_context.bind(run=job.run_id, job=job.pk):
         logger.info("Attempt %s at %s begins.", job.attempts, job.kind)
         try:
             _attempt(job)
@@ -186,12 +186,12 @@ def recover(cutoff: datetime | None = None) -> bool:
     Only the shortfall is sent, so a long backlog gathers no duplicates. Return whether the broker
     could be reached.
     """
-    silent = Job.objects.filter(status=Status.RUNNING, alive_at__lt=cutoff or silence_cutoff())
+    stale = Job.objects.filter(status=Status.RUNNING, alive_at__lt=cutoff or heartbeat_cutoff())
     with transaction.atomic():  # A locked job is alive: it is saving its outcome.
-        lost = list(silent.select_for_update(skip_locked=True).only("run", "attempts"))
+        lost = list(stale.select_for_update(skip_locked=True).only("run", "attempts"))
     for job in lost:
-        with log_context.about(run=job.run_id, job=job.pk):
-            _take_back(job, silent.filter(pk=job.pk, attempts=job.attempts))
+        with log_context.bind(run=job.run_id, job=job.pk):
+            _requeue_or_fail(job, stale.filter(pk=job.pk, attempts=job.attempts))
     waiting = Job.objects.filter(status=Status.QUEUED)
     try:
         if (shortfall := waiting.count() - broker.queue_length()) > 0:
@@ -203,7 +203,7 @@ def recover(cutoff: datetime | None = None) -> bool:
     return True
 
 
-def _take_back(job: Job, attempt: QuerySet[Job]) -> None:
+def _requeue_or_fail(job: Job, attempt: QuerySet[Job]) -> None:
     logger.warning("Attempt %s of %s fell silent.", job.attempts, MAX_ATTEMPTS)
     if job.attempts < MAX_ATTEMPTS:
         attempt.update(status=Status.QUEUED, missed_queue=False)

@@ -16,7 +16,7 @@ from django.utils import timezone
 
 from portfolio.jobs import queue
 from portfolio.jobs.broker import app
-from portfolio.models.jobs import Worker, silence_cutoff
+from portfolio.models.jobs import Worker, heartbeat_cutoff
 
 logger = logging.getLogger(__name__)
 
@@ -31,8 +31,8 @@ def work(concurrency: int) -> None:
     connection.close()
     # The SQLite queue is polled by a blocking loop, which only the solo pool keeps prompt.
     pool = ["--concurrency", str(concurrency)] if settings.REDIS_URL else ["--pool", "solo"]
-    alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
-    app.worker_main(["--quiet", "worker", *pool, *alone, "--hostname", name])
+    standalone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
+    app.worker_main(["--quiet", "worker", *pool, *standalone, "--hostname", name])
 
 
 class Heartbeat:
@@ -52,7 +52,7 @@ class Heartbeat:
     def _beat(self) -> None:
         while not self._stopped.is_set():
             try:
-                self._round()
+                self._tick()
             except queue.CONNECTION_ERRORS:
                 logger.warning("Lost jobs cannot be looked for until the database is back.")
             except Exception:
@@ -61,13 +61,13 @@ class Heartbeat:
             finally:
                 connection.close()
             self._stopped.wait(settings.JOB_SILENCE_SECONDS / 4)
-        self._leave()
+        self._deregister()
 
-    def _leave(self) -> None:
+    def _deregister(self) -> None:
         with suppress(*queue.CONNECTION_ERRORS):  # The row then ages out.
             Worker.objects.filter(name=self._name).delete()
 
-    def _round(self) -> None:
+    def _tick(self) -> None:
         Worker.objects.update_or_create(name=self._name, defaults={"alive_at": timezone.now()})
         Worker.objects.filter(alive_at__lt=self._cutoff()).delete()
         if queue.recover(self._cutoff()) and (path := os.environ.get("SUNRANK_WORKER_ALIVE_FILE")):
@@ -78,4 +78,6 @@ class Heartbeat:
 
         The embedded worker is the only one, so any heartbeat from before its start is stale.
         """
-        return silence_cutoff() if settings.REDIS_URL else max(silence_cutoff(), self._started_at)
+        return (
+            heartbeat_cutoff() if settings.REDIS_URL else max(heartbeat_cutoff(), self._started_at)
+        )

@@ -62,10 +62,10 @@ class Worker(models.Model):
         return self.name
 
 
-def silence_cutoff() -> datetime:
+def heartbeat_cutoff() -> datetime:
     """Return the time before which a job's or worker's last heartbeat means that it is dead."""
     return timezone.now() - timedelta(seconds=settings.JOB_SILENCE_SECONDS)
 
 
 def live_workers() -> int:
-    return Worker.objects.filter(alive_at__gte=silence_cutoff()).count()
+    return Worker.objects.filter(alive_at__gte=heartbeat_cutoff()).count()

@@ -30,14 +30,22 @@ from records.shapes import parse, to_json_data
 FORMAT_KEY, FORMAT = "sunrank_backup", 1
 MANIFEST = "manifest.json"
 # These tables are filled automatically, so they are ignored in checking for an empty database.
-SELF_FILLING = {
+AUTO_FILLED_TABLES = {
     "auth_permission",
     "django_content_type",
     "django_session",
     "portfolio_tally",
     "portfolio_worker",
 }
-DAMAGE = (BadZipFile, EOFError, KeyError, TypeError, ValueError, ValidationError, zlib.error)
+DECODING_ERRORS = (
+    BadZipFile,
+    EOFError,
+    KeyError,
+    TypeError,
+    ValueError,
+    ValidationError,
+    zlib.error,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -138,7 +146,7 @@ def restore_backup(file: IO[bytes]) -> Manifest:
     if differing := tables.keys() ^ manifest.tables.keys():
         raise InputError(f"The backup does not fit its own migrations in {min(differing)}.")
     # SQLite can alter tables in a transaction only if constraint checks were disabled first.
-    with schema.one_at_a_time(), connection.constraint_checks_disabled(), transaction.atomic():
+    with schema.migration_lock(), connection.constraint_checks_disabled(), transaction.atomic():
         _drop_empty_tables()
         _migrate_to(manifest.migrations)
         for name, model in tables.items():
@@ -159,7 +167,7 @@ def _reading(what: str) -> Iterator[None]:
         yield
     except InputError:
         raise
-    except DAMAGE as error:
+    except DECODING_ERRORS as error:
         raise InputError(
             f"{what} is damaged, or is no part of a Sunrank backup ({error}). Nothing was restored."
         ) from None
@@ -176,7 +184,7 @@ def _drop_empty_tables() -> None:
         return
     tables = schema.tables_after(applied)
     for name, model in sorted(tables.items()):
-        if name not in SELF_FILLING and model._base_manager.exists():
+        if name not in AUTO_FILLED_TABLES and model._base_manager.exists():
             raise InputError(
                 f"The database is not empty: {name} has rows. Nothing was changed. Restore into "
                 "a new database, or a new SUNRANK_DATA_DIR."
@@ -187,11 +195,11 @@ def _drop_empty_tables() -> None:
 
 
 def _migrate_to(targets: Iterable[schema.Migration]) -> None:
-    def settle(action: str, *_: Any) -> None:
+    def check_after_migration(action: str, *_: Any) -> None:
         if action == "apply_success":  # PostgreSQL needs deferred checks run first.
             connection.check_constraints()
 
-    executor = MigrationExecutor(connection, settle)
+    executor = MigrationExecutor(connection, check_after_migration)
     graph, applied = executor.loader.graph, executor.loader.applied_migrations
     steps = dict.fromkeys(step for target in targets for step in graph.forwards_plan(target))
     executor.migrate([], plan=[(graph.nodes[key], False) for key in steps if key not in applied])
@@ -213,10 +221,10 @@ def _fill_table(model: type[models.Model], table: Table, lines: Iterable[bytes])
         [_for_database(field, value) for field, value in zip(fields, json.loads(line), strict=True)]
         for line in lines
     )
-    names, places = ", ".join(map(quote, table.columns)), ", ".join(["%s"] * len(fields))
+    names, placeholders = ", ".join(map(quote, table.columns)), ", ".join(["%s"] * len(fields))
     with connection.cursor() as cursor:
         cursor.execute(f"DELETE FROM {name}")  # A migration may have put rows in.
         for row in rows:
-            cursor.execute(f"INSERT INTO {name} ({names}) VALUES ({places})", row)
+            cursor.execute(f"INSERT INTO {name} ({names}) VALUES ({placeholders})", row)
     if (count := model._base_manager.count()) != table.rows:
         raise ValueError(f"it has {count:,} of its {table.rows:,} rows")

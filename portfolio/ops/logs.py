@@ -9,15 +9,15 @@ from collections.abc import Callable
 
 from django.http import HttpRequest, HttpResponseBase
 
-from portfolio.common.log_context import about, current_subject
+from portfolio.common.log_context import bind, current_tags
 
 logger = logging.getLogger(__name__)
 
-HIDDEN = "[hidden]"
+REDACTED = "[hidden]"
 REQUEST_ID_HEADER = "X-Request-ID"
 REQUEST_ID = re.compile(r"[A-Za-z0-9-]{8,64}")
 SECRET_VARIABLE = re.compile(r"SUNRANK_\w*(KEY|SECRET|PASSWORD)")
-SHORTEST_SECRET = 8  # Redacting anything shorter would also hit ordinary words.
+MIN_SECRET_LENGTH = 8  # Redacting anything shorter would also hit ordinary words.
 # What comes before a secret is kept as group 1.
 SECRETS = [
     re.compile(pattern, re.IGNORECASE)
@@ -31,12 +31,12 @@ SECRETS = [
 ]
 
 
-def without_secrets(text: str) -> str:
+def redact(text: str) -> str:
     for name, value in os.environ.items():
-        if SECRET_VARIABLE.fullmatch(name) and len(value) >= SHORTEST_SECRET:
-            text = text.replace(value, HIDDEN)
+        if SECRET_VARIABLE.fullmatch(name) and len(value) >= MIN_SECRET_LENGTH:
+            text = text.replace(value, REDACTED)
     for pattern in SECRETS:
-        text = pattern.sub(rf"\1{HIDDEN}", text)
+        text = pattern.sub(rf"\1{REDACTED}", text)
     return text
 
 
@@ -53,12 +53,12 @@ class Formatter(logging.Formatter):
     def formatMessage(self, record: logging.LogRecord) -> str:
         # Django logs a refused request after the middleware has returned.
         request_id = getattr(getattr(record, "request", None), "id", None)
-        subject = current_subject() or (request_id and f"request={request_id}")
+        tags = current_tags() or (request_id and f"request={request_id}")
         line = super().formatMessage(record)
-        return f"{line} [{subject}]" if subject else line
+        return f"{line} [{tags}]" if tags else line
 
     def format(self, record: logging.LogRecord) -> str:
-        return without_secrets(super().format(record))
+        return redact(super().format(record))
 
 
 class RequestIdMiddleware:
@@ -72,7 +72,7 @@ class RequestIdMiddleware:
         request_id = given if REQUEST_ID.fullmatch(given) else uuid.uuid4().hex[:16]
         request.id = request_id  # type: ignore[attr-defined]
         started = time.monotonic()
-        with about(request=request_id):
+        with bind(request=request_id):
             response = self.get_response(request)
             seconds = time.monotonic() - started
             logger.info(

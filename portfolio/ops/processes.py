@@ -18,7 +18,7 @@ from django.db import OperationalError, connection
 
 from engine.checks import InputError
 from portfolio.ops import schema
-from portfolio.ops.logs import without_secrets
+from portfolio.ops.logs import redact
 
 logger = logging.getLogger(__name__)
 
@@ -47,7 +47,7 @@ def reach_database() -> None:
     try:
         connection.ensure_connection()
     except OperationalError as error:
-        cause = without_secrets(str(error)).splitlines()[0]
+        cause = redact(str(error)).splitlines()[0]
         raise InputError(f"The database cannot be reached ({cause}). Check DATABASE_URL.") from None
 
 
@@ -59,7 +59,7 @@ def prepare_database() -> None:
 def await_database() -> None:
     """Wait until the web server has migrated the database. A worker never does that itself."""
     prepare_data_dir()
-    told = ""
+    last_cause = ""
     while True:
         try:
             schema.applied_migrations()
@@ -69,10 +69,10 @@ def await_database() -> None:
         except OperationalError as error:
             connection.close()
             cause = str(error)
-        if cause != told:  # The embedded worker waits at every first start.
+        if cause != last_cause:  # The embedded worker waits at every first start.
             level = logging.WARNING if settings.DATABASE_URL else logging.INFO
             logger.log(level, "Waiting for the database: %s", cause)
-        told = cause
+        last_cause = cause
         time.sleep(1)
 
 

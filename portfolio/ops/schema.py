@@ -41,7 +41,7 @@ def tables_after(migrations: Collection[Migration]) -> dict[str, type[models.Mod
 
 
 @contextmanager
-def one_at_a_time() -> Iterator[None]:
+def migration_lock() -> Iterator[None]:
     """Hold a PostgreSQL advisory lock, so that only one server migrates at a time."""
     if connection.vendor != "postgresql":
         yield
@@ -55,7 +55,7 @@ def one_at_a_time() -> Iterator[None]:
 
 def migrate() -> None:
     """Bring the database up to date."""
-    with one_at_a_time():
+    with migration_lock():
         applied_migrations()
         if is_migrated():
             return

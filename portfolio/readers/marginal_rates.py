@@ -13,7 +13,7 @@ from engine.readings import HOUR_S
 from portfolio.readers.dates import is_date
 from portfolio.readers.numbers import is_missing, is_number, parse_numbers
 from portfolio.readers.options import AmbiguousFileError, ReadOptions
-from portfolio.readers.steady_clock import at_starts, check_one_series, in_utc
+from portfolio.readers.standard_time import at_starts, check_one_series, in_utc
 from portfolio.readers.table import Sheet, normalise, read_sheets
 from portfolio.readers.year_series import (
     MAX_FILLED_FRACTION,

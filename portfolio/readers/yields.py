@@ -12,7 +12,7 @@ from portfolio.readers.limits import check_size, is_workbook
 from portfolio.readers.numbers import drop_no_value_codes, is_number, parse_numbers
 from portfolio.readers.options import AmbiguousFileError, ReadOptions, RowProblem
 from portfolio.readers.preamble import dig, is_json, json_table, parse_json, read_preamble
-from portfolio.readers.steady_clock import at_starts, check_one_series, in_utc
+from portfolio.readers.standard_time import at_starts, check_one_series, in_utc
 from portfolio.readers.table import Sheet, normalise, read_sheets
 from portfolio.readers.text import decode
 from portfolio.readers.year_series import (
@@ -238,7 +238,7 @@ def _as_year(
     check_one_series(rows, name, "Give one system's output.", warnings)
     offset = None
     if step <= 60:
-        rows = _on_a_steady_clock(rows, options, warnings)
+        rows = _in_standard_time(rows, options, warnings)
         known = fold_into_year(rows.times, kwh * 60 / step)
         year, offset, hours_each = fill_from_nearby_days(known), rows.utc_offset_hours, 1
     elif step == 1440:
@@ -281,7 +281,7 @@ def _sunniest_hour(hourly_kw: Floats) -> float:
     return float(np.angle(centre) * 12 / np.pi % 24) if abs(centre) > by_hour.sum() / 2 else 12
 
 
-def _on_a_steady_clock(rows: RowTimes, options: ReadOptions, warnings: list[str]) -> RowTimes:
+def _in_standard_time(rows: RowTimes, options: ReadOptions, warnings: list[str]) -> RowTimes:
     """Stamp each interval at its start, and take out daylight saving."""
     rows = at_starts(rows, options)
     if rows.utc_offset_hours is not None or options.clock == "standard":

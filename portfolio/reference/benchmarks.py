@@ -48,7 +48,7 @@ def benchmarks() -> Benchmarks:
 def pv_cost_per_kw(size_kw: float, *, ground_mounted: bool = False) -> Benchmark:
     """The installed price per kW DC."""
     prices = [band.cost_per_kw for band in benchmarks().size_bands]
-    roof = _along_curve("Installed cost per kW", size_kw, prices)
+    roof = _interpolate("Installed cost per kW", size_kw, prices)
     premium = benchmarks().figures["ground_mount_premium_fraction"].value
     return replace(roof, value=roof.value * (1 + premium)) if ground_mounted else roof
 
@@ -56,7 +56,7 @@ def pv_cost_per_kw(size_kw: float, *, ground_mounted: bool = False) -> Benchmark
 def pv_running_per_kw_year(size_kw: float) -> Benchmark:
     """Operation and maintenance per kW DC and year."""
     prices = [band.running_per_kw_year for band in benchmarks().size_bands]
-    return _along_curve("Running cost per kW and year", size_kw, prices)
+    return _interpolate("Running cost per kW and year", size_kw, prices)
 
 
 def inverter_replacement_cost(size_kw: float) -> Benchmark:
@@ -66,15 +66,15 @@ def inverter_replacement_cost(size_kw: float) -> Benchmark:
     return replace(fixed, label="New inverter", value=fixed.value + per_kw.value * size_kw)
 
 
-def _along_curve(label: str, size_kw: float, prices: list[float]) -> Benchmark:
+def _interpolate(label: str, size_kw: float, prices: list[float]) -> Benchmark:
     """Interpolate between the bands' midpoints on a log scale of size.
 
     Stepped prices would make a 101 kW system cheaper than a 100 kW one.
     """
     _check_size(size_kw)
     bands = benchmarks().size_bands
-    middles = [math.log(band.from_kw * band.to_kw) / 2 for band in bands]
-    value = float(np.interp(math.log(max(size_kw, bands[0].from_kw)), middles, prices))
+    midpoints = [math.log(band.from_kw * band.to_kw) / 2 for band in bands]
+    value = float(np.interp(math.log(max(size_kw, bands[0].from_kw)), midpoints, prices))
     smallest, largest = bands[0].from_kw, bands[-1].to_kw
     covered = smallest <= size_kw <= largest
     note = f"It covers {smallest:,g} to {largest:,g} kW only; the nearest price stands in."

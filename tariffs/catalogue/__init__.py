@@ -5,7 +5,7 @@ from functools import cache
 
 from engine.billing import ExportRule
 from engine.checks import InputError
-from tariffs.catalogue import georgia_riders as terms
+from tariffs.catalogue import georgia_riders as riders
 from tariffs.catalogue.feed_in import feed_in_rules
 from tariffs.catalogue.georgia_power import CatalogueEntry, georgia_power
 
@@ -21,19 +21,19 @@ def catalogue() -> dict[str, CatalogueEntry]:
 def export_rules() -> dict[str, ExportRule]:
     """Return the built-in export rules by key."""
     return {
-        "georgia-power-rnr-8": terms.RNR_2015,
-        "georgia-power-rnr-2026": terms.RNR_2026,
-        "georgia-power-sp-2": terms.SOLAR_PURCHASE_2015,
-        "georgia-power-gpasi-2014": terms.ADVANCED_SOLAR_2014,
+        "georgia-power-rnr-8": riders.RNR_2015,
+        "georgia-power-rnr-2026": riders.RNR_2026,
+        "georgia-power-sp-2": riders.SOLAR_PURCHASE_2015,
+        "georgia-power-gpasi-2014": riders.ADVANCED_SOLAR_2014,
         **feed_in_rules(),
     }
 
 
 def find_entry(name: str) -> CatalogueEntry | None:
     """Match a key, code or full name, whatever its case, spacing and punctuation."""
-    wanted = _plain(name)
+    wanted = _normalise(name)
     for entry in catalogue().values():
-        if wanted in (_plain(entry.code), _plain(entry.tariff.name)):
+        if wanted in (_normalise(entry.code), _normalise(entry.tariff.name)):
             return entry
     return None
 
@@ -50,7 +50,7 @@ def lookup(name: str) -> CatalogueEntry:
     return entry
 
 
-def _plain(name: str) -> str:
+def _normalise(name: str) -> str:
     return re.sub(
         r"^(georgiapower(company|co)?)?(schedule)?", "", re.sub(r"[\W_]", "", name.lower())
     )

@@ -6,7 +6,7 @@ from datetime import date
 from engine.billing import MinimumBill, Tariff
 from engine.provenance import PriceStanding
 from tariffs.catalogue import georgia_base_prices as base
-from tariffs.catalogue.georgia_riders import STUDY, with_terms
+from tariffs.catalogue.georgia_riders import STUDY, with_riders
 
 # PLM-11's prices over the five that the study prints for PLM-9.
 RISE_2015_TO_2016 = 1.01065
@@ -108,7 +108,7 @@ def _mlm_9() -> Tariff:
     return _scaled(origin, "MLM-9 Multiple Load Management", MLM_OVER_TOU_GSD, why, "stand-in")
 
 
-def _lineages() -> list[dict[str, Tariff]]:
+def _editions_by_schedule() -> list[dict[str, Tariff]]:
     """Return each schedule's editions by code, oldest first."""
     plm_9 = replace(
         _of_2015(base.PLM_11, "PLM-9 Power and Light Medium"),
@@ -136,48 +136,48 @@ def _lineages() -> list[dict[str, Tariff]]:
     mlm_2025 = _of_2025(mlm_9, "MLM Multiple Load Management, 2025")
     return [
         {
-            "PLM-9": with_terms(plm_9, "2015"),
-            "PLM-11": with_terms(base.PLM_11, "2016"),
-            "PLM-18": with_terms(plm_18, "2026"),
+            "PLM-9": with_riders(plm_9, "2015"),
+            "PLM-11": with_riders(base.PLM_11, "2016"),
+            "PLM-18": with_riders(plm_18, "2026"),
         },
         {
-            "PLS-9": with_terms(_of_2015(base.PLS_11, "PLS-9 Power and Light Small"), "2015"),
-            "PLS-11": with_terms(base.PLS_11, "2016"),
-            "PLS-2025": with_terms(
+            "PLS-9": with_riders(_of_2015(base.PLS_11, "PLS-9 Power and Light Small"), "2015"),
+            "PLS-11": with_riders(base.PLS_11, "2016"),
+            "PLS-2025": with_riders(
                 _of_2025(base.PLS_11, "PLS Power and Light Small, 2025"), "2026"
             ),
         },
         {
-            "PLL-9": with_terms(_of_2015(base.PLL_11, "PLL-9 Power and Light Large"), "2015"),
-            "PLL-11": with_terms(base.PLL_11, "2016"),
-            "PLL-18": with_terms(base.PLL_18, "2026"),
+            "PLL-9": with_riders(_of_2015(base.PLL_11, "PLL-9 Power and Light Large"), "2015"),
+            "PLL-11": with_riders(base.PLL_11, "2016"),
+            "PLL-18": with_riders(base.PLL_18, "2026"),
         },
         {
-            "GS-8": with_terms(_of_2015(base.GS_10, "GS-8 General Service"), "2015"),
-            "GS-10": with_terms(base.GS_10, "2016"),
-            "GS-2025": with_terms(_of_2025(base.GS_10, "GS General Service, 2025"), "2026"),
+            "GS-8": with_riders(_of_2015(base.GS_10, "GS-8 General Service"), "2015"),
+            "GS-10": with_riders(base.GS_10, "2016"),
+            "GS-2025": with_riders(_of_2025(base.GS_10, "GS General Service, 2025"), "2026"),
         },
         {
-            "MLM-9": with_terms(mlm_9, "2015"),
-            "MLM-2025": with_terms(mlm_2025, "2026"),
+            "MLM-9": with_riders(mlm_9, "2015"),
+            "MLM-2025": with_riders(mlm_2025, "2026"),
         },
         {
-            "R-20": with_terms(
-                _of_2015(base.R_2016, "R-20 Residential Service"), "2015", home=True
+            "R-20": with_riders(
+                _of_2015(base.R_2016, "R-20 Residential Service"), "2015", residential=True
             ),
-            "R-2016": with_terms(base.R_2016, "2016", home=True),
-            "R-31": with_terms(base.R_31, "2026", home=True),
+            "R-2016": with_riders(base.R_2016, "2016", residential=True),
+            "R-31": with_riders(base.R_31, "2026", residential=True),
         },
-        {"TOU-EO-10": with_terms(base.TOU_EO_10, "2016")},
-        {"TOU-GSD-10": with_terms(base.TOU_GSD_10, "2019")},
-        {"TOU-OA-14": with_terms(base.TOU_OA_14, "2026", home=True)},
+        {"TOU-EO-10": with_riders(base.TOU_EO_10, "2016")},
+        {"TOU-GSD-10": with_riders(base.TOU_GSD_10, "2019")},
+        {"TOU-OA-14": with_riders(base.TOU_OA_14, "2026", residential=True)},
     ]
 
 
 def georgia_power() -> list[CatalogueEntry]:
     """Return every edition of every schedule."""
     entries = []
-    for editions in _lineages():
+    for editions in _editions_by_schedule():
         keys = [f"georgia-power-{code.lower()}" for code in editions]
         following = [*keys[1:], None]
         for key, successor, (code, tariff) in zip(keys, following, editions.items(), strict=True):

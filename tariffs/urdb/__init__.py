@@ -8,14 +8,14 @@ from typing import Any
 from engine.billing import DemandPeriod, EnergyPeriod, MinimumBill, Schedule, Tariff
 from engine.billing.schedule import Grid
 from engine.checks import InputError
-from tariffs.urdb.record import Record, find_record, to_index, to_list, to_number
-from tariffs.urdb.terms import (
+from tariffs.urdb.provisions import (
     read_eligibility,
     read_export_rule,
     read_notes,
     read_ratchet,
     warn_of_unpriced,
 )
+from tariffs.urdb.record import Record, find_record, to_index, to_list, to_number
 from tariffs.urdb.tiers import demand_tiers, energy_tiers, kw_per, split_daily
 
 

@@ -115,7 +115,7 @@ def find_record(content: bytes, label: str | None = None) -> Record:
     document = _parse(content)
     records = [Record(fields) for fields in _records(document, MAX_WRAPPER_DEPTH)]
     if not records:
-        raise InputError(_why_no_record(document))
+        raise InputError(_no_record_message(document))
     chosen = [record for record in records if label in (None, record.text("label"))]
     if len(chosen) == 1:
         return chosen[0]
@@ -170,7 +170,7 @@ def _records(node: object, depth: int) -> Iterator[dict[str, Any]]:
             yield from _records(child, depth - 1)
 
 
-def _why_no_record(document: object) -> str:
+def _no_record_message(document: object) -> str:
     remedy = "Download the rate from OpenEI as JSON with detail=full, or enter it by hand."
     fields = document if isinstance(document, dict) else {}
     if fields.get("items") == []:

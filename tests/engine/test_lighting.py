@@ -8,7 +8,7 @@ import pytest
 from engine.calendar import Calendar
 from engine.checks import InputError
 from engine.lighting.lamps import Dimming, Lamps, lamp_year
-from engine.lighting.least_cost import Search, most_modules, most_strings
+from engine.lighting.least_cost import Search, max_modules, max_strings
 from engine.lighting.parts import BatteryUnit, Controller, Kit, Module, Shop
 from engine.lighting.reliability import OffGrid
 from engine.lighting.worst_month import WorstMonth
@@ -141,8 +141,8 @@ def test_least_cost_kit_matches_exhaustive_search(seed):
     kits = [
         Kit(module=module, modules=count + 1, battery=battery, strings=strings + 1)
         for module, battery in product(shop.modules, shop.batteries)
-        for count in range(most_modules(site, module))
-        for strings in range(most_strings(site, battery))
+        for count in range(max_modules(site, module))
+        for strings in range(max_strings(site, battery))
     ]
     losses = {
         kit: site.weakest(kit.size_kw, kit.battery, kit.strings).loss_of_supply_fraction

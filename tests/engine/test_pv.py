@@ -76,7 +76,7 @@ def test_the_kernels_equal_the_chain_of_pvlib(changes):
     tilt, azimuth = angles(array, light)
     incidence = irradiance.aoi(tilt, azimuth, light.zenith_deg, light.azimuth_deg)
     facing, slope = np.cos(np.radians(incidence)).clip(0), np.radians(tilt)
-    even = irradiance.isotropic(tilt, light.dome_w_m2) + light.horizon_w_m2 * np.sin(slope)
+    even = irradiance.isotropic(tilt, light.isotropic_w_m2) + light.horizon_w_m2 * np.sin(slope)
     sky, even = (light.circumsolar_w_m2 * facing + even).clip(0), even.clip(0)
     direct = light.dni_w_m2 * facing + sky - even
     ground = irradiance.get_ground_diffuse(tilt, light.ghi_w_m2, 0.3)

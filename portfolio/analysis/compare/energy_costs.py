@@ -93,10 +93,10 @@ def place(results: Iterable[Result]) -> list[Placed]:
     """Return every project that generates, variants included, the lowest LCOE first."""
     costs = sorted(filter(None, map(energy_cost, results)), key=lambda e: e.cost.lcoe_per_kwh)
     by_measure = {
-        name: _places([each.measure(name) for each in costs], most_first=name == "margin_per_kwh")
+        name: _ranks([each.measure(name) for each in costs], descending=name == "margin_per_kwh")
         for name in MEASURES
     }
-    by_rate = [_places([e.by_rate[n].lcoe_per_kwh for e in costs]) for n in range(len(RATES))]
+    by_rate = [_ranks([e.by_rate[n].lcoe_per_kwh for e in costs]) for n in range(len(RATES))]
     return [
         Placed(
             figures=each,
@@ -107,9 +107,9 @@ def place(results: Iterable[Result]) -> list[Placed]:
     ]
 
 
-def _places(values: Sequence[float | None], *, most_first: bool = False) -> list[int | None]:
+def _ranks(values: Sequence[float | None], *, descending: bool = False) -> list[int | None]:
     # Round to nine significant digits, so that floating-point error does not break ties.
-    keys = [None if v is None else float(f"{-v if most_first else v:.9g}") for v in values]
+    keys = [None if v is None else float(f"{-v if descending else v:.9g}") for v in values]
     known = np.sort([key for key in keys if key is not None])
     return [None if key is None else int(np.searchsorted(known, key)) + 1 for key in keys]
 

@@ -33,7 +33,7 @@ class Move:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Part:
+class NpvPart:
     key: str
     label: str
     npv_change: float
@@ -48,7 +48,7 @@ class Reason:
 
     move: Move
     changes: list[inputs.Difference]
-    parts: list[Part]
+    parts: list[NpvPart]
 
 
 def usual_pair(portfolio: Portfolio) -> tuple[Run | None, Run | None]:
@@ -107,7 +107,7 @@ def _changes(before: Result, after: Result) -> list[inputs.Difference]:
     return [variant, *changes]
 
 
-def split_npv_change(before: Result, after: Result) -> list[Part]:
+def split_npv_change(before: Result, after: Result) -> list[NpvPart]:
     """Split the change in NPV by ledger line, largest first.
 
     Both ledgers are discounted at the earlier rate, and the effect of a new rate is a separate
@@ -126,7 +126,7 @@ def split_npv_change(before: Result, after: Result) -> list[Part]:
     net = after.ledger.total()
     amounts["discount_rate"] = present_value(net, new_rate) - present_value(net, old_rate)
     return [
-        Part(key=key, label=labels[key], npv_change=amount)
+        NpvPart(key=key, label=labels[key], npv_change=amount)
         for key, amount in sorted(amounts.items(), key=lambda item: -abs(item[1]))
         if abs(amount) >= HALF_A_CENT
     ]

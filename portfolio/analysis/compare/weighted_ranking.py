@@ -76,7 +76,8 @@ def weigh(
     results = list(ranking.ranked(run))
     used = shares(weights)
     points = {
-        name: (100 * share * _marks(results, name, scale)).tolist() for name, share in used.items()
+        name: (100 * share * _criterion_scores(results, name, scale)).tolist()
+        for name, share in used.items()
     }
     scores = [sum(row) for row in zip(*points.values(), strict=True)]
     order = sorted(range(len(results)), key=lambda i: -round(scores[i], 9))
@@ -94,7 +95,7 @@ def weigh(
     ]
 
 
-def _marks(results: Sequence[Result], name: str, scale: str) -> np.ndarray:
+def _criterion_scores(results: Sequence[Result], name: str, scale: str) -> np.ndarray:
     """Score one criterion from 0 to 1. Only "never" and missing values score 0."""
     values = [getattr(result, name) for result in results]
     if name == "grade":

@@ -33,7 +33,7 @@ class AtRisk:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Exposure:
+class DeadlineExposure:
     """The ranked projects that have a deadline, the greatest loss first, and their sums."""
 
     projects: tuple[AtRisk, ...]
@@ -65,18 +65,18 @@ def at_risk(result: Result) -> AtRisk | None:
     )
 
 
-def exposure(run: Run) -> Exposure:
+def exposure(run: Run) -> DeadlineExposure:
     """Sum the deadline losses of a run's ranked projects, leaving out their variants."""
     return _exposure(run.pk, run.finished_at)
 
 
 @lru_cache(maxsize=4)
-def _exposure(run_id: int, finished_at: datetime | None) -> Exposure:
+def _exposure(run_id: int, finished_at: datetime | None) -> DeadlineExposure:
     """Cached, because a finished run never changes. `finished_at` guards against a reused id."""
     ranked = Result.objects.filter(run_id=run_id, rank__isnull=False).defer("inputs")
     found = filter(None, map(at_risk, ranked.iterator(chunk_size=200)))
     projects = sorted(found, key=lambda each: -each.npv_lost)
-    return Exposure(
+    return DeadlineExposure(
         projects=tuple(projects),
         amount=sum(each.amount for each in projects),
         npv_lost=sum(each.npv_lost for each in projects),

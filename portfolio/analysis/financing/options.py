@@ -44,44 +44,49 @@ def ways_of_paying(evaluation: Evaluation, portfolio: Portfolio) -> list[Way]:
     offered: list[tuple[int | None, str, Financing]] = [
         (option.pk, option.name, option.parsed) for option in portfolio.financingoption_set.all()
     ]
-    if all(terms != Financing() for _, _, terms in offered):
+    if all(financing != Financing() for _, _, financing in offered):
         offered.append((None, CASH, Financing()))
     used = appraisal.proposal.financing
-    if all(terms != used for _, _, terms in offered):
+    if all(financing != used for _, _, financing in offered):
         offered.append((None, f"{evaluation.case.layer('financing').financing}, as it was", used))
     offered.sort(key=lambda each: each[2] != Financing())
-    return [_way(pk, name, terms, appraisal, currency) for pk, name, terms in offered]
+    return [
+        _appraise_option(pk, name, financing, appraisal, currency)
+        for pk, name, financing in offered
+    ]
 
 
-def _way(pk: int | None, name: str, terms: Financing, screened: Appraisal, currency: str) -> Way:
-    appraisal = with_financing(screened, terms)
+def _appraise_option(
+    pk: int | None, name: str, financing: Financing, screened: Appraisal, currency: str
+) -> Way:
+    appraisal = with_financing(screened, financing)
     flow = cash_flow(appraisal.ledger, appraisal.proposal.economics.discount_rate_fraction)
     worst_year = int(flow.net[1:].argmin()) + 1
-    doubts = {f"{each.name}: {each.unverified}" for each in screened.incentives if each.applies}
+    unverified = {f"{each.name}: {each.unverified}" for each in screened.incentives if each.applies}
     return Way(
         financing_option=pk,
         name=name,
-        description=describe_financing(terms, currency),
-        screened=terms == screened.proposal.financing,
+        description=describe_financing(financing, currency),
+        screened=financing == screened.proposal.financing,
         own_outlay=max(0.0, -float(flow.net[0])),
         incentives=sum(each.amount for each in appraisal.incentives),
         worst_year=worst_year,
         worst_year_cash_flow=float(flow.net[worst_year]),
         metrics=appraisal.metrics,
         cumulative_discounted=tuple(flow.cumulative_discounted.tolist()),
-        warnings=tuple(text for text in appraisal.warnings if text not in doubts),
+        warnings=tuple(text for text in appraisal.warnings if text not in unverified),
     )
 
 
 def describe_financing(financing: Financing, currency: str) -> str:
     if financing.ownership != "own":
-        return _contract(financing, currency)
+        return _describe_contract(financing, currency)
     grants = (
         financing.grant_fraction and f"{formatting.share(financing.grant_fraction)} of the price",
         financing.grant_amount and formatting.money(financing.grant_amount, currency),
     )
     parts = [f"a grant of {' plus '.join(text for text in grants if text)}"] if any(grants) else []
-    parts += [_debt(debt, financing, currency) for debt in financing.debts()]
+    parts += [_describe_debt(debt, financing, currency) for debt in financing.debts()]
     if not parts:
         return "The owner pays the whole price in cash."
     if financing.grant_fraction + financing.loan_fraction + financing.bond_fraction < 1 - 1e-9:
@@ -89,7 +94,7 @@ def describe_financing(financing: Financing, currency: str) -> str:
     return capfirst("; ".join(parts)) + "."
 
 
-def _debt(debt: Debt, financing: Financing, currency: str) -> str:
+def _describe_debt(debt: Debt, financing: Financing, currency: str) -> str:
     kind = "tax-exempt bond" if debt.kind == "bond" and financing.bond_tax_exempt else debt.kind
     parts = [
         f"a {kind} for {formatting.share(debt.fraction)} of the price "
@@ -114,7 +119,7 @@ def _debt(debt: Debt, financing: Financing, currency: str) -> str:
     return ", ".join(parts)
 
 
-def _contract(financing: Financing, currency: str) -> str:
+def _describe_contract(financing: Financing, currency: str) -> str:
     if financing.ownership == "ppa":
         per_kwh = formatting.unit_price(financing.ppa_price_per_kwh, currency)
         price = f"sells its output at {per_kwh} a kWh"

@@ -47,7 +47,7 @@ def check_price(appraisal: Appraisal, target: Target, currency: str) -> PriceChe
     return PriceCheck(
         metric=target.metric,
         value=target.value,
-        target=_in_words(target, currency),
+        target=_describe_target(target, currency),
         limit=limit,
         cash_limit=cash_limit,
         assumed_capital_cost=cost,
@@ -56,7 +56,7 @@ def check_price(appraisal: Appraisal, target: Target, currency: str) -> PriceChe
     )
 
 
-def _in_words(target: Target, currency: str) -> str:
+def _describe_target(target: Target, currency: str) -> str:
     if target == BREAK_EVEN:
         return "Breaks even over its life"
     years = f"{formatting.figure(target.value)} years"

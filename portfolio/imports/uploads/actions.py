@@ -110,7 +110,7 @@ def _locked(upload: Upload) -> Upload:
     return current
 
 
-def _corrections(upload: Upload, options: Any, choices: Any) -> dict[str, Any]:
+def _merged_settings(upload: Upload, options: Any, choices: Any) -> dict[str, Any]:
     return {
         "options": merged_options(upload.options, options),
         "choices": merged_choices(upload.choices, choices, upload.portfolio_id),
@@ -123,14 +123,14 @@ def correct(upload: Upload, user: Any, *, options: Any, choices: Any) -> Upload:
     upload = _locked(upload)
     if upload.status in (UploadStatus.IMPORTING, UploadStatus.IMPORTED):
         raise InputError("This file is imported. Undo the import before you correct it.")
-    return start(upload, UploadStatus.READING, user, **_corrections(upload, options, choices))
+    return start(upload, UploadStatus.READING, user, **_merged_settings(upload, options, choices))
 
 
 @transaction.atomic
 def commit(upload: Upload, user: Any, *, options: Any = None, choices: Any = None) -> Upload:
     """Queue the import, which stops at any open question. Repeating the call is harmless."""
     upload = _locked(upload)
-    corrections = _corrections(upload, options or {}, choices or {})
+    corrections = _merged_settings(upload, options or {}, choices or {})
     if upload.status not in (UploadStatus.IMPORTING, UploadStatus.IMPORTED):
         return start(upload, UploadStatus.IMPORTING, user, **corrections)
     if corrections != {"options": upload.options, "choices": upload.choices}:

@@ -20,7 +20,7 @@ R = TypeVar("R", bound=Record)
 Log = dict[str, Any]
 _MODELS: dict[str, Any] = {"portfolio": Portfolio, **TABLES}
 _TABLE_OF = {model: table for table, model in _MODELS.items()}
-_BATCH = 500
+_BATCH_SIZE = 500
 
 
 class Changes:
@@ -61,7 +61,7 @@ class Changes:
         )
         for table, model in TABLES.items():
             if records := self.created.get(model):
-                model._default_manager.bulk_create(records, batch_size=_BATCH)
+                model._default_manager.bulk_create(records, batch_size=_BATCH_SIZE)
                 log["created"][table] = [row_of(record) for record in records]
         for record, old in self._before.items():
             kind: Any = type(record)
@@ -80,7 +80,7 @@ class Changes:
 
 def undo(portfolio: Portfolio, log: Log) -> None:
     """Reverse an import. The caller's transaction must roll back if this raises."""
-    obstacles = []
+    conflicts = []
     for table, entries in log["updated"].items():
         model = _MODELS[table]
         current = _by_id(model, entries)
@@ -89,9 +89,9 @@ def undo(portfolio: Portfolio, log: Log) -> None:
                 continue
             now = {name: getattr(record, name) for name in entry["after"]}
             if any(now[name] not in (entry["after"][name], entry["before"][name]) for name in now):
-                obstacles.append(f"{_named(record)} has changed since")
+                conflicts.append(f"{_label(record)} has changed since")
             elif gone := _missing_reference(model, entry["before"]):
-                obstacles.append(f"the earlier {gone} of {_named(record)} has been deleted")
+                conflicts.append(f"the earlier {gone} of {_label(record)} has been deleted")
             else:
                 _write(model, record.pk, entry["before"])
     created = {_MODELS[name]: _by_id(_MODELS[name], rows) for name, rows in log["created"].items()}
@@ -99,11 +99,11 @@ def undo(portfolio: Portfolio, log: Log) -> None:
         for row in rows:
             record = created[_MODELS[table]].get(row["id"])
             if record and _edited(record, row):
-                obstacles.append(f"{_named(record)} has changed since")
-    obstacles += _dependants(portfolio, created)
-    if obstacles:
+                conflicts.append(f"{_label(record)} has changed since")
+    conflicts += _dependants(portfolio, created)
+    if conflicts:
         raise InputError(
-            f"Nothing was undone, because later work would be lost: {some(obstacles)}. "
+            f"Nothing was undone, because later work would be lost: {some(conflicts)}. "
             "Undo later imports first, newest first, and take back or delete what was edited."
         )
     # With the portfolio as their origin, the deletions are not logged one by one.
@@ -158,5 +158,5 @@ def _dependants(portfolio: Portfolio, created: dict[Any, dict[int, Any]]) -> Ite
                         yield f'a {model._meta.verbose_name} now uses "{targets[target]}"'
 
 
-def _named(record: Any) -> str:
+def _label(record: Any) -> str:
     return f'the {record._meta.verbose_name} "{record}"'

@@ -67,7 +67,7 @@ class Choices:
                 )
 
 
-def _patched(settings: Settings, patch: Any) -> Settings:
+def _merge_patch(settings: Settings, patch: Any) -> Settings:
     """Apply a JSON merge patch (RFC 7386): objects merge, and null takes a setting away."""
     if not isinstance(patch, dict):
         raise InputError('Give options and choices as JSON objects, such as {"unit": "kWh"}.')
@@ -75,7 +75,7 @@ def _patched(settings: Settings, patch: Any) -> Settings:
     for name, value in patch.items():
         if isinstance(value, dict):
             old = merged.get(name)
-            merged[name] = _patched(old if isinstance(old, dict) else {}, value)
+            merged[name] = _merge_patch(old if isinstance(old, dict) else {}, value)
         elif value is None:
             merged.pop(name, None)
         else:
@@ -85,23 +85,23 @@ def _patched(settings: Settings, patch: Any) -> Settings:
 
 def merged_options(settings: Settings, patch: Any) -> Settings:
     """Return checked `ReadOptions` as JSON data, holding only what was set."""
-    options = _parsed(ReadOptions, _patched(settings, patch))
+    options = _parsed(ReadOptions, _merge_patch(settings, patch))
     if options.time_zone is not None:
         check_time_zone(options.time_zone)
     if options.year is not None:
         check_range("The year", options.year, 1971, 2199)
-    return _given(options)
+    return _non_defaults(options)
 
 
 def merged_choices(settings: Settings, patch: Any, portfolio_id: int) -> Settings:
     """Return validated `Choices` as JSON data, holding only what was set."""
-    choices = _parsed(Choices, _patched(settings, patch))
+    choices = _parsed(Choices, _merge_patch(settings, patch))
     for name, model in (("meter", Meter), ("building", Building), ("project", Project)):
         pk = getattr(choices, name)
         own = model.objects.filter(portfolio_id=portfolio_id)
         if pk not in (None, settings.get(name)) and not own.filter(pk=pk).exists():
             raise InputError(f"This portfolio has no {name} {pk}. Choose one of its own.")
-    return _given(choices)
+    return _non_defaults(choices)
 
 
 def _parsed(shape: Any, settings: Settings) -> Any:
@@ -110,6 +110,6 @@ def _parsed(shape: Any, settings: Settings) -> Any:
     return parse(shape, settings)
 
 
-def _given(value: Any) -> Settings:
+def _non_defaults(value: Any) -> Settings:
     defaults = to_json_data(type(value)())
     return {name: each for name, each in to_json_data(value).items() if each != defaults[name]}

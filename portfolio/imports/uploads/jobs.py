@@ -36,17 +36,17 @@ _CONTEXT_KINDS = (UploadKind.BUILDINGS, UploadKind.WEATHER, UploadKind.TARIFF)
 
 
 def read(job: Job, report_progress: Progress) -> Fields:
-    return _work(job, report_progress, importing=False)
+    return _process(job, report_progress, importing=False)
 
 
 def commit(job: Job, report_progress: Progress) -> Fields:
-    return _work(job, report_progress, importing=True)
+    return _process(job, report_progress, importing=True)
 
 
-def _work(job: Job, report_progress: Progress, *, importing: bool) -> Fields:
+def _process(job: Job, report_progress: Progress, *, importing: bool) -> Fields:
     # Empty once the upload is finished, deleted or reassigned, which makes the job idempotent.
-    mine = Upload.objects.filter(job=job, stage__in=BUSY)
-    upload = mine.first()
+    current = Upload.objects.filter(job=job, stage__in=BUSY)
+    upload = current.first()
     if upload is None:
         return job.parameters
     content, options = bytes(upload.original.content), parse(ReadOptions, upload.options)
@@ -62,20 +62,20 @@ def _work(job: Job, report_progress: Progress, *, importing: bool) -> Fields:
         report_progress(0.8)
         with transaction.atomic():
             portfolio = Portfolio.objects.select_for_update().get(pk=upload.portfolio_id)
-            if not mine.select_for_update().exists():
+            if not current.select_for_update().exists():
                 return job.parameters
             if portfolio.inputs_changed_at != draft.portfolio.inputs_changed_at:
                 draft = _draft(upload, file)
-            fields = _previewed(file, draft, table)
+            fields = _preview_fields(file, draft, table)
             if (importing or upload.commit_when_ready) and not draft.questions:
                 fields |= _import(upload, draft, job)
-            mine.update(**fields)
+            current.update(**fields)
             if fields["stage"] == UploadStatus.IMPORTED and file.kind in _CONTEXT_KINDS:
-                _read_companions(upload, job)
+                _reread_batch(upload, job)
     except InputError as error:
         kind = file.kind if file else options.kind or _kind(content, upload.name, options)
         table = table or outline(content, upload.name, options)
-        mine.update(kind=kind, preview=table, effects=[], **_refused(error))
+        current.update(kind=kind, preview=table, effects=[], **_error_fields(error))
     return job.parameters
 
 
@@ -120,7 +120,7 @@ def _draft(upload: Upload, file: ReadFile) -> Draft:
     return draft
 
 
-def _previewed(file: ReadFile, draft: Draft, table: Fields) -> Fields:
+def _preview_fields(file: ReadFile, draft: Draft, table: Fields) -> Fields:
     summary = summarise(file, with_first_problem=False)  # The preview lists them all.
     summary.pop("problem_count")
     problems = sorted(draft.problems, key=lambda problem: problem.row)
@@ -150,7 +150,7 @@ def _import(upload: Upload, draft: Draft, job: Job) -> Fields:
     }
 
 
-def _read_companions(upload: Upload, job: Job) -> None:
+def _reread_batch(upload: Upload, job: Job) -> None:
     """Re-read the batch's waiting files, whose questions the new records may have answered."""
     waiting = Upload.objects.filter(portfolio_id=upload.portfolio_id, stage__in=WAITING)
     for other in waiting.filter(batch=upload.batch).defer("preview", "changes"):
@@ -164,7 +164,7 @@ def _kind(content: bytes, name: str, options: ReadOptions) -> str:
         return ""
 
 
-def _refused(error: InputError) -> Fields:
+def _error_fields(error: InputError) -> Fields:
     if not isinstance(error, AmbiguousFileError):
         refusal = without_flags(str(error)).replace("\x00", "")
         return {"stage": UploadStatus.FAILED, "refusal": refusal, "questions": []}

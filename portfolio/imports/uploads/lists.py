@@ -11,7 +11,7 @@ from django.core.exceptions import ValidationError
 from engine.billing import flat_tariff
 from engine.checks import InputError
 from portfolio.common import formatting
-from portfolio.imports.list_rows import Listed, listed_records
+from portfolio.imports.list_rows import RowRecords, listed_records
 from portfolio.imports.uploads.draft import Answer, Draft, Question
 from portfolio.imports.uploads.readings import plan_readings
 from portfolio.models import Building, Meter, Project
@@ -35,7 +35,7 @@ _METER_FIELDS = ("annual_kwh", "annual_cost", "peak_kw", "tariff")
 _PROJECT_FIELDS = ("size_kw", "tilt_deg", "azimuth_deg")
 _MAX_USES_SHOWN = 300
 _MAX_TARIFFS_ASKED = 10
-_CHARTED = 15
+_MAX_BUILDINGS_CHARTED = 15
 
 Edit = tuple[Any, dict[str, Any]]
 
@@ -52,7 +52,7 @@ def plan_list(draft: Draft, file: BuildingList) -> None:
     for part in stored:
         parts[type(part), part.building_id].append(part)
     known = _match(rows, buildings)
-    differences, tally = [], Counter[str]()
+    differences, counts = [], Counter[str]()
     for row in rows:
         new = _records(draft, row, tariffs.get(row.tariff or ""))
         if new is None:
@@ -64,8 +64,10 @@ def plan_list(draft: Draft, file: BuildingList) -> None:
             action = "same"
             if edits or additions:
                 action = "keep" if row.row in choices.keep_rows else choices.existing or "keep"
-                said = _described(edits, additions, portfolio.currency)
-                differences.append({"row": row.row, "building": building.name, "changes": said})
+                descriptions = _describe_edits(edits, additions, portfolio.currency)
+                differences.append(
+                    {"row": row.row, "building": building.name, "changes": descriptions}
+                )
         if action == "add":
             for record in filter(None, (new.building, new.meter, new.project)):
                 draft.changes.create(record)
@@ -75,15 +77,15 @@ def plan_list(draft: Draft, file: BuildingList) -> None:
             for record in additions:
                 record.building = building
                 draft.changes.create(record)
-        tally[action] += 1
+        counts[action] += 1
         if action in ("add", "update") and (tariff := new.meter.tariff):
-            _keep_tariff(draft, tariff)
-    if len(buildings) + tally["add"] > MAX_BUILDINGS:
+            _add_if_new(draft, tariff)
+    if len(buildings) + counts["add"] > MAX_BUILDINGS:
         raise InputError(
             f"The portfolio would hold over {MAX_BUILDINGS:,} buildings, which is the limit. "
             "Filter the list, or start another portfolio."
         )
-    _report(draft, rows, tally, differences)
+    _report(draft, rows, counts, differences)
     draft.preview["has_bills"] = file.meters is not None
     if file.meters and choices.with_bills:
         created = draft.changes.created
@@ -96,7 +98,7 @@ def _with_chosen_use(row: BuildingRow, chosen: dict[str, str]) -> BuildingRow:
     return replace(row, use_type=use_type, use_type_guessed=False) if use_type else row
 
 
-def _records(draft: Draft, row: BuildingRow, tariff: Tariff | None) -> Listed | None:
+def _records(draft: Draft, row: BuildingRow, tariff: Tariff | None) -> RowRecords | None:
     """Return the row's records, or note why they cannot be stored."""
     new = listed_records(row)
     new.meter.tariff = tariff
@@ -116,24 +118,24 @@ def _records(draft: Draft, row: BuildingRow, tariff: Tariff | None) -> Listed | 
 
 def _match(rows: Sequence[BuildingRow], buildings: list[Building]) -> dict[int, Building]:
     """Match rows to buildings one to one, trying the most reliable key first."""
-    signs: tuple[Callable[[Any], Hashable], ...] = (
+    match_keys: tuple[Callable[[Any], Hashable], ...] = (
         lambda each: (_reference(each), squash(each.name), squash(each.address or "")),
         _reference,
         lambda each: each.address and (squash(each.name), squash(each.address)),
         lambda each: squash(each.name),
     )
     pairs: dict[int, Building] = {}
-    for sign in signs:
+    for match_key in match_keys:
         taken = {building.pk for building in pairs.values()}
         free: dict[Hashable, list[Building]] = defaultdict(list)
         for building in reversed(buildings):
             if building.pk not in taken:
-                free[sign(building)].append(building)
+                free[match_key(building)].append(building)
         for row in rows if free else ():
-            if row.row not in pairs and (key := sign(row)) and (alike := free.get(key)):
-                references = {_reference(row), _reference(alike[-1])} - {""}
+            if row.row not in pairs and (key := match_key(row)) and (candidates := free.get(key)):
+                references = {_reference(row), _reference(candidates[-1])} - {""}
                 if len(references) < 2:
-                    pairs[row.row] = alike.pop()
+                    pairs[row.row] = candidates.pop()
     return pairs
 
 
@@ -142,7 +144,7 @@ def _reference(each: BuildingRow | Building) -> str:
 
 
 def _edits(
-    new: Listed, building: Building, meters: list[Meter], projects: list[Project]
+    new: RowRecords, building: Building, meters: list[Meter], projects: list[Project]
 ) -> tuple[list[Edit], list[Any]]:
     """Return the field updates and new records that the row implies. Blank cells erase nothing."""
     values = _differing(building, new.building, _BUILDING_FIELDS)
@@ -169,7 +171,7 @@ def _differing(old: Any, new: Any, names: tuple[str, ...]) -> dict[str, Any]:
     return {name: v for name, v in values.items() if is_given(v) and v != getattr(old, name)}
 
 
-def _described(edits: list[Edit], additions: list[Any], currency: str) -> list[str]:
+def _describe_edits(edits: list[Edit], additions: list[Any], currency: str) -> list[str]:
     def shown(field: Any, value: Any) -> str:
         if field.choices and value:
             return str(dict(field.flatchoices).get(value, value))
@@ -203,7 +205,7 @@ def _find_tariffs(draft: Draft, texts: Counter[str]) -> dict[str, Tariff | None]
             found[text] = tariff
         elif draft.portfolio.currency == "USD" and (entry := find_entry(text)):
             found[text] = by_key.setdefault(entry.key, catalogue_record(entry))
-        elif tariff := _priced(text, draft.portfolio.currency):
+        elif tariff := _flat_tariff_from(text, draft.portfolio.currency):
             found[text] = by_name.setdefault(tariff.name.casefold(), tariff)
     unknown = [text for text, _ in texts.most_common() if text not in found]
     for text in unknown[:_MAX_TARIFFS_ASKED]:
@@ -231,7 +233,7 @@ def _find_tariffs(draft: Draft, texts: Counter[str]) -> dict[str, Tariff | None]
     return found
 
 
-def _priced(text: str, currency: str) -> Tariff | None:
+def _flat_tariff_from(text: str, currency: str) -> Tariff | None:
     """Return a flat tariff if the text is a decimal price. An integer is usually a tariff code."""
     cell = re.sub(r"(?i)\s*(/|per)\s*kwh$", "", text)
     price = float(parse_numbers([cell], ReadOptions(), grouped=False).values[0])
@@ -240,13 +242,13 @@ def _priced(text: str, currency: str) -> Tariff | None:
     return tariff_record(flat_tariff(price, name=f"{price:.10g} {currency} per kWh"))
 
 
-def _keep_tariff(draft: Draft, tariff: Tariff) -> None:
+def _add_if_new(draft: Draft, tariff: Tariff) -> None:
     if tariff.portfolio_id is None:
         draft.changes.create(tariff)
 
 
 def _report(
-    draft: Draft, rows: list[BuildingRow], tally: Counter[str], differences: list[dict[str, Any]]
+    draft: Draft, rows: list[BuildingRow], counts: Counter[str], differences: list[dict[str, Any]]
 ) -> None:
     if differences and draft.choices.existing is None:
         draft.ask(
@@ -261,9 +263,9 @@ def _report(
         )
     outcomes = {"add": "added", "update": "updated", "keep": "kept", "same": "already the same"}
     draft.effects += [
-        f"{counted(tally[action], 'building')} {outcome}"
+        f"{counted(counts[action], 'building')} {outcome}"
         for action, outcome in outcomes.items()
-        if tally[action]
+        if counts[action]
     ]
     if tariffs := draft.changes.created[Tariff]:
         draft.effects.append(f"{counted(len(tariffs), 'tariff')} added")
@@ -278,6 +280,6 @@ def _report(
         {"text": text, "use_type": use_type, "guessed": guessed, "buildings": count}
         for (text, use_type, guessed), count in uses.most_common(_MAX_USES_SHOWN)
     ]
-    largest = sorted(rows, key=lambda row: -(row.annual_kwh or 0))[:_CHARTED]
+    largest = sorted(rows, key=lambda row: -(row.annual_kwh or 0))[:_MAX_BUILDINGS_CHARTED]
     if use := {f"{row.name} (row {row.row})": row.annual_kwh for row in largest if row.annual_kwh}:
         draft.chart("The largest users of electricity", "kWh a year", use)

@@ -9,7 +9,7 @@ import numpy as np
 from engine.readings import DAY_S, Merged, Readings, merge, wall_seconds
 from portfolio.common.geo import time_zone_at
 from portfolio.imports.uploads.draft import Draft
-from portfolio.imports.uploads.matching import Directory, Match, match_meters
+from portfolio.imports.uploads.matching import Match, MeterIndex, match_meters
 from portfolio.models import Building, Meter, Portfolio, Series
 from portfolio.readers.meters import MeterFile
 from portfolio.readers.phrases import counted, some
@@ -17,7 +17,7 @@ from portfolio.readers.phrases import counted, some
 _MAX_DAYS_CHARTED = 100
 _MIN_DAYS_COMPARED = 7
 # Above seasonal variation, but below the factor of 4 from mistaking kW for 15-minute kWh.
-_FAR_RATIO = 3
+_MISMATCH_RATIO = 3
 
 
 def plan_meter_file(draft: Draft, file: MeterFile) -> None:
@@ -35,32 +35,32 @@ def plan_readings(
     *,
     unmatched: str | None,
 ) -> None:
-    directory = Directory(buildings, meters)
-    matches = match_meters(draft, file.meters, directory, unmatched)
-    usual_zone = _usual_zone(draft.portfolio) or draft.choices.site_time_zone
+    meter_index = MeterIndex(buildings, meters)
+    matches = match_meters(draft, file.meters, meter_index, unmatched)
+    default_zone = _default_zone(draft.portfolio) or draft.choices.site_time_zone
     daily_kwh: dict[int, float] = defaultdict(float)
     groups: dict[int, list[tuple[Match, Readings]]] = defaultdict(list)
     zones: dict[str, str | None] = {}
     for match in matches:
-        zones[match.key] = zone = _zone(draft.portfolio, match.building) or usual_zone
+        zones[match.key] = zone = _zone(draft.portfolio, match.building) or default_zone
         readings = match.source.readings(zone or "UTC")
         _add_days(daily_kwh, readings, zone or "UTC")
         if not (match.is_open or match.skipped):
             groups[id(match.meter or match)].append((match, readings))
-    tally = Counter[str]()
+    counts = Counter[str]()
     known = {id(building) for building in buildings}
     for group in groups.values():
-        _feed(draft, group, known, tally)
-    _share_totals(draft, matches, directory)
+        _merge_into_meter(draft, group, known, counts)
+    _clear_building_totals(draft, matches, meter_index)
     _compare_with_totals(draft, groups.values())
-    draft.preview["matches"] = [_shown(match, zones[match.key]) for match in matches]
+    draft.preview["matches"] = [_preview_row(match, zones[match.key]) for match in matches]
     if "chart" not in draft.preview and daily_kwh:
         _chart(draft, daily_kwh)
-    _ask(draft, matches, tally, lacks_zone=not all(zones[key] for key in draft.targets))
-    tally["skipped"] = sum(match.skipped for match in matches)
+    _ask(draft, matches, counts, lacks_zone=not all(zones[key] for key in draft.targets))
+    counts["skipped"] = sum(match.skipped for match in matches)
     overlapping = "replacing stored ones" if draft.choices.overlap == "replace" else "left out"
     draft.effects += [
-        f"{counted(tally[key], noun)} {outcome}"
+        f"{counted(counts[key], noun)} {outcome}"
         for key, noun, outcome in (
             ("buildings", "building", "added"),
             ("meters", "meter", "added"),
@@ -69,7 +69,7 @@ def plan_readings(
             ("identical", "reading", "already stored"),
             ("skipped", "meter", "skipped"),
         )
-        if tally[key]
+        if counts[key]
     ]
 
 
@@ -82,14 +82,14 @@ def _zone(portfolio: Portfolio, building: Building | None) -> str | None:
     return time_zone_at(position) if position else None
 
 
-def _usual_zone(portfolio: Portfolio) -> str | None:
+def _default_zone(portfolio: Portfolio) -> str | None:
     weather = portfolio.default_weather or portfolio.weatheryear_set.first()
     position = portfolio.position or (weather.position if weather else None)
     return time_zone_at(position) if position else None
 
 
-def _feed(
-    draft: Draft, group: list[tuple[Match, Readings]], known: set[int], tally: Counter[str]
+def _merge_into_meter(
+    draft: Draft, group: list[tuple[Match, Readings]], known: set[int], counts: Counter[str]
 ) -> None:
     """Merge all the file's readings for one meter into that meter."""
     match, new = group[0]
@@ -113,14 +113,14 @@ def _feed(
         for each, _ in group:
             each.skipped, each.why = True, "Export only: send it to a meter with readings of use"
         return
-    tally.update(added=merged.added, identical=merged.identical, conflicting=merged.conflicting)
+    counts.update(added=merged.added, identical=merged.identical, conflicting=merged.conflicting)
     if id(building) not in known:
         known.add(id(draft.changes.create(building)))
-        tally["buildings"] += 1
+        counts["buildings"] += 1
     if meter is None:
         meter = draft.changes.create(Meter(building=building))
         meter.name = source.name[:200] or meter.name
-        tally["meters"] += 1
+        counts["meters"] += 1
     if merged.readings != stored:
         draft.changes.update(
             meter, readings_digest=draft.changes.series(merged.readings.to_arrays())
@@ -132,15 +132,15 @@ def _feed(
     draft.targets |= {each.key: meter for each, _ in group}
 
 
-def _share_totals(draft: Draft, matches: list[Match], directory: Directory) -> None:
+def _clear_building_totals(draft: Draft, matches: list[Match], meter_index: MeterIndex) -> None:
     """Clear a meter's whole-building totals when the import gives the building further meters."""
-    fed = [match for match in matches if match.key in draft.targets]
-    gaining = {id(match.building) for match in fed if match.new_meter}
+    imported = [match for match in matches if match.key in draft.targets]
+    gaining = {id(match.building) for match in imported if match.new_meter}
     split = []
-    for match in fed:
+    for match in imported:
         meter, building = match.meter, match.building
         assert building
-        if meter and id(building) in gaining and len(directory.meters_of(building)) == 1:
+        if meter and id(building) in gaining and len(meter_index.meters_of(building)) == 1:
             if meter.annual_kwh:
                 split.append(building.name)
             draft.changes.update(meter, annual_kwh=None, annual_cost=None, peak_kw=None)
@@ -153,25 +153,25 @@ def _share_totals(draft: Draft, matches: list[Match], directory: Directory) -> N
 
 def _compare_with_totals(draft: Draft, groups: Iterable[list[tuple[Match, Readings]]]) -> None:
     """Warn where readings are far from the entered total, which suggests a wrong unit or meter."""
-    apart = []
+    mismatches = []
     for group in groups:
         meter = draft.targets.get(group[0][0].key)
         counted_in = [_main_kind(readings) for _, readings in group]
         days = sum(each.duration_s.sum() for each in counted_in) / DAY_S
         if meter and meter.annual_kwh and days >= _MIN_DAYS_COMPARED:
             yearly_kwh = sum(each.import_kwh.sum() for each in counted_in) * 365 / days
-            if not 1 / _FAR_RATIO < yearly_kwh / meter.annual_kwh < _FAR_RATIO:
-                apart.append(
+            if not 1 / _MISMATCH_RATIO < yearly_kwh / meter.annual_kwh < _MISMATCH_RATIO:
+                mismatches.append(
                     f"{group[0][0].building} ({yearly_kwh:,.0f} for {meter.annual_kwh:,.0f} kWh)"
                 )
-    if apart:
+    if mismatches:
         draft.warnings.append(
-            f"Over a year, the readings are far from the use that was entered: {some(apart)}. "
+            f"Over a year, the readings are far from the use that was entered: {some(mismatches)}. "
             "Check the unit, and that each goes to the right meter."
         )
 
 
-def _ask(draft: Draft, matches: list[Match], tally: Counter[str], *, lacks_zone: bool) -> None:
+def _ask(draft: Draft, matches: list[Match], counts: Counter[str], *, lacks_zone: bool) -> None:
     if open_count := sum(match.is_open for match in matches):
         answers = {"skip": "Skip the meters without a match"} if len(matches) > 1 else {}
         if any(match.is_open and not match.building for match in matches):
@@ -188,16 +188,16 @@ def _ask(draft: Draft, matches: list[Match], tally: Counter[str], *, lacks_zone:
             "to tell by.",
             "site_time_zone",
         )
-    if tally["conflicting"] and draft.choices.overlap is None:
+    if counts["conflicting"] and draft.choices.overlap is None:
         draft.ask(
             f"Other values are already stored for the time of "
-            f"{counted(tally['conflicting'], 'reading')}. Which are right?",
+            f"{counted(counts['conflicting'], 'reading')}. Which are right?",
             "overlap",
             {"keep": "Keep the stored readings", "replace": "Replace them with this file's"},
         )
 
 
-def _shown(match: Match, zone: str | None) -> dict[str, Any]:
+def _preview_row(match: Match, zone: str | None) -> dict[str, Any]:
     source, building, meter = match.source, match.building, match.meter
     goes_to = "Skipped" if match.skipped else None
     if building and not (match.skipped or match.is_open):

@@ -18,7 +18,7 @@ from portfolio.readers.yields import YieldFile
 from portfolio.screening.location import FAR_WEATHER_KM
 from tariffs.builtin import tariff_record
 
-_DEFAULT_SOLAR_KWH_PER_KW = (400, 3000)  # From a northern wall to a tracker in the desert.
+_PLAUSIBLE_KWH_PER_KW = (400, 3000)  # From a northern wall to a tracker in the desert.
 
 
 def plan_weather(draft: Draft, file: WeatherFile) -> None:
@@ -42,8 +42,8 @@ def plan_weather(draft: Draft, file: WeatherFile) -> None:
 
 def plan_tariff(draft: Draft, tariff: billing.Tariff) -> None:
     new = tariff_record(tariff)
-    namesakes = draft.portfolio.tariff_set.filter(name=new.name)
-    _add(draft, new, next((t for t in namesakes if t.parsed == new.parsed), None), "tariff")
+    same_name = draft.portfolio.tariff_set.filter(name=new.name)
+    _add(draft, new, next((t for t in same_name if t.parsed == new.parsed), None), "tariff")
     if (currency := draft.portfolio.currency) != "USD":
         draft.warnings.append(f"Its prices are taken to be in {currency}. Nothing is converted.")
 
@@ -125,7 +125,7 @@ def _check_size(draft: Draft, file: YieldFile, size_kw: float) -> None:
     """Warn of an implausible specific yield, which suggests a size in the wrong unit."""
     hourly_kw = file.hourly_kw
     per_kw = (sum(file.totals_kwh or ()) if hourly_kw is None else hourly_kw.sum()) / size_kw
-    low, high = _DEFAULT_SOLAR_KWH_PER_KW
+    low, high = _PLAUSIBLE_KWH_PER_KW
     if not low <= per_kw <= high:
         draft.warnings.append(
             f"This is {formatting.figure(per_kw)} kWh a year for each kW, where solar gives {low} "

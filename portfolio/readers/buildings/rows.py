@@ -6,9 +6,9 @@ from collections import defaultdict
 import numpy as np
 
 from portfolio.readers.buildings.columns import ListTable
-from portfolio.readers.buildings.doubts import doubts
+from portfolio.readers.buildings.coordinates import read_coordinates
 from portfolio.readers.buildings.model import BuildingList, BuildingRow
-from portfolio.readers.buildings.places import read_places
+from portfolio.readers.buildings.plausibility import plausibility_warnings
 from portfolio.readers.buildings.quantities import Quantity, read_area, read_cost, read_plain
 from portfolio.readers.buildings.selection import (
     in_year,
@@ -36,7 +36,7 @@ _RANGES = {
 }
 # These only refine an estimate, so a bad cell is left blank with a warning and the row is kept.
 # Lists write 0 in them for "not known"; a roof or system of 0 is a statement, and stays.
-_DISPENSABLE = ("floor_area_m2", "floors", "peak_kw", "annual_cost")
+_OPTIONAL_FIELDS = ("floor_area_m2", "floors", "peak_kw", "annual_cost")
 
 
 def read_rows(
@@ -95,7 +95,7 @@ def read_rows(
         buildings = latest_years(buildings, warnings)
     buildings = without_superseded_parents(buildings, table, warnings)
     sound = [building for building in buildings if building.row not in problems]
-    warnings += doubts(sound, table)
+    warnings += plausibility_warnings(sound, table)
     indexes = {field: table.index(field) for field in _TEXT_FIELDS}
     indexes["use_type"] = next(iter(use_columns), None)
     return BuildingList(
@@ -115,7 +115,7 @@ def _read_quantities(
     table: ListTable, electricity: Quantity, options: ReadOptions, warnings: list[str]
 ) -> dict[str, Quantity]:
     quantities = {"annual_kwh": electricity}
-    quantities["latitude"], quantities["longitude"] = read_places(table, warnings)
+    quantities["latitude"], quantities["longitude"] = read_coordinates(table, warnings)
     for field in ("floor_area_m2", "roof_area_m2"):
         quantities[field] = read_area(table, field, options, warnings)
     for field in ("floors", "size_kw", "tilt_deg", "azimuth_deg", "peak_kw"):
@@ -145,7 +145,7 @@ def _faults(
         for at in np.flatnonzero((values < low) | (values > high)).tolist():
             found[at] = f"{quantity.header}: {values[at]:,g} is outside {low:,g} to {high:,g}."
             values[at] = np.nan
-        if field in _DISPENSABLE:
+        if field in _OPTIONAL_FIELDS:
             values[values == 0] = np.nan
             if found:
                 rows = [table.row_numbers[at] for at in sorted(found)]

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.calendar import Integers
 from engine.checks import Floats, InputError
-from engine.readings import DAY_S, HOUR_S, LARGEST_VALUE, LATEST_START_S, LONGEST_DAY_S, Mask
+from engine.readings import DAY_S, HOUR_S, LATEST_START_S, LONGEST_DAY_S, MAX_VALUE, Mask
 from portfolio.readers.meters.clock import Clock, Series, may_be_clock_change
 
 MAX_CLASHES_FRACTION = 0.05
@@ -35,7 +35,7 @@ def tidy(
         series = series.where(~np.isnan(series.values))
         if not series.values.size:
             continue
-        if np.abs(series.values).max() > LARGEST_VALUE:
+        if np.abs(series.values).max() > MAX_VALUE:
             raise InputError(
                 f"{who}A reading of {np.abs(series.values).max():g} is beyond any meter."
             )

@@ -9,7 +9,7 @@ from engine.checks import InputError
 from portfolio.readers.dates import is_date, is_time
 from portfolio.readers.meters import words
 from portfolio.readers.meters.body import Body, holds_date, split_range
-from portfolio.readers.meters.day_runs import DayRun, find_day_runs
+from portfolio.readers.meters.wide_tables import DayRun, find_day_runs
 from portfolio.readers.numbers import is_number
 from portfolio.readers.options import LIST_MARK, ReadOptions
 

@@ -130,7 +130,7 @@ def read_green_button(text: str, name: str, options: ReadOptions) -> MeterFile:
     for title, (point, series) in zip(titles, found.items(), strict=True):
         number = points.entry(point).address.rpartition("/")[2]
         label = title if title and titles.count(title) == 1 else f"{title} {number}".strip()
-        if tidied := tidy(_without_doubles(series, warnings), clock, label, warnings):
+        if tidied := tidy(_without_duplicates(series, warnings), clock, label, warnings):
             meters.append(
                 FileMeter(name=label, number=number, building=title, series=tidied, clock=clock)
             )
@@ -325,7 +325,7 @@ def _summary(entry: _Entry) -> Iterator[Series]:
         )
 
 
-def _without_doubles(found: list[Series], warnings: list[str]) -> list[Series]:
+def _without_duplicates(found: list[Series], warnings: list[str]) -> list[Series]:
     """Drop channels that report the same energy twice."""
     groups: dict[tuple[Quantity, bool, int], list[Series]] = defaultdict(list)
     for series in found:

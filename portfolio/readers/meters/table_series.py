@@ -11,7 +11,6 @@ from engine.readings import DAY_S, HOUR_S, LONGEST_DAY_S
 from portfolio.readers.meters import words
 from portfolio.readers.meters.assembly import split_net
 from portfolio.readers.meters.clock import Quantity, Series, may_be_clock_change
-from portfolio.readers.meters.day_runs import DayRun
 from portfolio.readers.meters.meter_table import MeterTable
 from portfolio.readers.meters.registers import LONG_SERIES, is_register, register_use
 from portfolio.readers.meters.row_groups import (
@@ -21,6 +20,7 @@ from portfolio.readers.meters.row_groups import (
 )
 from portfolio.readers.meters.timing import on_wall_clock, periods, whole_minutes
 from portfolio.readers.meters.value_columns import ValueColumn
+from portfolio.readers.meters.wide_tables import DayRun
 from portfolio.readers.multiples import is_per_day
 
 LONGEST_BILL_S = 400 * DAY_S

@@ -14,7 +14,7 @@ from portfolio.readers.meters import words
 from portfolio.readers.meters.body import Body, split_range
 from portfolio.readers.meters.clock import Clock, may_be_clock_change
 from portfolio.readers.meters.columns import Columns
-from portfolio.readers.meters.day_runs import PERIODS_A_DAY
+from portfolio.readers.meters.wide_tables import PERIODS_A_DAY
 from portfolio.readers.numbers import parse_numbers
 from portfolio.readers.options import AmbiguousFileError, ReadOptions
 

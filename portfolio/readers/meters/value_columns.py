@@ -24,7 +24,7 @@ def value_columns(table: MeterTable) -> list[ValueColumn]:
     """Return the columns of import and export that count, each once."""
     roles, kept = table.columns.roles, []
     for names in (("kwh", "register"), ("export_kwh",)):
-        kept += _without_doubles(
+        kept += _without_duplicates(
             [
                 ValueColumn(
                     index=index,
@@ -57,7 +57,7 @@ def value_columns(table: MeterTable) -> list[ValueColumn]:
     ]
 
 
-def _without_doubles(
+def _without_duplicates(
     found: list[ValueColumn], *, chosen: bool, has_meter_rows: bool, warnings: list[str]
 ) -> list[ValueColumn]:
     """Keep the columns of one direction that count, naming those that are meters of their own."""

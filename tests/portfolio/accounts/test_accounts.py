@@ -200,7 +200,7 @@ def test_failed_sign_ins_are_rate_limited_but_successful_ones_are_not(ada, setti
 )
 def test_forwarded_address_is_trusted_only_from_own_proxies(rf, settings, proxies, header, address):
     settings.TRUSTED_PROXIES = proxies
-    assert throttling.address_of(rf.get("/", headers={"X-Forwarded-For": header})) == address
+    assert throttling.client_address(rf.get("/", headers={"X-Forwarded-For": header})) == address
 
 
 @pytest.fixture

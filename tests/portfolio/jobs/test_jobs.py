@@ -100,8 +100,8 @@ def test_job_recovery_survives_an_unexpected_error(monkeypatch, settings):
         rounds.release()
         raise RuntimeError
 
-    monkeypatch.setattr(worker.Heartbeat, "_round", fail)
-    monkeypatch.setattr(worker.Heartbeat, "_leave", lambda heartbeat: None)
+    monkeypatch.setattr(worker.Heartbeat, "_tick", fail)
+    monkeypatch.setattr(worker.Heartbeat, "_deregister", lambda heartbeat: None)
     heartbeat = worker.Heartbeat("one")
     heartbeat.start()
     assert all(rounds.acquire(timeout=60) for _ in range(3))
@@ -126,7 +126,7 @@ def test_no_secret_reaches_the_log_even_in_a_traceback(text, monkeypatch):
     error = (ValueError, ValueError(text), None)
     line = logs.Formatter().format(logging.makeLogRecord({"msg": text, "exc_info": error}))
     assert "hunter2" not in line
-    assert line.count(logs.HIDDEN) == 2
+    assert line.count(logs.REDACTED) == 2
 
 
 def test_proxy_request_id_is_kept_only_if_well_formed(client, db):

@@ -22,7 +22,7 @@ _ANGLE = re.compile(
 _SAME_REGION_DEG = 3
 
 
-def read_places(table: ListTable, warnings: list[str]) -> tuple[Quantity, Quantity]:
+def read_coordinates(table: ListTable, warnings: list[str]) -> tuple[Quantity, Quantity]:
     """Return latitudes and longitudes, correcting swapped pairs. The first holds the errors."""
     north, east = np.full((2, len(table.rows)), np.nan)
     headers: tuple[str | None, str | None] = (None, None)

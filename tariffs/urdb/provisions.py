@@ -84,24 +84,24 @@ def read_export_rule(record: Record, periods: tuple[EnergyPeriod, ...]) -> Expor
         record.warn(f'its export rule "{named:.60}" is not known and is left out.')
         return None
     if all(period.sell_price_per_kwh is None for period in periods):
-        doubt = (
+        caveat = (
             f"{record.name} is listed as buy all, sell all, but with no sell price. Generation is "
             "counted as used on site, with exports unpaid. If the utility does buy it all, there "
             "is no bill saving: enter a sell-all rule with its price."
         )
-        unpaid = ExportRule(kind="unpaid", name="Exports unpaid", warnings=(doubt,))
+        unpaid = ExportRule(kind="unpaid", name="Exports unpaid", warnings=(caveat,))
         return unpaid if rule.startswith("buy all") else None
-    doubts = []
+    caveats = []
     if not rule:
-        doubts.append("has sell prices but names no export rule, so net billing is assumed")
+        caveats.append("has sell prices but names no export rule, so net billing is assumed")
     if any(period.sell_price_per_kwh is None for period in periods):
-        doubts.append("has no sell price for some periods, whose exports are counted as unpaid")
+        caveats.append("has no sell price for some periods, whose exports are counted as unpaid")
     return ExportRule(
         kind="sell_all" if rule.startswith("buy all") else "net_billing",
         name=named or "Net billing",
         prices_from_tariff=True,
         source=source,
-        warnings=tuple(f"{record.name} {doubt}." for doubt in doubts),
+        warnings=tuple(f"{record.name} {caveat}." for caveat in caveats),
     )
 
 

@@ -19,7 +19,7 @@ class PortfolioFileSerializer(StrictSerializer):
     file = serializers.FileField(help_text="An export, plain or zipped.")
 
 
-class TransferViewSet(ScopedViewSet):
+class PortfolioFileViewSet(ScopedViewSet):
     model = Portfolio
 
     @extend_schema(responses=OpenApiTypes.OBJECT)
@@ -39,4 +39,4 @@ class TransferViewSet(ScopedViewSet):
         return Response(PortfolioSerializer(portfolio).data, status=status.HTTP_201_CREATED)
 
 
-urlpatterns = routes({"portfolios": TransferViewSet})
+urlpatterns = routes({"portfolios": PortfolioFileViewSet})

@@ -17,12 +17,18 @@ from engine.finance import Incentive, IncentiveOutcome, Target
 from engine.finance.price import TargetMetric
 from portfolio.analysis.financing import deadlines, options, prices, programmes
 from portfolio.analysis.financing.options import Way
-from portfolio.api.base import CatalogueView, OfResultViewSet, RecordViewSet, ScopedViewSet, routes
+from portfolio.api.base import (
+    CatalogueView,
+    OfResultViewSet,
+    RecordViewSet,
+    ScopedViewSet,
+    routes,
+)
 from portfolio.api.filters import by_ids
 from portfolio.api.queries import checked_query, takes_query
 from portfolio.api.serializing import (
+    DefinitionSerializer,
     StrictSerializer,
-    TermsSerializer,
     VisibleRelation,
     checked_body,
     shape_serializer,
@@ -34,7 +40,7 @@ from tariffs.catalogue.incentives import incentive_programmes
 from tariffs.models import FinancingOption, IncentiveProgramme
 
 
-class FinancingOptionSerializer(TermsSerializer):
+class FinancingOptionSerializer(DefinitionSerializer):
     description = serializers.SerializerMethodField()
 
     class Meta:
@@ -54,7 +60,7 @@ class FinancingOptionViewSet(RecordViewSet):
         return super().get_queryset().select_related("portfolio")
 
 
-class IncentiveProgrammeSerializer(TermsSerializer):
+class IncentiveProgrammeSerializer(DefinitionSerializer):
     state = serializers.SerializerMethodField(help_text="For a project begun today.")
 
     class Meta:
@@ -120,7 +126,7 @@ class TargetSerializer(serializers.Serializer):
     value = serializers.FloatField(help_text="Years, money, or a return as a fraction.")
 
 
-class ResultPayingViewSet(OfResultViewSet):
+class ResultFinancingViewSet(OfResultViewSet):
     @takes_query(TargetSerializer)
     @extend_schema(responses=shape_serializer(HighestPrice))
     @action(detail=True, url_path="highest-price")
@@ -178,7 +184,7 @@ urlpatterns = [
         {
             "financing-options": FinancingOptionViewSet,
             "incentive-programmes": IncentiveProgrammeViewSet,
-            "results": ResultPayingViewSet,
+            "results": ResultFinancingViewSet,
             "runs": DeadlineLossViewSet,
         }
     ),

@@ -1,11 +1,11 @@
-"""Monte Carlo studies and their percentile bands."""
+"""Sensitivity of one result: tornado, sweeps, what-ifs and thresholds. Nothing is stored."""
 
 from dataclasses import replace
 from typing import Any
 
-from django.db.models import QuerySet
+from django.urls import path
 from drf_spectacular.utils import extend_schema
-from rest_framework import mixins, serializers, status
+from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.exceptions import ValidationError
 from rest_framework.permissions import IsAuthenticated
@@ -15,91 +15,21 @@ from rest_framework.response import Response
 from portfolio.analysis.sensitivity.catalogue import find_input, inputs_of
 from portfolio.analysis.sensitivity.comparison import WhatIf, trial_of, what_if
 from portfolio.analysis.sensitivity.sweep import Sweep, sweep
+from portfolio.analysis.sensitivity.thresholds import Question, Thresholds, find_thresholds
 from portfolio.analysis.uncertainty import stored
-from portfolio.analysis.uncertainty.jobs import queue_study
 from portfolio.analysis.uncertainty.tornado import Swing, tornado
-from portfolio.api.base import OfResultViewSet, ReadViewSet, routes
-from portfolio.api.filters import IdFilter, by_ids
+from portfolio.api.base import OfResultViewSet, routes
 from portfolio.api.queries import checked_query, takes_query
 from portfolio.api.serializing import (
-    RecordSerializer,
     StrictSerializer,
     VisibleRelation,
+    api_unit,
     checked_body,
     shape_serializer,
-    shaped_field,
-    unit_in_words,
 )
-from portfolio.models import Portfolio, Result, Status
-from portfolio.models.confidence import Bands, ConfidenceStudy
-from portfolio.models.confidence_outcome import CashFlowBands, StudyOutcome
+from portfolio.models import Result
 from records.shapes import json_schema, to_json_data
 from tariffs.models import FinancingOption
-
-
-class StudySerializer(RecordSerializer):
-    portfolio_from = "run"
-    status = serializers.ChoiceField(Status.choices, read_only=True)
-    progress = serializers.FloatField(
-        source="progress_fraction", read_only=True, help_text="From 0 to 1."
-    )
-    error = serializers.CharField(read_only=True)
-    outcome = shaped_field(StudyOutcome)(source="outcome_data", read_only=True, allow_null=True)
-
-    class Meta:
-        model = ConfidenceStudy
-        exclude = ["outcome_data"]
-
-
-class BandsSerializer(serializers.ModelSerializer):
-    building_id = serializers.IntegerField(source="result.building_id")
-    building = serializers.CharField(source="result.building")
-    project = serializers.CharField(source="result.project")
-    rank = serializers.IntegerField(source="result.rank", allow_null=True)
-    npv = serializers.FloatField(source="result.npv")
-    cash_flow = shaped_field(CashFlowBands)(source="cash_flow_data")
-
-    class Meta:
-        model = Bands
-        exclude = ["cash_flow_data"]
-
-
-class StudyViewSet(ReadViewSet, mixins.DestroyModelMixin):
-    """Monte Carlo studies of runs. P10 is the lower figure; a spread is one standard deviation."""
-
-    model = ConfidenceStudy
-    serializer_class = StudySerializer
-    filterset_class = by_ids("portfolio", "run")
-
-    def get_queryset(self) -> QuerySet[ConfidenceStudy]:
-        return super().get_queryset().select_related("job")
-
-    def require_write(self, portfolio: Portfolio) -> None:
-        self.require(portfolio, stored.STUDY_ROLE)
-
-    @extend_schema(responses={202: StudySerializer})
-    def create(self, request: Request) -> Response:
-        """Queue a study. Follow its `status` until it has an `outcome`."""
-        serializer: Any = self.get_serializer(data=request.data)
-        serializer.is_valid(raise_exception=True)
-        study = queue_study(serializer.checked, requested_by=request.user)
-        return Response(self.get_serializer(study).data, status=status.HTTP_202_ACCEPTED)
-
-    def perform_destroy(self, instance: ConfidenceStudy) -> None:
-        self.require_write(instance.portfolio)
-        instance.delete()
-
-
-class BandsViewSet(ReadViewSet):
-    """The range of each result in each finished study."""
-
-    model = Bands
-    serializer_class = BandsSerializer
-    filterset_class = by_ids("study", "result", portfolio=IdFilter("study__portfolio_id"))
-
-    def get_queryset(self) -> QuerySet[Bands]:
-        bands = super().get_queryset()
-        return bands.select_related("result").defer("result__detail", "result__inputs")
 
 
 class InputSerializer(serializers.Serializer):
@@ -130,7 +60,7 @@ class WhatIfSerializer(StrictSerializer):
     financing = VisibleRelation(queryset=FinancingOption.objects.all(), required=False)
 
 
-class TrialViewSet(OfResultViewSet):
+class SensitivityViewSet(OfResultViewSet):
     """Each answers through the full pipeline, from the inputs of the result's run."""
 
     permission_classes = [IsAuthenticated]  # Nothing is stored, so a read-only token may post.
@@ -176,9 +106,34 @@ class TrialViewSet(OfResultViewSet):
 
 
 def _with_unit(figures: Any, result: Result) -> Any:
-    return replace(figures, unit=unit_in_words(figures.unit, result.run.currency))
+    return replace(figures, unit=api_unit(figures.unit, result.run.currency))
 
 
-urlpatterns = routes(
-    {"confidence-studies": StudyViewSet, "bands": BandsViewSet, "results": TrialViewSet}
-)
+class ThresholdQuerySerializer(serializers.Serializer):
+    years = serializers.IntegerField(
+        required=False, min_value=1, max_value=100, help_text="By default the project's horizon."
+    )
+    payback_years = serializers.IntegerField(
+        required=False, min_value=1, max_value=100, help_text="The target. By default 15."
+    )
+    payback = serializers.ChoiceField(["discounted", "undiscounted"], default="discounted")
+    subsidy_growth_fraction = serializers.FloatField(required=False, help_text="By default 0.")
+
+
+class ThresholdsViewSet(OfResultViewSet):
+    @takes_query(ThresholdQuerySerializer)
+    @extend_schema(
+        operation_id="results_thresholds",
+        responses={200: json_schema(Thresholds)},
+    )
+    def retrieve(self, request: Request, pk: int) -> Response:
+        """The grant, prices and subsidy at which the NPV is zero, or the payback on target."""
+        result, query = self.screened(), checked_query(request, ThresholdQuerySerializer)
+        question = Question(discounted=query.pop("payback") == "discounted", **query)
+        return Response(to_json_data(find_thresholds(trial_of(result), question)))
+
+
+urlpatterns = [
+    *routes({"results": SensitivityViewSet}),
+    path("results/<int:pk>/thresholds/", ThresholdsViewSet.as_view({"get": "retrieve"})),
+]

@@ -2,15 +2,11 @@
 
 from django.urls import path
 from drf_spectacular.utils import extend_schema
-from rest_framework import serializers
 from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from portfolio.analysis.sensitivity.comparison import trial_of
-from portfolio.analysis.sensitivity.thresholds import Question, Thresholds, find_thresholds
-from portfolio.api.base import ApiView, OfResultViewSet, ScopedViewSet
-from portfolio.api.queries import checked_query, takes_query
+from portfolio.api.base import ApiView, ScopedViewSet
 from portfolio.models import Meter
 from portfolio.reference.appliances import StartingList, starting_list
 from portfolio.screening.appliances import ApplianceEstimate, stored_estimate
@@ -38,32 +34,7 @@ class ApplianceLoadViewSet(ScopedViewSet):
         return Response(to_json_data(estimate))
 
 
-class ThresholdQuerySerializer(serializers.Serializer):
-    years = serializers.IntegerField(
-        required=False, min_value=1, max_value=100, help_text="By default the project's horizon."
-    )
-    payback_years = serializers.IntegerField(
-        required=False, min_value=1, max_value=100, help_text="The target. By default 15."
-    )
-    payback = serializers.ChoiceField(["discounted", "undiscounted"], default="discounted")
-    subsidy_growth_fraction = serializers.FloatField(required=False, help_text="By default 0.")
-
-
-class ThresholdsViewSet(OfResultViewSet):
-    @takes_query(ThresholdQuerySerializer)
-    @extend_schema(
-        operation_id="results_thresholds",
-        responses={200: json_schema(Thresholds)},
-    )
-    def retrieve(self, request: Request, pk: int) -> Response:
-        """The grant, prices and subsidy at which the NPV is zero, or the payback on target."""
-        result, query = self.screened(), checked_query(request, ThresholdQuerySerializer)
-        question = Question(discounted=query.pop("payback") == "discounted", **query)
-        return Response(to_json_data(find_thresholds(trial_of(result), question)))
-
-
 urlpatterns = [
     path("appliance-catalogue/", ApplianceCatalogue.as_view()),
     path("meters/<int:pk>/appliance-load/", ApplianceLoadViewSet.as_view({"get": "retrieve"})),
-    path("results/<int:pk>/thresholds/", ThresholdsViewSet.as_view({"get": "retrieve"})),
 ]

@@ -15,7 +15,7 @@ MIN_IN_A_TOTAL = 3
 _MONTHS_COVERED = r"(number|no|num)?(of)?months(of\w+|covered|billed|reported|withdata)?"
 
 
-def doubts(buildings: list[BuildingRow], table: ListTable) -> Iterator[str]:
+def plausibility_warnings(buildings: list[BuildingRow], table: ListTable) -> Iterator[str]:
     if rows := _repeated(buildings):
         yield (
             f"An id or a name repeats in {some_rows(rows)}, which were kept as separate buildings. "
