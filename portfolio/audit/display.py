@@ -97,7 +97,7 @@ def changes_since(record: Versioned, version: int) -> str:
     sentences = []
     for entry in reversed(tell(list(later[:MAX_CONFLICTS]), owner.currency)):
         what = "; ".join(f"{d.label} from {d.before} to {d.after}" for d in entry.differences)
-        more = f"; and {entry.more:,} more" if entry.more else ""
+        more = f"; and {formatting.number(entry.more)} more" if entry.more else ""
         when = f"{formatting.day(entry.change.created_at)} at {entry.change.created_at:%H:%M} UTC"
         sentences.append(f"On {when}, {entry.change.who} changed: {what}{more}.")
     return " ".join([f"This {record._meta.verbose_name} was changed meanwhile.", *sentences])

@@ -1,4 +1,4 @@
-"""Formatting numbers, money and dates for display. Values are rounded only here."""
+"""Formatting numbers, money and dates for display."""
 
 import math
 from datetime import date

@@ -7,6 +7,7 @@ from django.db import models, router
 from django.db.models.deletion import Collector, RestrictedError, get_candidate_relations_to_delete
 
 from engine.checks import InputError
+from portfolio.common import formatting
 from portfolio.models import Building, Project
 from tariffs.models import FinancingOption
 
@@ -44,7 +45,7 @@ def _collect(record: models.Model) -> Collector:
 
 def _format_counts(counts: Counter[type[models.Model]]) -> list[str]:
     named = sorted((_noun(model, count), count) for model, count in counts.items() if count)
-    return [f"{count:,} {noun}" for noun, count in named]
+    return [f"{formatting.number(count)} {noun}" for noun, count in named]
 
 
 def _noun(model: type[models.Model], count: int) -> str:

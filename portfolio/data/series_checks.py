@@ -15,6 +15,7 @@ from engine.calendar import TYPICAL_YEAR_HOURS
 from engine.checks import InputError, check_range
 from engine.readings import DAY_S, QUANTITIES, Readings
 from engine.weather import Weather
+from portfolio.common import formatting
 from portfolio.models.series import Arrays, unpack
 from portfolio.models.weather import weather_from_arrays
 from portfolio.readers.limits import check_size
@@ -66,7 +67,7 @@ def _require(
 ) -> None:
     values = arrays.get(name)
     if values is None or values.dtype.kind == "U" or values.shape not in shapes:
-        counts = " or ".join(f"{math.prod(shape):,}" for shape in shapes)
+        counts = " or ".join(formatting.number(math.prod(shape)) for shape in shapes)
         raise InputError(f"It needs {name}, with a length of {counts} and only numbers.")
     for extreme in (values.min(), values.max()):
         check_range(name, extreme, low, high)

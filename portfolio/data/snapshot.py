@@ -18,6 +18,7 @@ from django.core.exceptions import ValidationError
 from django.db import models, transaction
 
 from engine.checks import InputError
+from portfolio.common import formatting
 from portfolio.data.series_checks import SERIES_CHECKS, open_series
 from portfolio.models import (
     Building,
@@ -273,7 +274,10 @@ def _check_layout(document: Any) -> None:
         if not isinstance(rows, list):
             raise InputError(f"The portfolio file's {table} must be a list.")
         if len(rows) > (most := MAX_ROWS.get(table, 10 * MAX_BUILDINGS)):
-            raise InputError(f"The portfolio file's {table} are over the limit of {most:,} rows.")
+            raise InputError(
+                f"The portfolio file's {table} are over the limit of {formatting.number(most)} "
+                "rows."
+            )
         for row in rows:
             _check_row(table, model, row)
         if len({row.get("id") for row in rows} - {None}) != len(rows):

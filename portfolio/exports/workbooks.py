@@ -100,8 +100,8 @@ def ranking_workbook(results: Sequence[Result], added: Sequence[dict[str, Any]] 
         result.detail = stored[result.pk].detail
     flows = [ProjectLedger(result, result.ledger) for result in first]
     left_out = (
-        f"Cash flows are given for the first {len(first)} of {len(results):,} rows. "
-        "Filter the ranking for others."
+        f"Cash flows are given for the first {len(first)} of {formatting.number(len(results))} "
+        "rows. Filter the ranking for others."
     )
     return _projects_workbook(
         "Ranking", left_out if len(first) < len(results) else "", results, added, flows

@@ -9,6 +9,7 @@ from django.db import models, transaction
 from django.utils import timezone
 
 from engine.checks import InputError
+from portfolio.common import formatting
 from portfolio.common.geo import Position, distance_km
 from portfolio.imports.weather_services import (
     Download,
@@ -143,8 +144,8 @@ def _download(service: Service, position: Position) -> Download:
     away_km = distance_km(position, (weather.latitude, weather.longitude))
     if away_km > SHARED_WITHIN_KM:
         raise WeatherServiceError(
-            f"{service.label} answered with the weather of a place {away_km:,.0f} km away, so it "
-            "was not kept."
+            f"{service.label} answered with the weather of a place {formatting.number(away_km)} km "
+            "away, so it was not kept."
         )
     return download
 

@@ -13,6 +13,7 @@ from engine.uncertainty.draws import (
     WIDEST_SPREADS,
     Spreads,
 )
+from portfolio.common import formatting
 from portfolio.models.confidence_outcome import CashFlowBands, StudyOutcome
 from portfolio.models.jobs import Status
 from records.base import Record
@@ -116,7 +117,10 @@ class ConfidenceStudy(Record):
             raise ValidationError({"run": "Choose a run that has finished."})
         most = max(MIN_DRAWS, MAX_FACILITY_DRAWS // self.run.buildings_total)
         if self.draws > most:
-            problem = f"With {self.run.buildings_total:,} buildings, enter at most {most:,} draws."
+            problem = (
+                f"With {formatting.number(self.run.buildings_total)} buildings, enter at most "
+                f"{formatting.number(most)} draws."
+            )
             raise ValidationError({"draws": problem})
 
 

@@ -23,6 +23,7 @@ from django.utils import timezone
 
 from engine.checks import InputError
 from engine.version import __version__
+from portfolio.common import formatting
 from portfolio.ops import schema
 from records.formats import check_format
 from records.shapes import parse, to_json_data
@@ -64,7 +65,10 @@ class Manifest:
 
     def __str__(self) -> str:
         rows = sum(table.rows for table in self.tables.values())
-        return f"{rows:,} rows of {len(self.tables)} tables, as of {self.created_at:%F %H:%M} UTC"
+        return (
+            f"{formatting.number(rows)} rows of {len(self.tables)} tables, as of "
+            f"{self.created_at:%F %H:%M} UTC"
+        )
 
 
 def write_backup(file: IO[bytes]) -> Manifest:
@@ -227,4 +231,6 @@ def _fill_table(model: type[models.Model], table: Table, lines: Iterable[bytes])
         for row in rows:
             cursor.execute(f"INSERT INTO {name} ({names}) VALUES ({placeholders})", row)
     if (count := model._base_manager.count()) != table.rows:
-        raise ValueError(f"it has {count:,} of its {table.rows:,} rows")
+        raise ValueError(
+            f"it has {formatting.number(count)} of its {formatting.number(table.rows)} rows"
+        )

@@ -16,6 +16,7 @@ from django.utils.http import content_disposition_header
 
 from engine.checks import InputError
 from portfolio.audit import log
+from portfolio.common import formatting
 from portfolio.imports.uploads import changes
 from portfolio.imports.uploads.choices import merged_choices, merged_options
 from portfolio.jobs.queue import queue_job
@@ -74,7 +75,9 @@ def receive(
         files += files_in(each.read(), name)
         limits.check_size(sum(len(content) for _, content in files), "The upload", unpacked=True)
         if len(files) > limits.MAX_ARCHIVE_FILES:
-            raise InputError(f"Send at most {limits.MAX_ARCHIVE_FILES:,} files at a time.")
+            raise InputError(
+                f"Send at most {formatting.number(limits.MAX_ARCHIVE_FILES)} files at a time."
+            )
     uploads = []
     with transaction.atomic():
         for name, content in files:

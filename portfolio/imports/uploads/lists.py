@@ -82,8 +82,8 @@ def plan_list(draft: Draft, file: BuildingList) -> None:
             _add_if_new(draft, tariff)
     if len(buildings) + counts["add"] > MAX_BUILDINGS:
         raise InputError(
-            f"The portfolio would hold over {MAX_BUILDINGS:,} buildings, which is the limit. "
-            "Filter the list, or start another portfolio."
+            f"The portfolio would hold over {formatting.number(MAX_BUILDINGS)} buildings, which is "
+            "the limit. Filter the list, or start another portfolio."
         )
     _report(draft, rows, counts, differences)
     draft.preview["has_bills"] = file.meters is not None

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from engine.readings import DAY_S, Merged, Readings, merge, wall_seconds
+from portfolio.common import formatting
 from portfolio.common.geo import time_zone_at
 from portfolio.imports.uploads.draft import Draft
 from portfolio.imports.uploads.matching import Match, MeterIndex, match_meters
@@ -162,7 +163,8 @@ def _compare_with_totals(draft: Draft, groups: Iterable[list[tuple[Match, Readin
             yearly_kwh = sum(each.import_kwh.sum() for each in counted_in) * 365 / days
             if not 1 / _MISMATCH_RATIO < yearly_kwh / meter.annual_kwh < _MISMATCH_RATIO:
                 mismatches.append(
-                    f"{group[0][0].building} ({yearly_kwh:,.0f} for {meter.annual_kwh:,.0f} kWh)"
+                    f"{group[0][0].building} ({yearly_kwh:,.0f} for "
+                    f"{formatting.number(meter.annual_kwh)} kWh)"
                 )
     if mismatches:
         draft.warnings.append(

@@ -113,8 +113,8 @@ def plan_yield(draft: Draft, file: YieldFile) -> None:
         )
     if project.stated_annual_kwh:
         draft.warnings.append(
-            f"The project's own yearly yield of {project.stated_annual_kwh:,.0f} kWh still sets "
-            "the total. Clear it to use the file's."
+            f"The project's own yearly yield of {formatting.number(project.stated_annual_kwh)} kWh "
+            "still sets the total. Clear it to use the file's."
         )
     here = project.building.position or draft.portfolio.position
     if here and file.latitude is not None and file.longitude is not None:
@@ -129,7 +129,7 @@ def _check_size(draft: Draft, file: YieldFile, size_kw: float) -> None:
     if not low <= per_kw <= high:
         draft.warnings.append(
             f"This is {formatting.figure(per_kw)} kWh a year for each kW, where solar gives {low} "
-            f"to {high:,}. Check the size and the unit."
+            f"to {formatting.number(high)}. Check the size and the unit."
         )
 
 
@@ -164,7 +164,7 @@ def remove_yield(project: Project) -> None:
 def _warn_if_far(draft: Draft, here: Position, there: Position) -> None:
     if (away_km := distance_km(here, there)) > FAR_WEATHER_KM:
         draft.warnings.append(
-            f"The file is for a place {away_km:,.0f} km away. Check that it fits."
+            f"The file is for a place {formatting.number(away_km)} km away. Check that it fits."
         )
 
 
