@@ -13,7 +13,7 @@ from records.fields import VersionedJSONField
 from records.shapes import parse, to_json_data
 
 
-class Terms(Record):
+class DefinitionRecord(Record):
     """A name and a `definition`, which is the JSON form of the engine's `shape`."""
 
     shape: ClassVar[type]
@@ -48,7 +48,7 @@ class Terms(Record):
             self.define(self.parsed)
 
 
-class Tariff(Terms):
+class Tariff(DefinitionRecord):
     shape = billing.Tariff
 
     catalogue_key = models.CharField(max_length=100, blank=True, editable=False)
@@ -62,15 +62,15 @@ class Tariff(Terms):
     )
 
 
-class ExportRule(Terms):
+class ExportRule(DefinitionRecord):
     shape = billing.ExportRule
 
 
-class FinancingOption(Terms):
+class FinancingOption(DefinitionRecord):
     shape = finance.Financing
 
 
-class IncentiveProgramme(Terms):
+class IncentiveProgramme(DefinitionRecord):
     shape = finance.Incentive
 
     enabled = models.BooleanField(

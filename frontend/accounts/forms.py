@@ -54,7 +54,7 @@ class AccountForm(forms.Form):
 
     def clean_current(self) -> None:
         assert isinstance(self.user, User)
-        if not passwords.knows_password(self.request, self.user, self.cleaned_data["current"]):
+        if not passwords.verify_password(self.request, self.user, self.cleaned_data["current"]):
             raise forms.ValidationError("That is not your current password.")
 
 

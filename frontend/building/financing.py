@@ -91,7 +91,7 @@ def _reevaluated(request: PortfolioRequest, result: Result) -> dict[str, Any]:
     evaluation, currency = reevaluate.evaluate_again(result), result.run.currency
     appraisal = evaluation.appraisal
     form = TargetForm(request.GET if "metric" in request.GET else None, currency=currency)
-    checks = [prices.check_price(appraisal, t, currency) for t in prices.usual_targets(appraisal)]
+    checks = [prices.check_price(appraisal, t, currency) for t in prices.default_targets(appraisal)]
     own = prices.check_price(appraisal, form.target, currency) if form.is_valid() else None
     compared = options.ways_of_paying(evaluation, request.portfolio)
     return {

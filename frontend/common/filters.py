@@ -8,7 +8,7 @@ from django import template
 from frontend.common.text import chance, rank_range
 from portfolio.common import formatting
 from portfolio.common.formatting import MISSING, rough_money
-from portfolio.jobs.job_status import standing
+from portfolio.jobs.job_status import display_status
 
 register = template.Library()
 
@@ -35,4 +35,4 @@ _filter("symbol", formatting.symbol)
 register.filter("payback", formatting.payback)
 register.filter(chance)
 register.filter(rank_range)
-register.filter(standing)
+register.filter(display_status)

@@ -19,7 +19,8 @@ class WeightsForm(forms.Form):
 
     def __init__(self, query: Any) -> None:
         default = {
-            f"weight_{name}": each.usual_weight for name, each in weighted_ranking.CRITERIA.items()
+            f"weight_{name}": each.default_weight
+            for name, each in weighted_ranking.CRITERIA.items()
         }
         given = query.dict()
         super().__init__(given if set(default) & set(given) else default | given)
@@ -32,7 +33,7 @@ class WeightsForm(forms.Form):
     def clean(self) -> None:
         if not self.errors:
             with as_validation_error():
-                weighted_ranking.shares(self.weights)
+                weighted_ranking.normalise_weights(self.weights)
 
     @property
     def weights(self) -> dict[str, float]:

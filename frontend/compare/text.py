@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from portfolio.analysis.compare import facilities, runs
+from portfolio.analysis.compare import runs, selection
 from portfolio.common import formatting
 from portfolio.common.formatting import rough_money
 from portfolio.models import Result, Run
@@ -10,7 +10,7 @@ from portfolio.screening import ranking
 
 
 def facilities_verdict(results: list[Result], labels: list[str]) -> str:
-    if len(results) < facilities.FEWEST:
+    if len(results) < selection.MIN_COMPARED:
         return "Add another facility or variant to compare this one with."
     named: list[tuple[Any, str]] = list(zip(results, labels, strict=True))
     richest, name = max(named, key=lambda pair: pair[0].npv)

@@ -20,7 +20,7 @@ from frontend.compare import charts
 from frontend.compare.forms import WeightsForm
 from frontend.compare.text import facilities_verdict, runs_verdict
 from frontend.ranking.forms import RunForm, limit_filter_choices
-from portfolio.analysis.compare import facilities, inputs, runs, weighted_ranking
+from portfolio.analysis.compare import inputs, runs, selection, weighted_ranking
 from portfolio.api.compare import ResultChoiceSerializer, weighted_file
 from portfolio.models import UNFINISHED, Result, Run, Status
 from portfolio.screening import ranking
@@ -42,14 +42,16 @@ def facilities_page(request: PortfolioRequest) -> HttpResponse:
     if not choice.is_valid():
         raise Http404
     try:
-        results = facilities.chosen(request.portfolio, choice.validated_data.get("result", []))
+        results = selection.select_results(
+            request.portfolio, choice.validated_data.get("result", [])
+        )
     except InputError as error:
         return show(request, "compare/buildings.html", under="compare", refusal=str(error))
     if not results:
         return show(request, "compare/buildings.html", under="compare")
-    run, ids, labels = results[0].run, [each.pk for each in results], facilities.labels(results)
+    run, ids, labels = results[0].run, [each.pk for each in results], selection.labels(results)
     search = search_text(request)
-    others = facilities.candidates(run, search).exclude(pk__in=ids).defer("detail", "inputs")
+    others = selection.candidates(run, search).exclude(pk__in=ids).defer("detail", "inputs")
     differing = {name for each in results for name in other_paybacks(each)}
     hidden = {"first_break_even_years", "unfinanced_payback_years"} - differing
     return show(
@@ -66,7 +68,7 @@ def facilities_page(request: PortfolioRequest) -> HttpResponse:
             for result, label in zip(results, labels, strict=True)
         ],
         search=search,
-        is_full=len(ids) == facilities.MOST,
+        is_full=len(ids) == selection.MAX_COMPARED,
         matches=[(each, [*ids, each.pk]) for each in others[:MAX_MATCHES]],
         match_count=others.count(),
         overlay=charts.overlay_figure(results, labels),
@@ -87,7 +89,7 @@ def runs_page(request: PortfolioRequest) -> HttpResponse:
     portfolio = request.portfolio
     before, after = (
         requested_run(request, side) if request.GET.get(side) else default
-        for side, default in zip(("before", "after"), runs.usual_pair(portfolio), strict=True)
+        for side, default in zip(("before", "after"), runs.default_pair(portfolio), strict=True)
     )
     every = portfolio.run_set.defer("inputs")
     recent = every.filter(status=Status.FINISHED)[:MAX_RUNS_OFFERED]
@@ -128,7 +130,7 @@ def _scored(
     if not form.is_valid():
         return filters, []
     scale = form.cleaned_data["scale"] or "place"
-    return filters, weighted_ranking.weigh(run, form.weights, scale, among=filters.qs)
+    return filters, weighted_ranking.rank(run, form.weights, scale, among=filters.qs)
 
 
 @portfolio_view()
@@ -138,7 +140,7 @@ def weighted_ranking_page(request: PortfolioRequest) -> HttpResponse:
     form = WeightsForm(request.GET)
     filters, scored = _scored(request, run, form)
     page = page_of(request, scored)
-    shares = weighted_ranking.shares(form.weights) if scored else {}
+    shares = weighted_ranking.normalise_weights(form.weights) if scored else {}
     return show(
         request,
         "compare/weighted_ranking.html",

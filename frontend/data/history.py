@@ -30,7 +30,7 @@ def history(request: PortfolioRequest) -> HttpResponse:
         "data/history.html",
         under="history",
         page=page,
-        entries=display.tell(page, request.portfolio.currency),
+        entries=display.describe_changes(page, request.portfolio.currency),
         filters=filters,
         kinds=sorted((name, capfirst(model._meta.verbose_name_plural)) for name, model in kinds),
         usernames=usernames.order_by("username").distinct(),

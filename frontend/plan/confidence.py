@@ -24,8 +24,7 @@ from portfolio.analysis.uncertainty import stored
 from portfolio.analysis.uncertainty.decision import plan_changed_since
 from portfolio.analysis.uncertainty.jobs import queue_study
 from portfolio.common import formatting
-from portfolio.models.confidence import ConfidenceStudy
-from portfolio.models.confidence_outcome import StudyOutcome
+from portfolio.models.confidence import ConfidenceStudy, StudyOutcome
 from portfolio.screening import ranking
 
 MAX_NEEDS_SHOWN = 10

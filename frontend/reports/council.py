@@ -15,7 +15,7 @@ from frontend.reports.blocks import Flowable, text
 from frontend.reports.charts import chart
 from frontend.reports.document import Document, section
 from frontend.reports.sheet import run_document, sheet
-from portfolio.analysis.compare import facilities
+from portfolio.analysis.compare import selection
 from portfolio.analysis.plans.verdicts import plan_verdict
 from portfolio.analysis.uncertainty.stored import latest_study
 from portfolio.common import formatting
@@ -100,7 +100,7 @@ def _summary(
     else:
         first = ranked[:FIRST_PROJECTS]
         yield text(f"Cumulative cash flow of the first {len(first)}, discounted", "heading")
-        yield chart(overlay_figure(first, facilities.labels(first)), width, 230)
+        yield chart(overlay_figure(first, selection.labels(first)), width, 230)
         yield text("A project has paid back once its line stays above zero.", "note")
     yield text("How far to rely on it", "heading")
     if changed := _changed(run, ranked):

@@ -11,7 +11,7 @@ from portfolio.models.access import ResetLink
 MAX_RESET_MAILS = 5
 
 
-def knows_password(request: HttpRequest, user: User, password: str) -> bool:
+def verify_password(request: HttpRequest, user: User, password: str) -> bool:
     """Check a signed-in user's password, under the same rate limit as signing in."""
     throttling.attempt(request, "password", user.username)
     if known := user.check_password(password):

@@ -60,7 +60,7 @@ class PasswordView(ApiView):
         """Change your password. A first one is set on the account page, never by a token."""
         sent = checked_body(request, PasswordSerializer)
         user: Any = request.user
-        if not passwords.knows_password(request, user, sent["current_password"]):
+        if not passwords.verify_password(request, user, sent["current_password"]):
             raise ValidationError({"current_password": ["That is not your current password."]})
         try:
             password_validation.validate_password(sent["new_password"], user)

@@ -11,7 +11,7 @@ from rest_framework.response import Response
 
 from engine.checks import InputError
 from portfolio.analysis.cash_flow import cash_flow
-from portfolio.analysis.compare import facilities, inputs, runs, weighted_ranking
+from portfolio.analysis.compare import inputs, runs, selection, weighted_ranking
 from portfolio.api.base import ScopedViewSet
 from portfolio.api.files import file_responses
 from portfolio.api.queries import checked_query, takes_query
@@ -94,8 +94,8 @@ class CompareViewSet(ScopedViewSet):
         """Facilities or variants side by side, with the inputs on which they differ."""
         portfolio = self.get_object()
         ids = checked_query(request, ResultChoiceSerializer).get("result", [])
-        results = facilities.chosen(portfolio, ids)
-        if len(results) < facilities.FEWEST:
+        results = selection.select_results(portfolio, ids)
+        if len(results) < selection.MIN_COMPARED:
             raise InputError("A comparison needs two different results of finished runs.")
         found = {"results": results, "differences": inputs.differences(results)}
         return Response(ComparisonSerializer(found).data)
@@ -163,7 +163,7 @@ class WeightedRankingViewSet(RankingViewSet):
         run, rows = self.filtered(pk)
         query = checked_query(request, WeightsSerializer)
         weights = {name: query.get(f"weight_{name}") for name in weighted_ranking.CRITERIA}
-        scored = weighted_ranking.weigh(run, weights, query["scale"], among=rows) if run else []
+        scored = weighted_ranking.rank(run, weights, query["scale"], among=rows) if run else []
         if request.query_params.get("ordering"):
             place = {pk: number for number, pk in enumerate(rows.values_list("pk", flat=True))}
             scored.sort(key=lambda each: place[each.result.pk])

@@ -15,7 +15,7 @@ from portfolio.api.base import ReadViewSet, routes
 from portfolio.api.filters import IdFilter, by_ids
 from portfolio.api.serializing import ObjectField
 from portfolio.jobs import queue
-from portfolio.jobs.job_status import standing
+from portfolio.jobs.job_status import display_status
 from portfolio.models import Job, Result, Role, Run
 from portfolio.screening import runs
 from portfolio.screening.results import RESULT_FIELDS
@@ -28,7 +28,7 @@ class WorkSerializer(serializers.ModelSerializer):
     )
 
     def to_representation(self, instance: Run | Job) -> dict[str, Any]:
-        return super().to_representation(instance) | asdict(standing(instance))
+        return super().to_representation(instance) | asdict(display_status(instance))
 
 
 class RunSerializer(WorkSerializer):

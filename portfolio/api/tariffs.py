@@ -93,7 +93,7 @@ def _record(source: str, value: Any, portfolio: Portfolio) -> Tariff:
         tariff = read_urdb(json.dumps(value).encode())
     else:
         tariff = tariffs.download_tariff(value)
-    return tariff_record(tariffs.in_dollars(tariff, portfolio))
+    return tariff_record(tariffs.with_currency_warning(tariff, portfolio))
 
 
 class TariffViewSet(RecordViewSet):

@@ -17,8 +17,7 @@ from portfolio.api.serializing import (
     shaped_field,
 )
 from portfolio.models import Portfolio, Status
-from portfolio.models.confidence import Bands, ConfidenceStudy
-from portfolio.models.confidence_outcome import CashFlowBands, StudyOutcome
+from portfolio.models.confidence import Bands, CashFlowBands, ConfidenceStudy, StudyOutcome
 
 
 class StudySerializer(RecordSerializer):

@@ -94,7 +94,7 @@ class UploadViewSet(ReadViewSet, mixins.DestroyModelMixin):
     filterset_class = by_ids("portfolio")
 
     def get_queryset(self) -> QuerySet[Upload]:
-        uploads = actions.light(super().get_queryset())
+        uploads = actions.for_listing(super().get_queryset())
         return uploads.defer(None).defer("changes") if self.action == "retrieve" else uploads
 
     def get_serializer_class(self) -> Any:

@@ -66,7 +66,7 @@ class Entry:
     building: str = ""  # Set for a meter or project, whose own name is rarely unique.
 
 
-def tell(changes: Sequence[Change], currency: str) -> list[Entry]:
+def describe_changes(changes: Sequence[Change], currency: str) -> list[Entry]:
     known: dict[str, Any] = tracked_models()
     columns = {name: content_columns(model) for name, model in known.items()}
     names = _related_names(changes, columns)
@@ -95,7 +95,7 @@ def changes_since(record: Versioned, version: int) -> str:
     owner: Any = getattr(record, "portfolio", record)
     later = history_of(record).filter(record_version__gt=version, before__isnull=False)
     sentences = []
-    for entry in reversed(tell(list(later[:MAX_CONFLICTS]), owner.currency)):
+    for entry in reversed(describe_changes(list(later[:MAX_CONFLICTS]), owner.currency)):
         what = "; ".join(f"{d.label} from {d.before} to {d.after}" for d in entry.differences)
         more = f"; and {formatting.number(entry.more)} more" if entry.more else ""
         when = f"{formatting.day(entry.change.created_at)} at {entry.change.created_at:%H:%M} UTC"

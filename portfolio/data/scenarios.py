@@ -17,7 +17,7 @@ from records.shapes import parse
 
 MAX_RATES_BYTES = 30_000_000  # The file is read while the user waits.
 # The read options that a user may have to set for a file of rates, with their labels.
-RATES_ANSWERS = {
+RATES_OPTIONS = {
     "column": "Column",
     "unit": "Unit",
     "clock": "The file's clock",
@@ -77,7 +77,7 @@ def set_marginal_rates(
         raise InputError(
             f"{name} is over {MAX_RATES_BYTES // 10**6} MB. Keep one year of your own region."
         )
-    given: dict[str, Any] = {key: answers[key] for key in RATES_ANSWERS if answers.get(key)}
+    given: dict[str, Any] = {key: answers[key] for key in RATES_OPTIONS if answers.get(key)}
     if "column" in given:
         given["columns"] = {COLUMN: given.pop("column")}
     options, time_zone = parse(ReadOptions, given), site_time_zone(scenario.portfolio)

@@ -39,10 +39,10 @@ def add_tariff(portfolio: Portfolio, record: Tariff, *, with_successors: bool = 
 
 
 def from_catalogue(entry: CatalogueEntry, portfolio: Portfolio) -> Tariff:
-    return catalogue_record(replace(entry, tariff=in_dollars(entry.tariff, portfolio)))
+    return catalogue_record(replace(entry, tariff=with_currency_warning(entry.tariff, portfolio)))
 
 
-def in_dollars(tariff: billing.Tariff, portfolio: Portfolio) -> billing.Tariff:
+def with_currency_warning(tariff: billing.Tariff, portfolio: Portfolio) -> billing.Tariff:
     """Add a warning to a tariff priced in US dollars if the portfolio uses another currency."""
     if portfolio.currency == "USD":
         return tariff

@@ -19,7 +19,7 @@ class DisplayStatus:
     waiting_reason: str = ""
 
 
-def standing(work: Run | Job) -> DisplayStatus:
+def display_status(work: Run | Job) -> DisplayStatus:
     """Return the status to show. Stalled work shows as queued, even if its row says running."""
     if not work.is_unfinished:
         return DisplayStatus(status=work.status)

@@ -7,11 +7,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def some(rows: Sequence[object]) -> str:
+def first_few(rows: Sequence[object]) -> str:
     """List the first few of many."""
     more = f" and {len(rows) - 5:,} more" if len(rows) > 5 else ""
     return ", ".join(map(str, rows[:5])) + more
 
 
-def some_rows(rows: Sequence[int]) -> str:
-    return f"row{'s' * (len(rows) > 1)} {some(rows)}"
+def first_few_rows(rows: Sequence[int]) -> str:
+    return f"row{'s' * (len(rows) > 1)} {first_few(rows)}"

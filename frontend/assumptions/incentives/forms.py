@@ -19,8 +19,7 @@ from frontend.common.forms.definitions import (
 )
 from frontend.common.forms.fields import DayField, NumbersField
 from frontend.common.forms.rows import RowsField
-from portfolio.analysis.financing.programme_text import KINDS, PAID_ON, TECHNOLOGIES
-from portfolio.analysis.financing.programmes import free_key
+from portfolio.analysis.financing.programmes import KINDS, PAID_ON, TECHNOLOGIES, free_key
 from portfolio.models import OwnerType
 from tariffs.models import IncentiveProgramme
 

@@ -17,7 +17,7 @@ from frontend.common.records import Resource
 from frontend.common.style import MAX_BARS, Figure, axis, bars, figure
 from frontend.common.views import PortfolioRequest, page_of, portfolio_view, requested_run, show
 from portfolio.accounts import roles
-from portfolio.analysis.financing import deadlines, programme_text, programmes
+from portfolio.analysis.financing import deadlines, programmes
 from portfolio.analysis.financing.deadlines import AtRisk
 from portfolio.analysis.financing.programmes import State
 from portfolio.models import Status
@@ -81,11 +81,11 @@ def programme_list(request: PortfolioRequest) -> HttpResponse:
 def _programme_row(incentive: Incentive, currency: str, *, enabled: bool = True) -> dict[str, Any]:
     return {
         "incentive": incentive,
-        "kind": programme_text.KINDS[incentive.kind],
+        "kind": programmes.KINDS[incentive.kind],
         "state": programmes.state_of(incentive, timezone.localdate(), enabled=enabled),
-        "pays": programme_text.what_it_pays(incentive, currency),
-        "who": programme_text.who_it_is_for(incentive),
-        "when": programme_text.when_it_runs(incentive),
+        "pays": programmes.describe_payment(incentive, currency),
+        "who": programmes.describe_eligibility(incentive),
+        "when": programmes.describe_dates(incentive),
     }
 
 

@@ -18,7 +18,7 @@ from frontend.common.forms.base import RecordForm, Section, fields_of
 from frontend.common.forms.fields import NumberField
 from frontend.common.forms.rows import RowsField
 from portfolio.common.geo import country_of
-from portfolio.data.scenarios import RATES_ANSWERS, site_time_zone
+from portfolio.data.scenarios import RATES_OPTIONS, site_time_zone
 from portfolio.models import OwnerAssumptions, Portfolio, Scenario
 from portfolio.models.assumptions import emission_factor_choices
 from portfolio.readers.marginal_rates import KG_PER_KWH
@@ -134,7 +134,7 @@ class MarginalRatesForm(forms.Form):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        for name, label in RATES_ANSWERS.items():
+        for name, label in RATES_OPTIONS.items():
             self.fields[name] = forms.CharField(label=label, required=False)
         self.asked = ""
         for name, choices in _ALWAYS_ASKED.items():
@@ -144,7 +144,7 @@ class MarginalRatesForm(forms.Form):
         self.fields[name].widget = forms.Select(choices=[("", empty), *choices.items()])
 
     def ask(self, doubt: AmbiguousFileError) -> None:
-        if doubt.option not in RATES_ANSWERS:
+        if doubt.option not in RATES_OPTIONS:
             self.add_error(None, doubt.cause)
             return
         self.asked = doubt.option
@@ -154,4 +154,4 @@ class MarginalRatesForm(forms.Form):
     def questions(self) -> list[forms.BoundField]:
         """The default questions, the one now asked, and those answered before."""
         shown = (*_ALWAYS_ASKED, self.asked)
-        return [self[name] for name in RATES_ANSWERS if name in shown or self[name].value()]
+        return [self[name] for name in RATES_OPTIONS if name in shown or self[name].value()]

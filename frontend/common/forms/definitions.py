@@ -13,7 +13,7 @@ from frontend.common.forms.base import SectionedForm
 from frontend.common.forms.fields import NumberField
 from records.base import as_validation_error, is_given
 from records.shapes import parse
-from tariffs.models import Terms
+from tariffs.models import DefinitionRecord
 
 
 def percent(label: str, unit: str = "%", low: float = 0, high: float = 1, **more: Any) -> Any:
@@ -71,7 +71,7 @@ class DefinitionForm(SectionedForm, forms.Form):
 
     name = forms.CharField(max_length=200)
 
-    def __init__(self, *args: Any, instance: Terms, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, instance: DefinitionRecord, **kwargs: Any) -> None:
         self.instance = instance
         super().__init__(*args, initial=self.values() if instance.pk else {}, **kwargs)
 
@@ -98,6 +98,6 @@ class DefinitionForm(SectionedForm, forms.Form):
         except ValidationError as error:
             raise ValidationError(error.messages) from None
 
-    def save(self) -> Terms:
+    def save(self) -> DefinitionRecord:
         self.instance.save()
         return self.instance

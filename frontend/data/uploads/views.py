@@ -99,7 +99,7 @@ def _refusals_shown(request: PortfolioRequest) -> Iterator[None]:
 
 
 def _uploads(request: PortfolioRequest) -> QuerySet[Upload]:
-    uploads = actions.light(request.portfolio.upload_set.all())
+    uploads = actions.for_listing(request.portfolio.upload_set.all())
     if batch := request.GET.get("batch"):
         try:
             return uploads.filter(batch=uuid.UUID(batch)).order_by("pk")

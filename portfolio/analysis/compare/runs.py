@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from engine.finance.returns import present_value
 from portfolio.analysis.cash_flow import HALF_A_CENT
 from portfolio.analysis.compare import inputs
-from portfolio.analysis.compare.facilities import check_one_currency
+from portfolio.analysis.compare.selection import check_one_currency
 from portfolio.models import Portfolio, Result, Run, Status
 from portfolio.screening import ranking
 
@@ -51,7 +51,7 @@ class Reason:
     parts: list[NpvPart]
 
 
-def usual_pair(portfolio: Portfolio) -> tuple[Run | None, Run | None]:
+def default_pair(portfolio: Portfolio) -> tuple[Run | None, Run | None]:
     """Return the (before, after) runs to compare by default.
 
     `after` is the latest run. `before` is the latest of another scenario, or else the previous run.

@@ -19,7 +19,7 @@ MAX_WEIGHT = 100
 class Criterion:
     label: str
     more_is_better: bool
-    usual_weight: float = 0
+    default_weight: float = 0
 
 
 CRITERIA = {
@@ -52,10 +52,10 @@ class Scored:
         return own | points
 
 
-def shares(weights: Mapping[str, float | None]) -> dict[str, float]:
+def normalise_weights(weights: Mapping[str, float | None]) -> dict[str, float]:
     """Return the non-zero weights, normalised to sum to 1. With none given, use the defaults."""
     given = {name: weight for name in CRITERIA if (weight := weights.get(name)) is not None}
-    given = given or {name: each.usual_weight for name, each in CRITERIA.items()}
+    given = given or {name: each.default_weight for name, each in CRITERIA.items()}
     if not all(0 <= weight <= MAX_WEIGHT for weight in given.values()):
         raise InputError(f"A weight is out of range. Enter numbers from 0 to {MAX_WEIGHT}.")
     if not (total := sum(given.values())):
@@ -63,7 +63,7 @@ def shares(weights: Mapping[str, float | None]) -> dict[str, float]:
     return {name: weight / total for name, weight in given.items() if weight}
 
 
-def weigh(
+def rank(
     run: Run,
     weights: Mapping[str, float | None],
     scale: str = "place",
@@ -74,7 +74,7 @@ def weigh(
     `among` only hides rows, so a filter never changes a score.
     """
     results = list(ranking.ranked(run))
-    used = shares(weights)
+    used = normalise_weights(weights)
     points = {
         name: (100 * share * _criterion_scores(results, name, scale)).tolist()
         for name, share in used.items()

@@ -28,7 +28,7 @@ class PriceCheck:
     headroom_fraction: float | None
 
 
-def usual_targets(appraisal: Appraisal) -> list[Target]:
+def default_targets(appraisal: Appraisal) -> list[Target]:
     """Return the default targets: break-even, paybacks within the project's life, and an IRR."""
     paybacks = (years for years in DEFAULT_PAYBACKS_YEARS if years < appraisal.ledger.years)
     return [

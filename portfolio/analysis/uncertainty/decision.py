@@ -12,8 +12,7 @@ from engine.uncertainty.summary import band, budget_hurdle, value_of_knowing
 from portfolio.analysis.sensitivity.trial import Trial
 from portfolio.analysis.uncertainty.surrogate import Response, assumed_keys
 from portfolio.models import Result, Run
-from portfolio.models.confidence import ConfidenceStudy
-from portfolio.models.confidence_outcome import Collectable, DataNeed
+from portfolio.models.confidence import Collectable, ConfidenceStudy, DataNeed
 from portfolio.models.plans import Plan
 
 VALUES_TRIED = 50

@@ -15,8 +15,7 @@ from portfolio.analysis.uncertainty.decision import Decision, data_needs, find_d
 from portfolio.analysis.uncertainty.surrogate import Response, evaluate_draw, spreads_for
 from portfolio.common import formatting
 from portfolio.models import Result
-from portfolio.models.confidence import Bands, ConfidenceStudy
-from portfolio.models.confidence_outcome import DataNeed, GroupBands, StudyOutcome
+from portfolio.models.confidence import Bands, ConfidenceStudy, DataNeed, GroupBands, StudyOutcome
 from portfolio.models.plants import PLANT_KINDS
 from portfolio.screening.case import Case
 from portfolio.screening.runs import cases_of

@@ -30,7 +30,7 @@ _FORM_BYTES = 1_000_000  # Allowance for the request's other form fields.
 _JOB_KINDS = {UploadStatus.READING: "read_upload", UploadStatus.IMPORTING: "commit_upload"}
 
 
-def light(uploads: QuerySet[Upload]) -> QuerySet[Upload]:
+def for_listing(uploads: QuerySet[Upload]) -> QuerySet[Upload]:
     """Defer the large fields, and join each job so that its status is read in the same query."""
     return uploads.select_related("job", "uploaded_by", "imported_by").defer("preview", "changes")
 
@@ -107,7 +107,7 @@ def start(upload: Upload, stage: UploadStatus, user: Any, **fields: Any) -> Uplo
 def _locked(upload: Upload) -> Upload:
     """Lock the portfolio, as an import does, and reload the upload."""
     Portfolio.objects.select_for_update().get(pk=upload.portfolio_id)
-    current = light(Upload.objects.filter(pk=upload.pk)).first()
+    current = for_listing(Upload.objects.filter(pk=upload.pk)).first()
     if current is None:
         raise InputError("This upload has been deleted.")
     return current

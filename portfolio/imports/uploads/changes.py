@@ -13,7 +13,7 @@ from portfolio.data.snapshot import TABLES, row_of
 from portfolio.models import Portfolio, Series
 from portfolio.models.portfolios import note_inputs_changed
 from portfolio.models.series import Arrays, pack
-from portfolio.readers.phrases import some
+from portfolio.readers.phrases import first_few
 from records.base import Record, is_given, references
 
 R = TypeVar("R", bound=Record)
@@ -103,7 +103,7 @@ def undo(portfolio: Portfolio, log: Log) -> None:
     conflicts += _dependants(portfolio, created)
     if conflicts:
         raise InputError(
-            f"Nothing was undone, because later work would be lost: {some(conflicts)}. "
+            f"Nothing was undone, because later work would be lost: {first_few(conflicts)}. "
             "Undo later imports first, newest first, and take back or delete what was edited."
         )
     # With the portfolio as their origin, the deletions are not logged one by one.

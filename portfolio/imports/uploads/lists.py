@@ -19,7 +19,7 @@ from portfolio.readers.buildings import BuildingList, BuildingRow
 from portfolio.readers.limits import MAX_BUILDINGS
 from portfolio.readers.numbers import parse_numbers
 from portfolio.readers.options import ReadOptions, RowProblem
-from portfolio.readers.phrases import counted, some
+from portfolio.readers.phrases import counted, first_few
 from portfolio.readers.table import squash
 from portfolio.screening.sanity_checks import highest_price_per_kwh
 from records.base import is_given
@@ -272,7 +272,8 @@ def _report(
     if unusable := [row.name for row in rows if (row.annual_kwh or 0) <= 0]:
         draft.warnings.append(
             f"Use is missing, zero or negative in {counted(len(unusable), 'building')}: "
-            f"{some(unusable)}. Such a building is imported, but not ranked until its use is known."
+            f"{first_few(unusable)}. Such a building is imported, but not ranked until its use is "
+            "known."
         )
     uses = Counter((row.use_type_text or "", row.use_type, row.use_type_guessed) for row in rows)
     draft.preview["differences"] = differences

@@ -13,7 +13,7 @@ from portfolio.imports.uploads.draft import Draft
 from portfolio.imports.uploads.matching import Match, MeterIndex, match_meters
 from portfolio.models import Building, Meter, Portfolio, Series
 from portfolio.readers.meters import MeterFile
-from portfolio.readers.phrases import counted, some
+from portfolio.readers.phrases import counted, first_few
 
 _MAX_DAYS_CHARTED = 100
 _MIN_DAYS_COMPARED = 7
@@ -147,7 +147,7 @@ def _clear_building_totals(draft: Draft, matches: list[Match], meter_index: Mete
             draft.changes.update(meter, annual_kwh=None, annual_cost=None, peak_kw=None)
     if split:
         draft.warnings.append(
-            f"Several meters take the place of one yearly total in: {some(split)}. "
+            f"Several meters take the place of one yearly total in: {first_few(split)}. "
             "A project feeds the largest, unless it names another."
         )
 
@@ -168,8 +168,8 @@ def _compare_with_totals(draft: Draft, groups: Iterable[list[tuple[Match, Readin
                 )
     if mismatches:
         draft.warnings.append(
-            f"Over a year, the readings are far from the use that was entered: {some(mismatches)}. "
-            "Check the unit, and that each goes to the right meter."
+            "Over a year, the readings are far from the use that was entered: "
+            f"{first_few(mismatches)}. Check the unit, and that each goes to the right meter."
         )
 
 

@@ -13,7 +13,7 @@ from portfolio.readers.buildings.model import BuildingList
 from portfolio.readers.meters import read_meters
 from portfolio.readers.meters.clock import Series
 from portfolio.readers.options import AmbiguousFileError, ReadOptions
-from portfolio.readers.phrases import some
+from portfolio.readers.phrases import first_few
 from portfolio.readers.table import Sheet, squash
 
 _EPOCH = date(1970, 1, 1)
@@ -53,9 +53,9 @@ def with_bills(
         buildings.append(building)
     warnings = [*listed.warnings, *meter_file.warnings]
     if meter_file.problems:
-        warnings.append(f"Bills that could not be read: {some(meter_file.problems)}")
+        warnings.append(f"Bills that could not be read: {first_few(meter_file.problems)}")
     if short:
-        warnings.append(f"Less than a year of bills, so no yearly total: {some(short)}.")
+        warnings.append(f"Less than a year of bills, so no yearly total: {first_few(short)}.")
     return replace(
         listed,
         buildings=tuple(buildings),

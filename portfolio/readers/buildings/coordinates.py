@@ -10,7 +10,7 @@ from portfolio.readers.buildings.columns import ListTable
 from portfolio.readers.buildings.quantities import Quantity
 from portfolio.readers.numbers import parse_numbers
 from portfolio.readers.options import ReadOptions
-from portfolio.readers.phrases import some_rows
+from portfolio.readers.phrases import first_few_rows
 from portfolio.readers.table import normalise
 
 _DECIMAL = r"(?<![\d.])([-−+]?\d{1,3}[.,]\d+)"
@@ -51,7 +51,9 @@ def read_coordinates(table: ListTable, warnings: list[str]) -> tuple[Quantity, Q
     if (halves := np.isnan(north) != np.isnan(east)).any():
         north[halves] = east[halves] = np.nan
         rows = [table.row_numbers[row] for row in np.flatnonzero(halves)]
-        warnings.append(f"Latitude or longitude is missing in {some_rows(rows)}; neither is used.")
+        warnings.append(
+            f"Latitude or longitude is missing in {first_few_rows(rows)}; neither is used."
+        )
     for row in np.flatnonzero((abs(north) > 90) | (abs(east) > 180)).tolist():
         faults[row] = (
             f"Latitude {north[row]:g} and longitude {east[row]:g} are outside -90 to 90 and -180 "

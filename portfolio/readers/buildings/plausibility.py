@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from portfolio.readers.buildings.columns import ListTable
 from portfolio.readers.buildings.model import BuildingRow
 from portfolio.readers.multiples import stated_multiple
-from portfolio.readers.phrases import some_rows
+from portfolio.readers.phrases import first_few_rows
 from portfolio.readers.table import squash
 
 MIN_IN_A_TOTAL = 3
@@ -18,8 +18,8 @@ _MONTHS_COVERED = r"(number|no|num)?(of)?months(of\w+|covered|billed|reported|wi
 def plausibility_warnings(buildings: list[BuildingRow], table: ListTable) -> Iterator[str]:
     if rows := _repeated(buildings):
         yield (
-            f"An id or a name repeats in {some_rows(rows)}, which were kept as separate buildings. "
-            "If they are one building's meters or months, add them up first."
+            f"An id or a name repeats in {first_few_rows(rows)}, which were kept as separate "
+            "buildings. If they are one building's meters or months, add them up first."
         )
     if total := _unnamed_total(buildings):
         yield (
@@ -27,16 +27,19 @@ def plausibility_warnings(buildings: list[BuildingRow], table: ListTable) -> Ite
             "their total, delete it from the file."
         )
     if rows := _part_years(buildings, table):
-        yield f"Fewer than twelve months are covered in {some_rows(rows)}. The use is as written."
+        yield (
+            f"Fewer than twelve months are covered in {first_few_rows(rows)}. The use is as "
+            "written."
+        )
     if title := _title_with_multiple(table):
         yield f'The title says "{title[:100]}", which was not applied. Check the total.'
     if rows := _facing_the_pole(buildings):
         yield (
-            f"The panels face away from the sun in {some_rows(rows)}. Directions are by compass: "
-            "0 is north and 180 is south."
+            f"The panels face away from the sun in {first_few_rows(rows)}. Directions are by "
+            "compass: 0 is north and 180 is south."
         )
     if rows := [building.row for building in buildings if building.use_type_guessed]:
-        yield f"The type of use is a guess, or only the nearest, in {some_rows(rows)}."
+        yield f"The type of use is a guess, or only the nearest, in {first_few_rows(rows)}."
 
 
 def _repeated(buildings: list[BuildingRow]) -> list[int]:

@@ -19,7 +19,7 @@ from portfolio.readers.buildings.selection import (
 from portfolio.readers.buildings.use_types import map_use_type, names_a_use
 from portfolio.readers.numbers import could_be_one_number
 from portfolio.readers.options import ReadOptions, RowProblem
-from portfolio.readers.phrases import some_rows
+from portfolio.readers.phrases import first_few_rows
 from portfolio.readers.table import overflow_message
 
 _TEXT_FIELDS = ("name", "reference", "address", "tariff", "department", "year")
@@ -149,7 +149,7 @@ def _faults(
             values[values == 0] = np.nan
             if found:
                 rows = [table.row_numbers[at] for at in sorted(found)]
-                warnings.append(f"Left blank in {some_rows(rows)}. {found[min(found)]}")
+                warnings.append(f"Left blank in {first_few_rows(rows)}. {found[min(found)]}")
         else:
             for at, fault in found.items():
                 faults[at].append(fault)

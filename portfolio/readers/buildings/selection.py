@@ -13,7 +13,7 @@ from portfolio.readers.buildings.model import BuildingRow
 from portfolio.readers.buildings.quantities import is_electricity
 from portfolio.readers.numbers import is_missing, is_number
 from portfolio.readers.options import ReadOptions
-from portfolio.readers.phrases import some, some_rows
+from portfolio.readers.phrases import first_few, first_few_rows
 from portfolio.readers.table import normalise, squash
 
 _TOTAL = (
@@ -44,7 +44,7 @@ def building_rows(table: ListTable, options: ReadOptions, warnings: list[str]) -
         (dropped if is_summary else kept).append(at)
     if dropped:
         numbers = [table.row_numbers[at] for at in dropped]
-        warnings.append(f"Left out as totals or notes: {some_rows(numbers)}.")
+        warnings.append(f"Left out as totals or notes: {first_few_rows(numbers)}.")
     for column, wanted in options.keep.items():
         index = table.index(column) if column in table.candidates else None
         index = table.named(column) if index is None else index
@@ -52,7 +52,9 @@ def building_rows(table: ListTable, options: ReadOptions, warnings: list[str]) -
         matching = {cell for cell in set(cells) if normalise(cell) == normalise(wanted)}
         if not any(cells[at] in matching for at in kept):
             common = [cell for cell, _ in Counter(cells[at] for at in kept).most_common()]
-            raise InputError(f'No row has "{wanted}" under "{column}". It holds: {some(common)}.')
+            raise InputError(
+                f'No row has "{wanted}" under "{column}". It holds: {first_few(common)}.'
+            )
         kept = [at for at in kept if cells[at] in matching]
     candidates = dict(table.candidates)
     candidates["fuel"] = [
@@ -112,7 +114,7 @@ def in_year(buildings: list[BuildingRow], year: int) -> list[BuildingRow]:
     kept = [building for building in buildings if building.year in (year, None)]
     if not kept:
         years = sorted({building.year or 0 for building in buildings}, reverse=True)
-        raise InputError(f"The list has no rows for {year}. It has: {some(years)}.")
+        raise InputError(f"The list has no rows for {year}. It has: {first_few(years)}.")
     return kept
 
 
@@ -174,8 +176,8 @@ def without_superseded_parents(
     if old:
         warnings.append(
             f"Left out, as their buildings are listed singly for a later year: "
-            f"{some(list(old.values()))}."
+            f"{first_few(list(old.values()))}."
         )
     if both := [each.name for each in parents if each.row not in old]:
-        warnings.append(f"Listed with their own buildings, so may count twice: {some(both)}.")
+        warnings.append(f"Listed with their own buildings, so may count twice: {first_few(both)}.")
     return [building for building in buildings if building.row not in old]

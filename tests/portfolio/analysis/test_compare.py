@@ -120,10 +120,10 @@ def test_weighted_scores_match_hand_calculation(run, scale, expected):
         for rank, (name, years, npv) in enumerate(figures, start=1)
     )
     weights = {"discounted_payback_years": 3, "npv": 1}
-    scored = weighted_ranking.weigh(run, weights, scale)
+    scored = weighted_ranking.rank(run, weights, scale)
     assert {each.result.building: each.score for each in scored} == pytest.approx(expected)
     assert scored[-1].missing == ["discounted_payback_years"]
-    (only,) = weighted_ranking.weigh(run, weights, scale, among=run.results.filter(building="C"))
+    (only,) = weighted_ranking.rank(run, weights, scale, among=run.results.filter(building="C"))
     assert (only.weighted_rank, only.score) == (3, pytest.approx(expected["C"]))
 
 

@@ -76,7 +76,7 @@ class FileForm(SourceForm):
             tariff: Any = read_urdb(file.read(), label=data["label"])
         else:
             tariff = read_file(file.read(), file.name, ReadOptions(kind="tariff")).data
-        return tariff_record(tariffs.in_dollars(tariff, self.portfolio))
+        return tariff_record(tariffs.with_currency_warning(tariff, self.portfolio))
 
 
 class LabelForm(SourceForm):
@@ -86,4 +86,4 @@ class LabelForm(SourceForm):
 
     def build(self, data: dict[str, Any]) -> Tariff:
         tariff = tariffs.download_tariff(data["label"])
-        return tariff_record(tariffs.in_dollars(tariff, self.portfolio))
+        return tariff_record(tariffs.with_currency_warning(tariff, self.portfolio))

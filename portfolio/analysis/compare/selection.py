@@ -8,17 +8,17 @@ from engine.checks import InputError
 from portfolio.models import Portfolio, Result, Run, Status
 from portfolio.screening import ranking
 
-FEWEST, USUAL, MOST = 2, 3, 5
+MIN_COMPARED, DEFAULT_COMPARED, MAX_COMPARED = 2, 3, 5
 
 
-def chosen(portfolio: Portfolio, result_ids: Sequence[int]) -> list[Result]:
+def select_results(portfolio: Portfolio, result_ids: Sequence[int]) -> list[Result]:
     """Return these results in the order given; with none given, the top of the latest ranking."""
     ids = list(dict.fromkeys(result_ids))
     if not ids:
         run = ranking.finished_run(portfolio)
-        return list(candidates(run)[:USUAL]) if run else []
-    if len(ids) > MOST:
-        raise InputError(f"{len(ids)} are too many to compare. Choose up to {MOST}.")
+        return list(candidates(run)[:DEFAULT_COMPARED]) if run else []
+    if len(ids) > MAX_COMPARED:
+        raise InputError(f"{len(ids)} are too many to compare. Choose up to {MAX_COMPARED}.")
     finished = Result.objects.filter(run__portfolio=portfolio, run__status=Status.FINISHED)
     found = finished.prefetch_related("run").in_bulk(ids)
     for pk in ids:
