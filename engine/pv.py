@@ -10,7 +10,7 @@ from pvlib import tracking
 
 from engine.calendar import TYPICAL_YEAR_HOURS
 from engine.checks import Floats, InputError, check_range, check_series
-from engine.pv_kernels import array_power, pass_through
+from engine.pv_kernels import apply_losses, array_power
 from engine.pv_system import (
     HEAT_LOSS_W_M2_K,
     MODULES,
@@ -70,8 +70,8 @@ class LossStep:
 class PvYield:
     """A year's output before degradation. `ac_kw` is 8,760 hourly means on the weather's clock.
 
-    `nominal_kwh` is what the light on the modules would give at their rating; less each of
-    `losses` in turn it is `annual_kwh`. In-plane irradiation is the arrays' mean, weighted by size.
+    `nominal_kwh` is the plane-of-array irradiation times the DC rating; subtracting `losses` gives
+    `annual_kwh`. In-plane irradiation is the arrays' mean, weighted by size.
     """
 
     ac_kw: Floats
@@ -93,9 +93,9 @@ class PvYield:
 
 
 def simulate_pv(system: PvSystem, weather: Weather) -> PvYield:
-    """Simulate a year: Perez sky, Martin-Ruiz reflection and PVsyst's heat loss.
+    """Simulate a year with Perez transposition, Martin-Ruiz IAM and the PVsyst thermal model.
 
-    Rows do not shade one another and snow does not settle, beyond the losses entered.
+    Row-to-row shading and snow are not modelled, beyond the losses entered.
     """
     light = daylight(weather)
     array_kw = np.zeros((len(_ARRAY_STAGES), len(light.hours)))
@@ -103,7 +103,7 @@ def simulate_pv(system: PvSystem, weather: Weather) -> PvYield:
         _add_array(array_kw, array, light, system.albedo)
     totals = dict(zip(_ARRAY_STAGES, array_kw.sum(axis=1).tolist(), strict=True))
     stages, power_kw = _system_stages(system), array_kw[-1]
-    left_kwh = pass_through(power_kw, np.array(list(stages.values())))
+    left_kwh = apply_losses(power_kw, np.array(list(stages.values())))
     totals.update(zip(stages, left_kwh.tolist(), strict=True))
     if totals["nominal"] == 0:
         raise InputError(
@@ -150,7 +150,7 @@ def _add_array(stages_kw: Floats, array: PvArray, light: Daylight, albedo: float
             light.ghi_w_m2,
             light.dni_w_m2,
             light.circumsolar_w_m2,
-            light.dome_w_m2,
+            light.isotropic_w_m2,
             light.horizon_w_m2,
             light.air_temperature_c,
         ),
@@ -166,12 +166,12 @@ def _add_array(stages_kw: Floats, array: PvArray, light: Daylight, albedo: float
 
 
 def _stage(lost_fraction: float, cable: Cable | None = None) -> tuple[float, float, float]:
-    """A cable's data replaces the plain fraction."""
+    """Return a loss stage. Cable data, if given, replaces the fixed fraction."""
     return (1.0, cable.loss_fraction_per_kw, inf) if cable else (1 - lost_fraction, 0.0, inf)
 
 
 def _system_stages(system: PvSystem) -> dict[str, tuple[float, float, float]]:
-    """Return each loss between the modules and the meter, as `pass_through` takes it."""
+    """Return each loss between the modules and the meter, as `apply_losses` takes it."""
     losses = system.losses
     inverter = {
         "inverter": (system.inverter_efficiency_fraction, 0.0, inf),

@@ -1,4 +1,4 @@
-"""A version on every record, so that two people cannot overwrite each other unawares."""
+"""Optimistic locking: a version number on each record, to detect conflicting edits."""
 
 import json
 from collections.abc import Iterable
@@ -23,7 +23,7 @@ class StaleError(Exception):
 
 @cache
 def content_columns(model: type[models.Model]) -> dict[str, models.Field]:
-    """The columns that say something of a record, without its bookkeeping and its bulk."""
+    """Return the columns that hold a record's content, without bookkeeping and binary ones."""
     return {
         field.attname: field
         for field in model._meta.fields
@@ -34,7 +34,7 @@ def content_columns(model: type[models.Model]) -> dict[str, models.Field]:
     }
 
 
-def _plain(values: Values) -> Values:
+def _json_values(values: Values) -> Values:
     return json.loads(json.dumps(values, cls=DjangoJSONEncoder))
 
 
@@ -42,7 +42,7 @@ def content_of(record: models.Model, names: Iterable[str] | None = None) -> Valu
     """Return a record's content as it would be stored: all that is loaded, or the named fields."""
     columns = content_columns(type(record))
     wanted = columns.keys() - record.get_deferred_fields() if names is None else set(names)
-    return _plain(
+    return _json_values(
         {
             name: field.pre_save(record, False)
             for name, field in columns.items()
@@ -53,14 +53,14 @@ def content_of(record: models.Model, names: Iterable[str] | None = None) -> Valu
 
 class VersionedQuerySet(models.QuerySet[M]):
     def update(self, **values: Any) -> int:
-        """A bulk write that sets `updated_at` is an edit, and so makes a new version."""
+        """Update rows. An update that sets `updated_at` is an edit, and increments the version."""
         if "updated_at" in values:
             values.setdefault("version", models.F("version") + 1)
         return super().update(**values)
 
 
 class Versioned(models.Model):
-    """If `expected_version` is set, the next save fails unless that is still the stored one."""
+    """A model with a version. If `expected_version` is set and is stale, the next save raises."""
 
     version = models.PositiveIntegerField(default=1, db_default=1, editable=False)
 
@@ -76,7 +76,7 @@ class Versioned(models.Model):
             stored = None if self.pk is None else self._locked().values("version", *after).first()
             version = stored.pop("version") if stored else 0
             if expected in (None, version):
-                before = None if stored is None else _plain(stored)
+                before = None if stored is None else _json_values(stored)
                 if before is not None:
                     after = {name: value for name, value in after.items() if value != before[name]}
                     before = {name: before[name] for name in after}
@@ -88,7 +88,7 @@ class Versioned(models.Model):
         raise StaleError  # Outside the block, so that the caller's transaction stays usable.
 
     def lock(self) -> int | None:
-        """Hold the row until the transaction ends, and return its version, if it still exists."""
+        """Lock the row until the transaction ends. Return its version, or None if it is deleted."""
         return self._locked().values_list("version", flat=True).first()
 
     def _locked(self) -> models.QuerySet[Any]:

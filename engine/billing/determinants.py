@@ -1,4 +1,4 @@
-"""The first stage of billing: from series of steps to the monthly sums and peaks that are priced.
+"""Billing determinants, the first stage of billing: monthly sums and peaks from interval data.
 
 Every array has a row for the site without generation, then one for each operating year.
 """
@@ -17,7 +17,7 @@ _NO_PRICE = np.zeros(0)
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Determinants:
-    """Row by month by period; the hourly values are row by month."""
+    """Arrays of shape (row, month, period). The hourly values are (row, month)."""
 
     imported_kwh: Floats
     exported_kwh: Floats
@@ -27,7 +27,7 @@ class Determinants:
 
 
 def flow_determinants(layout: Layout, imported_kwh: Floats, exported_kwh: Floats) -> Determinants:
-    """Sum up any flows at the meter, given as row by step, such as those behind a battery."""
+    """Aggregate imports and exports of shape (row, step), such as those with a battery."""
     rows, periods = len(imported_kwh), layout.energy_period_count
 
     def by_period(flows: Floats) -> Floats:
@@ -88,19 +88,19 @@ def _sum_flows(
     load: Floats,
     generation: Floats,
     factors: Floats,
-    spill: float,
+    subhourly_fraction: float,
     cells: Integers,
     price: Floats,
     sums: Floats,
 ) -> None:
-    """Fill `sums` with what is bought and sold, row by cell, weighted by any `price`.
+    """Fill `sums` with imports and exports by row and cell, weighted by `price` if given.
 
-    Most steps lie on one side of the load in every year, so their sum is all that a year needs.
-    Only the few that cross it as the output fades are balanced year by year.
+    In most steps, generation is below the load in every year or above it in every year, so one sum
+    serves all years. Only steps that cross over as the output degrades are balanced year by year.
     """
     least, most = _span(factors)
     count, rows = sums.shape[2], len(factors)
-    # By cell: use and output where the output is all used, and where it covers the use.
+    # Load and generation by cell: "short" where generation is below load, "over" where above.
     short_use, short_output = np.zeros(count), np.zeros(count)
     over_use, over_output = np.zeros(count), np.zeros(count)
     all_use, crossing = np.zeros(count), np.zeros((2, count, rows))
@@ -116,17 +116,25 @@ def _sum_flows(
             over_output[cell] += output * weight
         else:
             for row in range(1, rows):
-                bought, sold = _flows(used, output * factors[row], spill)
-                crossing[0, cell, row] += bought * weight
-                crossing[1, cell, row] += sold * weight
+                imported, exported = _flows(used, output * factors[row], subhourly_fraction)
+                crossing[0, cell, row] += imported * weight
+                crossing[1, cell, row] += exported * weight
     for cell in range(count):
         sums[0, 0, cell] = all_use[cell]
         for row in range(1, rows):
-            made, spilt = short_output[cell] * factors[row], spill * over_use[cell]
-            bought = short_use[cell] - made * (1 - spill) + spilt
-            sold = made * spill + over_output[cell] * factors[row] - over_use[cell] + spilt
-            sums[0, row, cell] = bought + crossing[0, cell, row]
-            sums[1, row, cell] = sold + crossing[1, cell, row]
+            generated, subhourly_kwh = (
+                short_output[cell] * factors[row],
+                subhourly_fraction * over_use[cell],
+            )
+            imported = short_use[cell] - generated * (1 - subhourly_fraction) + subhourly_kwh
+            exported = (
+                generated * subhourly_fraction
+                + over_output[cell] * factors[row]
+                - over_use[cell]
+                + subhourly_kwh
+            )
+            sums[0, row, cell] = imported + crossing[0, cell, row]
+            sums[1, row, cell] = exported + crossing[1, cell, row]
 
 
 @njit(cache=True)
@@ -134,33 +142,35 @@ def _find_peaks(
     load: Floats,
     generation: Floats,
     factors: Floats,
-    spill: float,
+    subhourly_fraction: float,
     cells: Integers,
     window_steps: int,
     peaks: Floats,
 ) -> None:
-    """Fill `peaks` with the most that is bought in one window, cell by row.
+    """Fill `peaks` with the highest import in any demand window, by cell and row.
 
-    What is bought is convex in the factor, so no year buys more than the best or the worst. A
-    window in which neither of those beats the cell's lowest peak so far is passed over.
+    Import is convex in the generation factor, so it is highest at one of the extreme factors. A
+    window is skipped if neither extreme exceeds the cell's lowest peak so far.
     """
     least, most = _span(factors)
-    lowest, bought = np.zeros(len(peaks)), np.zeros(len(factors))
+    lowest, imported = np.zeros(len(peaks)), np.zeros(len(factors))
     used = at_least = at_most = 0.0
     first = 0
     for step in range(len(load)):
         used += load[step]
-        at_least += _flows(load[step], generation[step] * least, spill)[0]
-        at_most += _flows(load[step], generation[step] * most, spill)[0]
+        at_least += _flows(load[step], generation[step] * least, subhourly_fraction)[0]
+        at_most += _flows(load[step], generation[step] * most, subhourly_fraction)[0]
         if step + 1 - first < window_steps:
             continue
         cell = cells[first]
         if used > peaks[cell, 0] or max(at_least, at_most) > lowest[cell]:
             for each in range(first, step + 1):
                 for row in range(len(factors)):
-                    bought[row] += _flows(load[each], generation[each] * factors[row], spill)[0]
+                    imported[row] += _flows(
+                        load[each], generation[each] * factors[row], subhourly_fraction
+                    )[0]
             for row in range(len(factors)):
-                peaks[cell, row], bought[row] = max(peaks[cell, row], bought[row]), 0.0
+                peaks[cell, row], imported[row] = max(peaks[cell, row], imported[row]), 0.0
             lowest[cell] = _span(peaks[cell])[0]
         first, used, at_least, at_most = step + 1, 0.0, 0.0, 0.0
 
@@ -175,11 +185,11 @@ def _span(by_row: Floats) -> tuple[float, float]:
 
 
 @njit(inline="always")
-def _flows(used: float, made: float, spill: float) -> tuple[float, float]:
-    """Return what is bought and what is sold in one step."""
-    kept = min(used, made)
-    kept -= spill * max(kept, 0.0)
-    return used - kept, made - kept
+def _flows(used: float, generated: float, subhourly_fraction: float) -> tuple[float, float]:
+    """Return the import and the export in one step."""
+    self_consumed = min(used, generated)
+    self_consumed -= subhourly_fraction * max(self_consumed, 0.0)
+    return used - self_consumed, generated - self_consumed
 
 
 def stated_determinants(
@@ -189,19 +199,21 @@ def stated_determinants(
     factors: Floats,
     self_consumption_fraction: float,
 ) -> Determinants:
-    """Use a stated share of the generation on site, as far as each month's load in a period goes.
+    """Apply a stated self-consumption share, capped by the load in each month and period.
 
-    Nothing is known of single steps, so the peaks stay those of the load.
+    The timing within a period is unknown, so the peaks stay those of the load.
     """
     gross = flow_determinants(layout, load_kwh[None], generation_kwh[None])
-    made = gross.exported_kwh * factors[:, None, None]
-    kept = np.minimum(made * self_consumption_fraction, gross.imported_kwh)
-    monthly = made.sum(axis=2)
-    share = np.divide(kept.sum(axis=2), monthly, out=np.zeros_like(monthly), where=monthly != 0)
+    generated = gross.exported_kwh * factors[:, None, None]
+    self_consumed = np.minimum(generated * self_consumption_fraction, gross.imported_kwh)
+    monthly = generated.sum(axis=2)
+    share = np.divide(
+        self_consumed.sum(axis=2), monthly, out=np.zeros_like(monthly), where=monthly != 0
+    )
     hourly_value = gross.hourly_export_value * factors[:, None]
     return Determinants(
-        imported_kwh=gross.imported_kwh - kept,
-        exported_kwh=made - kept,
+        imported_kwh=gross.imported_kwh - self_consumed,
+        exported_kwh=generated - self_consumed,
         peak_kw=gross.peak_kw.repeat(len(factors), axis=0),
         hourly_import_cost=gross.hourly_import_cost - hourly_value * share,
         hourly_export_value=hourly_value * (1 - share),

@@ -1,4 +1,4 @@
-"""The meter that a battery stands behind: its flows, its bills and its prices at the margin."""
+"""A battery's site: its flows at the meter, its bills and its marginal prices."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,7 +12,7 @@ from engine.billing.determinants import flow_determinants
 from engine.billing.export_rule import ExportRule
 from engine.billing.layout import Layout, lay_out
 from engine.billing.pricing import price_purchases
-from engine.billing.statements import Statements, draw_up
+from engine.billing.statements import Statements, build_statements
 from engine.billing.tariff import Account, Tariff
 from engine.calendar import Calendar
 from engine.checks import Floats, InputError, check_fraction, check_series
@@ -52,14 +52,14 @@ class MeteredSite:
         return lay_out(self.in_force, self.calendar)
 
     def balance(self, factor: float) -> tuple[Floats, Floats]:
-        """Return the load less a year's generation, and what is both bought and sold in a step."""
-        made = self.generation_kwh * factor
-        kept = np.maximum(np.minimum(self.load_kwh, made), 0.0)
-        return self.load_kwh - made, self.subhourly_export_fraction * kept
+        """Return a year's net load, and the sub-hourly energy both imported and exported."""
+        generated = self.generation_kwh * factor
+        self_consumed = np.maximum(np.minimum(self.load_kwh, generated), 0.0)
+        return self.load_kwh - generated, self.subhourly_export_fraction * self_consumed
 
     def first_year(self, imported_kwh: Floats, exported_kwh: Floats) -> Statements:
         """Price one year's flows, as row 1."""
-        return draw_up(
+        return build_statements(
             tariff=self.in_force,
             account=self.account,
             calendar=self.calendar,
@@ -93,9 +93,9 @@ class MeteredSite:
 
 
 def marginal_prices(site: MeteredSite, plain: Statements, year: int) -> tuple[Floats, Floats]:
-    """Return what one more kWh bought costs and one more sold earns, in each step of a year.
+    """Return the marginal import and export price per kWh in each step of a year.
 
-    They are read off `plain`, the first year without a battery, with its blocks, riders and taxes.
+    They come from `plain`, the first year without a battery, and include tiers, riders and taxes.
     """
     layout, rule = site.layout, site.export_rule
     if rule.term_years is not None and year > rule.term_years:

@@ -1,4 +1,4 @@
-"""The least role that may change each kind of record, for pages and API alike."""
+"""The minimum role needed to change each kind of record, shared by the pages and the API."""
 
 from django.core.exceptions import PermissionDenied
 from django.db import models
@@ -17,8 +17,8 @@ def write_role(model: type[models.Model]) -> Role:
     return _WRITE_ROLES.get(model, Role.EDITOR)
 
 
-def require(held: Role | None, needed: Role) -> None:
-    if held not in needed.and_above():
+def require(role: Role | None, needed: Role) -> None:
+    if role not in needed.and_above():
         raise PermissionDenied(
             f"This needs the role of {needed.value} in the portfolio. Ask one of its admins."
         )

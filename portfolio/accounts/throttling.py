@@ -1,4 +1,4 @@
-"""Limits on attempts. They are counted in the database, so they hold across processes."""
+"""Rate limits. The counters are in the database, so all processes share them."""
 
 import ipaddress
 import math
@@ -15,9 +15,9 @@ from django.utils import timezone
 from portfolio.models.access import Tally, digest_secret
 
 SIGN_IN_WINDOW = timedelta(minutes=15)
-# Many people may share an address, and many addresses may try one name.
-WIDER_LIMIT_FACTOR = 10
-REPORTS_PER_LIMIT = 20
+# Raises the per-address and per-username limits, because many people may share one address.
+SHARED_LIMIT_FACTOR = 10
+FLUSHES_PER_LIMIT = 20
 
 
 class TooManyAttemptsError(Exception):
@@ -28,8 +28,8 @@ class TooManyAttemptsError(Exception):
         super().__init__(f"There have been too many attempts. Try again in {wait}.")
 
 
-def address_of(request: HttpRequest) -> str:
-    """The client's address. Of X-Forwarded-For, only what our own proxies added is believed."""
+def client_address(request: HttpRequest) -> str:
+    """Return the client's IP address. In X-Forwarded-For, only our own proxies are trusted."""
     forwarded = request.headers.get("X-Forwarded-For", "").replace(",", " ").split()
     chain = [*forwarded, request.META.get("REMOTE_ADDR", "")]
     text = chain[max(0, len(chain) - 1 - settings.TRUSTED_PROXIES)]
@@ -42,62 +42,65 @@ def address_of(request: HttpRequest) -> str:
     return str(address.ipv4_mapped or ipaddress.ip_network((int(address), 64), strict=False))
 
 
-def _add(key: str, count: int, window: timedelta) -> Tally:
+def _increment(key: str, count: int, window: timedelta) -> Tally:
     now = timezone.now()
-    fresh = Tally(key=digest_secret(key), expires_at=now + window)
+    created = Tally(key=digest_secret(key), expires_at=now + window)
     Tally.objects.filter(expires_at__lte=now).delete()
-    Tally.objects.bulk_create([fresh], ignore_conflicts=True)
-    tally = Tally.objects.filter(pk=fresh.pk)
-    tally.update(count=F("count") + count)
-    return tally.first() or fresh
+    Tally.objects.bulk_create([created], ignore_conflicts=True)
+    counter = Tally.objects.filter(pk=created.pk)
+    counter.update(count=F("count") + count)
+    return counter.first() or created
 
 
 def _limits(request: HttpRequest, purpose: str, name: str) -> dict[str, int]:
-    address, name, most = address_of(request), name.casefold(), settings.SIGN_IN_ATTEMPTS
+    address, name, limit = client_address(request), name.casefold(), settings.SIGN_IN_ATTEMPTS
     return {
-        f"{purpose} from {address} as {name}": most,
-        f"{purpose} from {address}": most * WIDER_LIMIT_FACTOR,
-        f"{purpose} as {name}": most * WIDER_LIMIT_FACTOR,
+        f"{purpose} from {address} as {name}": limit,
+        f"{purpose} from {address}": limit * SHARED_LIMIT_FACTOR,
+        f"{purpose} as {name}": limit * SHARED_LIMIT_FACTOR,
     }
 
 
 def attempt(request: HttpRequest, purpose: str, name: str) -> None:
-    """Count an attempt before it is judged, so that many at once gain nothing."""
-    for key, most in _limits(request, purpose, name).items():
-        tally = _add(key, 1, SIGN_IN_WINDOW)
-        if tally.count > most:
-            raise TooManyAttemptsError((tally.expires_at - timezone.now()).total_seconds())
+    """Count an attempt, and raise if it is over a limit.
+
+    Call this before checking the credentials, so that parallel requests cannot exceed the limit.
+    """
+    for key, limit in _limits(request, purpose, name).items():
+        counter = _increment(key, 1, SIGN_IN_WINDOW)
+        if counter.count > limit:
+            raise TooManyAttemptsError((counter.expires_at - timezone.now()).total_seconds())
 
 
 def reset_attempts(request: HttpRequest, purpose: str, name: str) -> None:
-    """Take back an attempt that succeeded."""
+    """Remove one successful attempt from the counters."""
     keys = [digest_secret(key) for key in _limits(request, purpose, name)]
     Tally.objects.filter(pk__in=keys, count__gt=0).update(count=F("count") - 1)
 
 
 class RateLimit:
-    """Counts requests by the minute. A process reports them in batches, so most write nothing."""
+    """A per-minute request limit. Counts are saved in batches, so most requests write nothing."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._minute = 0
-        self._unreported: Counter[str] = Counter()
-        self._reported: Counter[str] = Counter()
+        self._pending: Counter[str] = Counter()
+        self._flushed: Counter[str] = Counter()
 
-    def count(self, who: str, most: int) -> None:
+    def count(self, client: str, limit: int) -> None:
         minute, second = divmod(int(time.time()), 60)
-        key, batch = f"requests of {who} in {minute}", 0
+        key, batch = f"requests of {client} in {minute}", 0
         with self._lock:
             if minute != self._minute:
-                self._minute, self._unreported, self._reported = minute, Counter(), Counter()
-            if self._reported[key] + self._unreported[key] >= most:
+                self._minute, self._pending, self._flushed = minute, Counter(), Counter()
+            if self._flushed[key] + self._pending[key] >= limit:
                 raise TooManyAttemptsError(60 - second)
-            self._unreported[key] += 1
-            if self._unreported[key] >= most / REPORTS_PER_LIMIT:
-                batch = self._unreported.pop(key)
+            self._pending[key] += 1
+            if self._pending[key] >= limit / FLUSHES_PER_LIMIT:
+                batch = self._pending.pop(key)
         if batch:
-            total = self._reported[key] = _add(key, batch, timedelta(minutes=1)).count
-            if total > most:
+            total = self._flushed[key] = _increment(key, batch, timedelta(minutes=1)).count
+            if total > limit:
                 raise TooManyAttemptsError(60 - second)
 
 

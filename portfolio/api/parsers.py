@@ -1,4 +1,4 @@
-"""Reading JSON, and refusing by name what no field could hold."""
+"""A JSON parser that rejects unstorable values and names the field that holds them."""
 
 import re
 from typing import Any
@@ -6,14 +6,14 @@ from typing import Any
 from rest_framework import parsers
 from rest_framework.exceptions import ParseError, ValidationError
 
-LARGEST_NUMBER = 1e30  # Fields have narrower ranges of their own.
+MAX_NUMBER = 1e30  # Fields have narrower ranges of their own.
 MAX_NESTING = 40
 TOO_DEEP = "The request is nested too deeply."
-_HALF_CHARACTER = re.compile(r"[\ud800-\udfff]")
+_LONE_SURROGATE = re.compile(r"[\ud800-\udfff]")
 
 
 class JSONParser(parsers.JSONParser):
-    strict = False  # Let NaN and Infinity in, far enough to say where they are.
+    strict = False  # Parse NaN and Infinity, so that the error can name their field.
 
     def parse(self, *args: Any, **kwargs: Any) -> Any:
         data = super().parse(*args, **kwargs)
@@ -28,15 +28,15 @@ def _check(value: Any, path: tuple[str, ...]) -> None:
         raise ParseError(TOO_DEEP)
     if isinstance(value, dict):
         for key, each in value.items():
-            if _HALF_CHARACTER.search(key):
+            if _LONE_SURROGATE.search(key):
                 raise ParseError("A field's name holds a character that is not valid Unicode.")
             _check(each, (*path, key))
     elif isinstance(value, list):
         for number, each in enumerate(value, 1):
             _check(each, (*path, f"item {number}"))
-    elif isinstance(value, str) and _HALF_CHARACTER.search(value):
+    elif isinstance(value, str) and _LONE_SURROGATE.search(value):
         _refuse(path, "This holds a character that is not valid Unicode. Remove it.")
-    elif isinstance(value, int | float) and not abs(value) <= LARGEST_NUMBER:
+    elif isinstance(value, int | float) and not abs(value) <= MAX_NUMBER:
         _refuse(path, f"{value!s:.30} is out of range. Enter a finite number of a usual size.")
 
 

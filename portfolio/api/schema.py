@@ -1,4 +1,4 @@
-"""What the OpenAPI description says of every route: its refusals, ranges and deletions."""
+"""Additions to the OpenAPI schema: error responses, numeric ranges and cascading deletes."""
 
 from functools import cache
 from typing import Any
@@ -16,7 +16,7 @@ ERROR = {
     "properties": {"detail": {}},
     "additionalProperties": True,
 }
-REFUSALS = {
+ERROR_RESPONSES = {
     "400": "The input cannot be used. Nothing was changed.",
     "401": "There is no token, or it is unknown or revoked.",
     "403": "Your role or a read-only token does not allow this.",
@@ -50,11 +50,11 @@ class AutoSchema(openapi.AutoSchema):
     def get_description(self) -> str:  # type: ignore[override]
         description = super().get_description()
         if getattr(self.view, "action", None) == "destroy" and hasattr(self.view, "model"):
-            return f"{description}\n\n{delete.in_general(self.view.model)}".strip()
+            return f"{description}\n\n{delete.describe_cascade(self.view.model)}".strip()
         return description
 
     def _is_list_view(self, serializer: Any = None) -> bool:
-        """The library does not see a list in a route that can also answer with a file."""
+        """drf-spectacular does not recognise a list route that can also return a file."""
         is_list = serializer is None and getattr(self.view, "action", None) == "list"
         return is_list or super()._is_list_view(serializer)
 
@@ -75,19 +75,19 @@ class AutoSchema(openapi.AutoSchema):
 
 @cache
 def description() -> dict[str, Any]:
-    """It takes seconds to work out, and is the same for everyone until the process ends."""
+    """Generate the schema once a process. It takes seconds, and is the same for every user."""
     return generators.SchemaGenerator().get_schema(public=True)
 
 
-class KeptGenerator(generators.SchemaGenerator):
+class CachedSchemaGenerator(generators.SchemaGenerator):
     def get_schema(self, request: Any = None, public: bool = False) -> dict[str, Any]:
         return description()
 
 
-def add_refusals(result: dict[str, Any], **_: Any) -> dict[str, Any]:
+def add_error_responses(result: dict[str, Any], **_: Any) -> dict[str, Any]:
     content = {"application/json": {"schema": {"$ref": "#/components/schemas/Refusal"}}}
     result["components"]["schemas"]["Refusal"] = ERROR
     result["components"]["responses"] = {
-        code: {"description": text, "content": content} for code, text in REFUSALS.items()
+        code: {"description": text, "content": content} for code, text in ERROR_RESPONSES.items()
     }
     return result

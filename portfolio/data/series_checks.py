@@ -1,4 +1,4 @@
-"""Opening a series that came from outside, and checking that it is what its record needs."""
+"""Decoding and validating the time series in an imported portfolio file."""
 
 import base64
 import io
@@ -15,21 +15,22 @@ from engine.calendar import TYPICAL_YEAR_HOURS
 from engine.checks import InputError, check_range
 from engine.readings import DAY_S, QUANTITIES, Readings
 from engine.weather import Weather
+from portfolio.common import formatting
 from portfolio.models.series import Arrays, unpack
 from portfolio.models.weather import weather_from_arrays
 from portfolio.readers.limits import check_size
 
 MAX_ARRAYS = 50
-LONGEST_READING_S = 50 * 366 * DAY_S
+MAX_READING_S = 50 * 366 * DAY_S
 _HOURS = (TYPICAL_YEAR_HOURS,)
-_DAMAGED = (
+_DECODING_ERRORS = (
     *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, OverflowError),
     *(ValueError, TypeError, SyntaxError, TokenError),  # From an array's header.
 )
 
 
 def open_series(text: object) -> Arrays:
-    """Decode an npz file in base 64, allocating no more than it really holds."""
+    """Decode a base64 npz file, checking its declared sizes before any array is allocated."""
     if not isinstance(text, str):
         raise InputError("It is not text.")
     try:
@@ -44,7 +45,7 @@ def open_series(text: object) -> Arrays:
         return unpack(content)
     except InputError:
         raise
-    except _DAMAGED:
+    except _DECODING_ERRORS:
         raise InputError("It is damaged.") from None
 
 
@@ -66,7 +67,7 @@ def _require(
 ) -> None:
     values = arrays.get(name)
     if values is None or values.dtype.kind == "U" or values.shape not in shapes:
-        counts = " or ".join(f"{math.prod(shape):,}" for shape in shapes)
+        counts = " or ".join(formatting.number(math.prod(shape)) for shape in shapes)
         raise InputError(f"It needs {name}, with a length of {counts} and only numbers.")
     for extreme in (values.min(), values.max()):
         check_range(name, extreme, low, high)
@@ -80,7 +81,7 @@ def _check_readings(arrays: Arrays) -> None:
     if not arrays["start_s"].ndim:
         raise InputError("It needs a list of starts.")
     readings = Readings.from_arrays(arrays)
-    if np.any(readings.duration_s > LONGEST_READING_S):
+    if np.any(readings.duration_s > MAX_READING_S):
         raise InputError("A reading lasts for more than fifty years.")
     if np.any((np.diff(readings.start_s) == 0) & (np.diff(readings.duration_s) <= 0)):
         raise InputError("Its readings repeat a period.")

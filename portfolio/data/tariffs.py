@@ -1,4 +1,4 @@
-"""Adding a tariff to a portfolio, for pages and API alike."""
+"""Adding a tariff to a portfolio, shared by the pages and the API."""
 
 from dataclasses import replace
 
@@ -39,11 +39,11 @@ def add_tariff(portfolio: Portfolio, record: Tariff, *, with_successors: bool = 
 
 
 def from_catalogue(entry: CatalogueEntry, portfolio: Portfolio) -> Tariff:
-    return catalogue_record(replace(entry, tariff=in_dollars(entry.tariff, portfolio)))
+    return catalogue_record(replace(entry, tariff=with_currency_warning(entry.tariff, portfolio)))
 
 
-def in_dollars(tariff: billing.Tariff, portfolio: Portfolio) -> billing.Tariff:
-    """Warn where prices from a source in the United States enter another currency's portfolio."""
+def with_currency_warning(tariff: billing.Tariff, portfolio: Portfolio) -> billing.Tariff:
+    """Add a warning to a tariff priced in US dollars if the portfolio uses another currency."""
     if portfolio.currency == "USD":
         return tariff
     warning = (
@@ -54,6 +54,6 @@ def in_dollars(tariff: billing.Tariff, portfolio: Portfolio) -> billing.Tariff:
 
 
 def download_tariff(label: str) -> billing.Tariff:
-    """Ask the Utility Rate Database. Call this outside a transaction, as it may take a while."""
+    """Fetch a tariff from the Utility Rate Database. It is slow: call it outside a transaction."""
     reply = fetch_urdb(label, base_url=settings.OPENEI_URL, api_key=settings.OPENEI_API_KEY)
     return read_urdb(reply)

@@ -1,4 +1,4 @@
-"""The records that one row of a building list stands for."""
+"""Converting a row of a building list to model instances."""
 
 from dataclasses import dataclass
 
@@ -8,15 +8,15 @@ from portfolio.readers.buildings import BuildingRow
 
 
 @dataclass(frozen=True, kw_only=True)
-class Listed:
-    """Unsaved. There is a project only if the list says something of one."""
+class RowRecords:
+    """The unsaved records of one row. `project` is None unless the row gives a size or an angle."""
 
     building: Building
     meter: Meter
     project: Project | None
 
 
-def listed_records(row: BuildingRow) -> Listed:
+def listed_records(row: BuildingRow) -> RowRecords:
     unknown_use = row.use_type_guessed and not row.use_type_text
     building = unsaved(
         Building,
@@ -42,4 +42,4 @@ def listed_records(row: BuildingRow) -> Listed:
     design = {name: getattr(row, name) for name in ("size_kw", "tilt_deg", "azimuth_deg")}
     designed = any(value is not None for value in design.values())
     project = unsaved(Project, building=building, **design) if designed else None
-    return Listed(building=building, meter=meter, project=project)
+    return RowRecords(building=building, meter=meter, project=project)

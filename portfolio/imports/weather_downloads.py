@@ -1,4 +1,4 @@
-"""The job that downloads weather, calling a service only for places that have none nearby."""
+"""The weather download job. It calls a service only for locations without nearby weather."""
 
 from dataclasses import dataclass
 from datetime import timedelta
@@ -9,6 +9,7 @@ from django.db import models, transaction
 from django.utils import timezone
 
 from engine.checks import InputError
+from portfolio.common import formatting
 from portfolio.common.geo import Position, distance_km
 from portfolio.imports.weather_services import (
     Download,
@@ -37,7 +38,7 @@ class Service(models.TextChoices):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Wanted:
+class Location:
     position: Position
     near: str = ""
 
@@ -81,31 +82,33 @@ def queue_download(
     return queue.queue_job(portfolio, KIND, parameters, requested_by=requested_by)
 
 
-def group_by_nearness(far: list[FarBuilding]) -> list[Wanted]:
-    """Return one building's place for each group of neighbours, the largest group first."""
-    sizes: dict[Wanted, int] = {}
+def cluster_locations(far: list[FarBuilding]) -> list[Location]:
+    """Cluster nearby buildings, and return one location for each cluster, largest first."""
+    sizes: dict[Location, int] = {}
     for each in far:
         leaders = (w for w in sizes if distance_km(w.position, each.position) <= GROUP_WITHIN_KM)
         leader = next(leaders, None)
         if leader is None and len(sizes) < MAX_PLACES:
-            leader = Wanted(position=each.position, near=each.building.name)
+            leader = Location(position=each.position, near=each.building.name)
         if leader:
             sizes[leader] = sizes.get(leader, 0) + 1
-    return sorted(sizes, key=lambda wanted: -sizes[wanted])
+    return sorted(sizes, key=lambda location: -sizes[location])
 
 
 def execute(job: Job, report_progress: queue.Progress) -> dict[str, Any]:
-    """Each year is kept as it arrives, so a second attempt carries on from the first."""
+    """Run the job. Each year is saved as it arrives, so a retry resumes where it stopped."""
     asked, portfolio = job.parameters, job.portfolio
     if asked["position"]:
-        places = [Wanted(position=tuple(asked["position"]))]
+        places = [Location(position=tuple(asked["position"]))]
     else:
-        places = group_by_nearness(coverage(portfolio).uncovered)
+        places = cluster_locations(coverage(portfolio).uncovered)
     service = Service(asked["service"])
     outcome: dict[str, list[Any]] = {"downloaded": [], "shared": [], "refused": []}
     for done, place in enumerate(places):
         report_progress(done / len(places))
-        if not asked["even_if_near"] and (near := _hours_near(portfolio, place.position)):
+        if not asked["even_if_near"] and (
+            near := _nearby_hourly_weather(portfolio, place.position)
+        ):
             outcome["shared"].append(near.pk)
             continue
         try:
@@ -119,12 +122,12 @@ def execute(job: Job, report_progress: queue.Progress) -> dict[str, Any]:
                 raise
             outcome["refused"].append({"near": place.near, "reason": str(error)})
         else:
-            outcome["downloaded"].append(_keep(portfolio, service, place, download).pk)
+            outcome["downloaded"].append(_save_weather(portfolio, service, place, download).pk)
     return outcome
 
 
-def _hours_near(portfolio: Portfolio, here: Position) -> WeatherYear | None:
-    """Monthly means do not count, as real hours are better."""
+def _nearby_hourly_weather(portfolio: Portfolio, here: Position) -> WeatherYear | None:
+    """Return the nearest hourly weather within range. Years made from monthly means are ignored."""
     years = WeatherYear.objects.filter(portfolio=portfolio).exclude(hours_digest="")
     away = {year: distance_km(here, year.position) for year in years if year.position}
     near = [year for year in away if away[year] <= SHARED_WITHIN_KM]
@@ -141,14 +144,16 @@ def _download(service: Service, position: Position) -> Download:
     away_km = distance_km(position, (weather.latitude, weather.longitude))
     if away_km > SHARED_WITHIN_KM:
         raise WeatherServiceError(
-            f"{service.label} answered with the weather of a place {away_km:,.0f} km away, so it "
-            "was not kept."
+            f"{service.label} answered with the weather of a place {formatting.number(away_km)} km "
+            "away, so it was not kept."
         )
     return download
 
 
 @transaction.atomic
-def _keep(portfolio: Portfolio, service: Service, place: Wanted, download: Download) -> WeatherYear:
+def _save_weather(
+    portfolio: Portfolio, service: Service, place: Location, download: Download
+) -> WeatherYear:
     portfolio.lock()
     weather = download.file.weather
     digest = Series.store(portfolio.pk, weather_to_arrays(weather))

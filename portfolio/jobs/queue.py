@@ -1,7 +1,7 @@
-"""Queueing and executing jobs so that a lost or doubled message does no harm.
+"""Queueing and executing jobs, safely against lost and duplicated messages.
 
-The database holds the queue. A message names no job: it only has a worker take the oldest one that
-waits. Whoever locks both a run and one of its jobs locks the run first.
+The queue is in the database. A message names no job: it only makes a worker take the oldest queued
+one. To avoid deadlock, always lock a run before any of its jobs.
 """
 
 import logging
@@ -22,7 +22,7 @@ from engine.checks import InputError
 from portfolio.common import log_context
 from portfolio.jobs import broker
 from portfolio.models import UNFINISHED, Job, Portfolio, Role, Run, Status
-from portfolio.models.jobs import silence_cutoff
+from portfolio.models.jobs import heartbeat_cutoff
 
 logger = logging.getLogger(__name__)
 
@@ -82,7 +82,7 @@ def execute(job_id: int) -> bool:
         if not claimed:
             return False
         job = Job.objects.get(pk=job_id)
-    with log_context.about(run=job.run_id, job=job.pk):
+    with log_context.bind(run=job.run_id, job=job.pk):
         logger.info("Attempt %s at %s begins.", job.attempts, job.kind)
         try:
             _attempt(job)
@@ -109,7 +109,7 @@ def _attempt(job: Job) -> None:
     except InputError as error:
         _end(job, attempt, status=Status.FAILED, error=str(error))
     except Exception:
-        # A fault of ours must still end the job, or its page would wait for ever.
+        # An unexpected error must still end the job, or its page would wait for ever.
         logger.exception("The job failed.")
         error_text = f"Sunrank met a fault of its own. The worker's log has it under job={job.pk}."
         _end(job, attempt, status=Status.FAILED, error=error_text)
@@ -119,7 +119,7 @@ def _attempt(job: Job) -> None:
 def _end(job: Job, attempt: QuerySet[Job], *, status: Status, **fields: Any) -> None:
     if job.run_id:
         lock_unfinished_run(job.run_id)
-        fields["parameters"] = {}  # Its results hold the same rows.
+        fields["parameters"] = {}  # The run's results store the same inputs.
     if attempt.update(status=status, **fields):
         logger.info("The job is %s.", status)
         if job.run_id and status == Status.FAILED:
@@ -127,14 +127,14 @@ def _end(job: Job, attempt: QuerySet[Job], *, status: Status, **fields: Any) -> 
 
 
 def lock_unfinished_run(run_id: int) -> bool:
-    """Take the run's lock until the transaction ends, and say whether the run still goes on."""
+    """Lock the run until the transaction ends, and return whether it is still unfinished."""
     locked = Run.objects.select_for_update().filter(pk=run_id)
     return locked.values_list("status", flat=True).first() in UNFINISHED
 
 
 @transaction.atomic
 def end_run(run_id: int, status: Status, error: str = "") -> bool:
-    """Return False if it had ended before. A run that stops short withdraws its batches."""
+    """End a run; return False if it had already ended. Unless it finished, cancel its batches."""
     ended = Run.objects.filter(pk=run_id, status__in=UNFINISHED).update(
         status=status, error=error, finished_at=timezone.now()
     )
@@ -149,7 +149,7 @@ def role_to_cancel(work: Run | Job, user: Any) -> Role:
 
 
 def cancel(work: Run | Job, user: Any) -> None:
-    """Its worker stops when it next reports progress."""
+    """Cancel a run or job. Its worker stops at its next progress report."""
     reason = f"It was cancelled by {user}."
     if isinstance(work, Run):
         cancelled = end_run(work.pk, Status.CANCELLED, reason)
@@ -181,17 +181,17 @@ def _heartbeat(attempt: QuerySet[Job]) -> Iterator[None]:
 
 
 def recover(cutoff: datetime | None = None) -> bool:
-    """Take back the jobs silent since `cutoff`, and see that each waiting job has a message.
+    """Requeue jobs with no heartbeat since `cutoff`, and resend any lost messages.
 
     Only the shortfall is sent, so a long backlog gathers no duplicates. Return whether the broker
     could be reached.
     """
-    silent = Job.objects.filter(status=Status.RUNNING, alive_at__lt=cutoff or silence_cutoff())
-    with transaction.atomic():  # A job whose row is locked is storing its outcome, and lives.
-        lost = list(silent.select_for_update(skip_locked=True).only("run", "attempts"))
+    stale = Job.objects.filter(status=Status.RUNNING, alive_at__lt=cutoff or heartbeat_cutoff())
+    with transaction.atomic():  # A locked job is alive: it is saving its outcome.
+        lost = list(stale.select_for_update(skip_locked=True).only("run", "attempts"))
     for job in lost:
-        with log_context.about(run=job.run_id, job=job.pk):
-            _take_back(job, silent.filter(pk=job.pk, attempts=job.attempts))
+        with log_context.bind(run=job.run_id, job=job.pk):
+            _requeue_or_fail(job, stale.filter(pk=job.pk, attempts=job.attempts))
     waiting = Job.objects.filter(status=Status.QUEUED)
     try:
         if (shortfall := waiting.count() - broker.queue_length()) > 0:
@@ -203,7 +203,7 @@ def recover(cutoff: datetime | None = None) -> bool:
     return True
 
 
-def _take_back(job: Job, attempt: QuerySet[Job]) -> None:
+def _requeue_or_fail(job: Job, attempt: QuerySet[Job]) -> None:
     logger.warning("Attempt %s of %s fell silent.", job.attempts, MAX_ATTEMPTS)
     if job.attempts < MAX_ATTEMPTS:
         attempt.update(status=Status.QUEUED, missed_queue=False)

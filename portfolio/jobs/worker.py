@@ -1,4 +1,4 @@
-"""A worker process: Celery, beside a thread that shows it alive and looks for lost work."""
+"""The worker process: Celery, plus a thread that sends heartbeats and recovers lost jobs."""
 
 import logging
 import os
@@ -16,7 +16,7 @@ from django.utils import timezone
 
 from portfolio.jobs import queue
 from portfolio.jobs.broker import app
-from portfolio.models.jobs import Worker, silence_cutoff
+from portfolio.models.jobs import Worker, heartbeat_cutoff
 
 logger = logging.getLogger(__name__)
 
@@ -27,12 +27,12 @@ def work(concurrency: int) -> None:
     heartbeat = Heartbeat(name)
     worker_ready.connect(heartbeat.start)
     worker_shutdown.connect(heartbeat.stop)
-    os.environ["CELERY_SKIP_CHECKS"] = "1"  # They would import every page, and double the start.
+    os.environ["CELERY_SKIP_CHECKS"] = "1"  # Django's checks would double the start-up time.
     connection.close()
     # The SQLite queue is polled by a blocking loop, which only the solo pool keeps prompt.
     pool = ["--concurrency", str(concurrency)] if settings.REDIS_URL else ["--pool", "solo"]
-    alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
-    app.worker_main(["--quiet", "worker", *pool, *alone, "--hostname", name])
+    standalone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
+    app.worker_main(["--quiet", "worker", *pool, *standalone, "--hostname", name])
 
 
 class Heartbeat:
@@ -52,27 +52,32 @@ class Heartbeat:
     def _beat(self) -> None:
         while not self._stopped.is_set():
             try:
-                self._round()
+                self._tick()
             except queue.CONNECTION_ERRORS:
                 logger.warning("Lost jobs cannot be looked for until the database is back.")
             except Exception:
-                # Were this thread to end, no lost job would ever be found again.
+                # This thread must survive, or lost jobs would never be recovered.
                 logger.exception("Looking for lost jobs failed, and will be tried again.")
             finally:
                 connection.close()
             self._stopped.wait(settings.JOB_SILENCE_SECONDS / 4)
-        self._leave()
+        self._deregister()
 
-    def _leave(self) -> None:
+    def _deregister(self) -> None:
         with suppress(*queue.CONNECTION_ERRORS):  # The row then ages out.
             Worker.objects.filter(name=self._name).delete()
 
-    def _round(self) -> None:
+    def _tick(self) -> None:
         Worker.objects.update_or_create(name=self._name, defaults={"alive_at": timezone.now()})
         Worker.objects.filter(alive_at__lt=self._cutoff()).delete()
         if queue.recover(self._cutoff()) and (path := os.environ.get("SUNRANK_WORKER_ALIVE_FILE")):
             Path(path).touch()
 
     def _cutoff(self) -> datetime:
-        """The embedded worker is the only one, so whatever was alive before its start is dead."""
-        return silence_cutoff() if settings.REDIS_URL else max(silence_cutoff(), self._started_at)
+        """Return the heartbeat cutoff.
+
+        The embedded worker is the only one, so any heartbeat from before its start is stale.
+        """
+        return (
+            heartbeat_cutoff() if settings.REDIS_URL else max(heartbeat_cutoff(), self._started_at)
+        )

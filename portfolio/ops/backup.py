@@ -1,4 +1,4 @@
-"""A whole installation as one file, whichever database it is on.
+"""Backing up and restoring a whole installation, on SQLite or PostgreSQL.
 
 The file is a zip of `manifest.json` and, for each table, a file with one JSON list a row. Values
 are copied as they are stored, so JSON and arrays keep the format version that they were written in.
@@ -23,21 +23,30 @@ from django.utils import timezone
 
 from engine.checks import InputError
 from engine.version import __version__
+from portfolio.common import formatting
 from portfolio.ops import schema
 from records.formats import check_format
 from records.shapes import parse, to_json_data
 
 FORMAT_KEY, FORMAT = "sunrank_backup", 1
 MANIFEST = "manifest.json"
-# These fill by themselves, so a database with rows in no others counts as empty.
-SELF_FILLING = {
+# These tables are filled automatically, so they are ignored in checking for an empty database.
+AUTO_FILLED_TABLES = {
     "auth_permission",
     "django_content_type",
     "django_session",
     "portfolio_tally",
     "portfolio_worker",
 }
-DAMAGE = (BadZipFile, EOFError, KeyError, TypeError, ValueError, ValidationError, zlib.error)
+DECODING_ERRORS = (
+    BadZipFile,
+    EOFError,
+    KeyError,
+    TypeError,
+    ValueError,
+    ValidationError,
+    zlib.error,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,11 +65,14 @@ class Manifest:
 
     def __str__(self) -> str:
         rows = sum(table.rows for table in self.tables.values())
-        return f"{rows:,} rows of {len(self.tables)} tables, as of {self.created_at:%F %H:%M} UTC"
+        return (
+            f"{formatting.number(rows)} rows of {len(self.tables)} tables, as of "
+            f"{self.created_at:%F %H:%M} UTC"
+        )
 
 
 def write_backup(file: IO[bytes]) -> Manifest:
-    """Write the database as it is at one instant, while others go on using it."""
+    """Write a consistent snapshot of the database, without blocking its users."""
     with _snapshot(), ZipFile(file, "w", ZIP_DEFLATED, compresslevel=1) as archive:
         created_at, migrations = timezone.now(), schema.applied_migrations()
         if not migrations:
@@ -127,7 +139,7 @@ def _write_table(archive: ZipFile, model: type[models.Model]) -> Table:
 
 
 def restore_backup(file: IO[bytes]) -> Manifest:
-    """Fill an empty database, wholly or not at all, and migrate it to the present release."""
+    """Restore into an empty database atomically, and migrate it to this release."""
     with _reading("The file"):
         archive = ZipFile(file)
         described = dict(json.loads(archive.read(MANIFEST)))
@@ -137,8 +149,8 @@ def restore_backup(file: IO[bytes]) -> Manifest:
     tables = schema.tables_after(manifest.migrations)
     if differing := tables.keys() ^ manifest.tables.keys():
         raise InputError(f"The backup does not fit its own migrations in {min(differing)}.")
-    # SQLite alters tables inside a transaction only if its checks were put off beforehand.
-    with schema.one_at_a_time(), connection.constraint_checks_disabled(), transaction.atomic():
+    # SQLite can alter tables in a transaction only if constraint checks were disabled first.
+    with schema.migration_lock(), connection.constraint_checks_disabled(), transaction.atomic():
         _drop_empty_tables()
         _migrate_to(manifest.migrations)
         for name, model in tables.items():
@@ -149,7 +161,7 @@ def restore_backup(file: IO[bytes]) -> Manifest:
         schema.raise_last_ids(manifest.last_ids)
         _migrate_to(MigrationExecutor(connection).loader.graph.leaf_nodes())
         schema.raise_last_ids(manifest.last_ids)
-        call_command("migrate", interactive=False, verbosity=0)  # For Django's closing steps.
+        call_command("migrate", interactive=False, verbosity=0)  # Sends post_migrate.
     return manifest
 
 
@@ -159,7 +171,7 @@ def _reading(what: str) -> Iterator[None]:
         yield
     except InputError:
         raise
-    except DAMAGE as error:
+    except DECODING_ERRORS as error:
         raise InputError(
             f"{what} is damaged, or is no part of a Sunrank backup ({error}). Nothing was restored."
         ) from None
@@ -170,13 +182,13 @@ def _reading(what: str) -> Iterator[None]:
 
 
 def _drop_empty_tables() -> None:
-    """A server that was started once has migrated its database, which still counts as empty."""
+    """Drop the tables of a migrated but empty database. Raise if it holds any data."""
     applied = schema.applied_migrations()
     if not applied:
         return
     tables = schema.tables_after(applied)
     for name, model in sorted(tables.items()):
-        if name not in SELF_FILLING and model._base_manager.exists():
+        if name not in AUTO_FILLED_TABLES and model._base_manager.exists():
             raise InputError(
                 f"The database is not empty: {name} has rows. Nothing was changed. Restore into "
                 "a new database, or a new SUNRANK_DATA_DIR."
@@ -187,11 +199,11 @@ def _drop_empty_tables() -> None:
 
 
 def _migrate_to(targets: Iterable[schema.Migration]) -> None:
-    def settle(action: str, *_: Any) -> None:
-        if action == "apply_success":  # PostgreSQL alters no table with checks outstanding.
+    def check_after_migration(action: str, *_: Any) -> None:
+        if action == "apply_success":  # PostgreSQL needs deferred checks run first.
             connection.check_constraints()
 
-    executor = MigrationExecutor(connection, settle)
+    executor = MigrationExecutor(connection, check_after_migration)
     graph, applied = executor.loader.graph, executor.loader.applied_migrations
     steps = dict.fromkeys(step for target in targets for step in graph.forwards_plan(target))
     executor.migrate([], plan=[(graph.nodes[key], False) for key in steps if key not in applied])
@@ -206,17 +218,19 @@ def _for_database(field: models.Field, value: Any) -> Any:
 
 
 def _fill_table(model: type[models.Model], table: Table, lines: Iterable[bytes]) -> None:
-    """Plain SQL, so that no timestamp is renewed and no signal adds to the history."""
+    """Insert the rows with plain SQL, so that timestamps are kept and no signal fires."""
     quote, columns = connection.ops.quote_name, _columns(model)
     fields, name = [columns[column] for column in table.columns], quote(model._meta.db_table)
     rows = (
         [_for_database(field, value) for field, value in zip(fields, json.loads(line), strict=True)]
         for line in lines
     )
-    names, places = ", ".join(map(quote, table.columns)), ", ".join(["%s"] * len(fields))
+    names, placeholders = ", ".join(map(quote, table.columns)), ", ".join(["%s"] * len(fields))
     with connection.cursor() as cursor:
         cursor.execute(f"DELETE FROM {name}")  # A migration may have put rows in.
         for row in rows:
-            cursor.execute(f"INSERT INTO {name} ({names}) VALUES ({places})", row)
+            cursor.execute(f"INSERT INTO {name} ({names}) VALUES ({placeholders})", row)
     if (count := model._base_manager.count()) != table.rows:
-        raise ValueError(f"it has {count:,} of its {table.rows:,} rows")
+        raise ValueError(
+            f"it has {formatting.number(count)} of its {formatting.number(table.rows)} rows"
+        )

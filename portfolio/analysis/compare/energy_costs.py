@@ -1,4 +1,4 @@
-"""Projects of every kind in order of what their energy costs, by several measures and rates."""
+"""Ranking projects by LCOE and related measures, at several discount rates."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -52,7 +52,7 @@ class EnergyCost:
 
 @dataclass(frozen=True, kw_only=True)
 class Placed:
-    """A project's place by each measure, and at each rate of `by_rate`. Equals share a place."""
+    """A project's rank by each measure, and at each rate of `by_rate`. Ties share a rank."""
 
     figures: EnergyCost
     places: dict[str, int | None]
@@ -60,7 +60,7 @@ class Placed:
 
 
 def energy_cost(result: Result) -> EnergyCost | None:
-    """None for a project that generates nothing."""
+    """Return a result's cost of energy, or None if the project generates nothing."""
     ledger, rate = result.ledger, result.detail["discount_rate_fraction"]
     cost = cost_of_energy(ledger, rate, np.array(result.detail["price_index"]))
     if cost is None:
@@ -93,10 +93,10 @@ def place(results: Iterable[Result]) -> list[Placed]:
     """Return every project that generates, variants included, the lowest LCOE first."""
     costs = sorted(filter(None, map(energy_cost, results)), key=lambda e: e.cost.lcoe_per_kwh)
     by_measure = {
-        name: _places([each.measure(name) for each in costs], most_first=name == "margin_per_kwh")
+        name: _ranks([each.measure(name) for each in costs], descending=name == "margin_per_kwh")
         for name in MEASURES
     }
-    by_rate = [_places([e.by_rate[n].lcoe_per_kwh for e in costs]) for n in range(len(RATES))]
+    by_rate = [_ranks([e.by_rate[n].lcoe_per_kwh for e in costs]) for n in range(len(RATES))]
     return [
         Placed(
             figures=each,
@@ -107,9 +107,9 @@ def place(results: Iterable[Result]) -> list[Placed]:
     ]
 
 
-def _places(values: Sequence[float | None], *, most_first: bool = False) -> list[int | None]:
-    # Nine digits, so that rounding errors part no equals.
-    keys = [None if v is None else float(f"{-v if most_first else v:.9g}") for v in values]
+def _ranks(values: Sequence[float | None], *, descending: bool = False) -> list[int | None]:
+    # Round to nine significant digits, so that floating-point error does not break ties.
+    keys = [None if v is None else float(f"{-v if descending else v:.9g}") for v in values]
     known = np.sort([key for key in keys if key is not None])
     return [None if key is None else int(np.searchsorted(known, key)) + 1 for key in keys]
 
@@ -117,7 +117,10 @@ def _places(values: Sequence[float | None], *, most_first: bool = False) -> list
 def first_swap(
     placed: Sequence[Placed], by: Sequence[int | None], against: Sequence[int | None]
 ) -> tuple[Placed, Placed] | None:
-    """Return the foremost pair of which `by` puts the first ahead, and `against` the second."""
+    """Return the top pair of projects that the rankings `by` and `against` order differently.
+
+    The project that `by` ranks higher comes first.
+    """
     rows = sorted(
         (base, other, row)
         for row, (other, base) in enumerate(zip(by, against, strict=True))

@@ -1,4 +1,4 @@
-"""A ranking by several criteria at once."""
+"""Multi-criteria ranking by a weighted score."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ MAX_WEIGHT = 100
 class Criterion:
     label: str
     more_is_better: bool
-    usual_weight: float = 0
+    default_weight: float = 0
 
 
 CRITERIA = {
@@ -46,16 +46,16 @@ class Scored:
     missing: list[str]
 
     def columns(self) -> dict[str, Any]:
-        """What an export adds to the result's own fields."""
+        """Return the extra columns for an export."""
         points = {f"points_{name}": value for name, value in self.points.items()}
         own = {"weighted_rank": self.weighted_rank, "score": self.score, "missing": self.missing}
         return own | points
 
 
-def shares(weights: Mapping[str, float | None]) -> dict[str, float]:
-    """Return the weights in use as fractions of their sum. With none given, the usual ones."""
+def normalise_weights(weights: Mapping[str, float | None]) -> dict[str, float]:
+    """Return the non-zero weights, normalised to sum to 1. With none given, use the defaults."""
     given = {name: weight for name in CRITERIA if (weight := weights.get(name)) is not None}
-    given = given or {name: each.usual_weight for name, each in CRITERIA.items()}
+    given = given or {name: each.default_weight for name, each in CRITERIA.items()}
     if not all(0 <= weight <= MAX_WEIGHT for weight in given.values()):
         raise InputError(f"A weight is out of range. Enter numbers from 0 to {MAX_WEIGHT}.")
     if not (total := sum(given.values())):
@@ -63,7 +63,7 @@ def shares(weights: Mapping[str, float | None]) -> dict[str, float]:
     return {name: weight / total for name, weight in given.items() if weight}
 
 
-def weigh(
+def rank(
     run: Run,
     weights: Mapping[str, float | None],
     scale: str = "place",
@@ -74,9 +74,10 @@ def weigh(
     `among` only hides rows, so a filter never changes a score.
     """
     results = list(ranking.ranked(run))
-    used = shares(weights)
+    used = normalise_weights(weights)
     points = {
-        name: (100 * share * _marks(results, name, scale)).tolist() for name, share in used.items()
+        name: (100 * share * _criterion_scores(results, name, scale)).tolist()
+        for name, share in used.items()
     }
     scores = [sum(row) for row in zip(*points.values(), strict=True)]
     order = sorted(range(len(results)), key=lambda i: -round(scores[i], 9))
@@ -94,8 +95,8 @@ def weigh(
     ]
 
 
-def _marks(results: Sequence[Result], name: str, scale: str) -> np.ndarray:
-    """From 0 to 1. "Never" and a missing figure get 0, and any real figure gets more."""
+def _criterion_scores(results: Sequence[Result], name: str, scale: str) -> np.ndarray:
+    """Score one criterion from 0 to 1. Only "never" and missing values score 0."""
     values = [getattr(result, name) for result in results]
     if name == "grade":
         values = [Grade.values.index(value) if value else None for value in values]

@@ -1,4 +1,4 @@
-"""Ways of paying: each in a sentence, and all of them side by side for one project."""
+"""Comparing financing options for one project."""
 
 from dataclasses import dataclass
 
@@ -33,35 +33,43 @@ class Way:
 
 
 def ways_of_paying(evaluation: Evaluation, portfolio: Portfolio) -> list[Way]:
-    """Cash, the portfolio's options as they are now, and the way screened if it is none of them."""
+    """Appraise a project for cash and under each of the portfolio's current financing options.
+
+    The financing that the result was screened with is added if it is no longer among them.
+    """
     appraisal, currency = evaluation.appraisal, evaluation.notes.currency
     offered: list[tuple[int | None, str, Financing]] = [
         (option.pk, option.name, option.parsed) for option in portfolio.financingoption_set.all()
     ]
-    if all(terms != Financing() for _, _, terms in offered):
+    if all(financing != Financing() for _, _, financing in offered):
         offered.append((None, CASH, Financing()))
     used = appraisal.proposal.financing
-    if all(terms != used for _, _, terms in offered):
+    if all(financing != used for _, _, financing in offered):
         offered.append((None, f"{evaluation.inputs.finance.financing_name}, as it was", used))
     offered.sort(key=lambda each: each[2] != Financing())
-    return [_way(pk, name, terms, appraisal, currency) for pk, name, terms in offered]
+    return [
+        _appraise_option(pk, name, financing, appraisal, currency)
+        for pk, name, financing in offered
+    ]
 
 
-def _way(pk: int | None, name: str, terms: Financing, screened: Appraisal, currency: str) -> Way:
-    appraisal = with_financing(screened, terms)
+def _appraise_option(
+    pk: int | None, name: str, financing: Financing, screened: Appraisal, currency: str
+) -> Way:
+    appraisal = with_financing(screened, financing)
     flow = cash_flow(appraisal.ledger, appraisal.proposal.economics.discount_rate_fraction)
     worst_year = int(flow.net[1:].argmin()) + 1
-    doubts = {f"{each.name}: {each.unverified}" for each in screened.incentives if each.applies}
+    unverified = {f"{each.name}: {each.unverified}" for each in screened.incentives if each.applies}
     return Way(
         financing_option=pk,
         name=name,
-        description=describe_financing(terms, currency),
-        screened=terms == screened.proposal.financing,
+        description=describe_financing(financing, currency),
+        screened=financing == screened.proposal.financing,
         own_outlay=max(0.0, -float(flow.net[0])),
         incentives=sum(each.amount for each in appraisal.incentives),
         worst_year=worst_year,
         worst_year_cash_flow=float(flow.net[worst_year]),
         metrics=appraisal.metrics,
         cumulative_discounted=tuple(flow.cumulative_discounted.tolist()),
-        warnings=tuple(text for text in appraisal.warnings if text not in doubts),
+        warnings=tuple(text for text in appraisal.warnings if text not in unverified),
     )

@@ -1,4 +1,4 @@
-"""What an import writes, gathered first so that it can be previewed, applied whole and undone."""
+"""An import's change set, which can be previewed, applied atomically and undone."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -13,18 +13,18 @@ from portfolio.data.snapshot import TABLES, row_of
 from portfolio.models import Portfolio, Series
 from portfolio.models.portfolios import note_inputs_changed
 from portfolio.models.series import Arrays, pack
-from portfolio.readers.phrases import some
+from portfolio.readers.phrases import first_few
 from records.base import Record, is_given, references
 
 R = TypeVar("R", bound=Record)
 Log = dict[str, Any]
 _MODELS: dict[str, Any] = {"portfolio": Portfolio, **TABLES}
 _TABLE_OF = {model: table for table, model in _MODELS.items()}
-_BATCH = 500
+_BATCH_SIZE = 500
 
 
 class Changes:
-    """Records are changed in memory as they are added here, and stored by `apply`."""
+    """Pending changes. Records are modified in memory here, and saved by `apply`."""
 
     def __init__(self, portfolio: Portfolio) -> None:
         self.portfolio = portfolio
@@ -61,12 +61,12 @@ class Changes:
         )
         for table, model in TABLES.items():
             if records := self.created.get(model):
-                model._default_manager.bulk_create(records, batch_size=_BATCH)
+                model._default_manager.bulk_create(records, batch_size=_BATCH_SIZE)
                 log["created"][table] = [row_of(record) for record in records]
         for record, old in self._before.items():
             kind: Any = type(record)
             for field in references(kind):
-                if field.is_cached(record):  # It may only now have an id.
+                if field.is_cached(record):  # The related record may only just have got its id.
                     setattr(record, field.name, getattr(record, field.name))
             before = {name: value for name, value in old.items() if getattr(record, name) != value}
             if after := {name: getattr(record, name) for name in before}:
@@ -79,8 +79,8 @@ class Changes:
 
 
 def undo(portfolio: Portfolio, log: Log) -> None:
-    """Reverse an import inside the caller's transaction, which must roll back on a refusal."""
-    obstacles = []
+    """Reverse an import. The caller's transaction must roll back if this raises."""
+    conflicts = []
     for table, entries in log["updated"].items():
         model = _MODELS[table]
         current = _by_id(model, entries)
@@ -89,9 +89,9 @@ def undo(portfolio: Portfolio, log: Log) -> None:
                 continue
             now = {name: getattr(record, name) for name in entry["after"]}
             if any(now[name] not in (entry["after"][name], entry["before"][name]) for name in now):
-                obstacles.append(f"{_named(record)} has changed since")
+                conflicts.append(f"{_label(record)} has changed since")
             elif gone := _missing_reference(model, entry["before"]):
-                obstacles.append(f"the earlier {gone} of {_named(record)} has been deleted")
+                conflicts.append(f"the earlier {gone} of {_label(record)} has been deleted")
             else:
                 _write(model, record.pk, entry["before"])
     created = {_MODELS[name]: _by_id(_MODELS[name], rows) for name, rows in log["created"].items()}
@@ -99,14 +99,14 @@ def undo(portfolio: Portfolio, log: Log) -> None:
         for row in rows:
             record = created[_MODELS[table]].get(row["id"])
             if record and _edited(record, row):
-                obstacles.append(f"{_named(record)} has changed since")
-    obstacles += _dependants(portfolio, created)
-    if obstacles:
+                conflicts.append(f"{_label(record)} has changed since")
+    conflicts += _dependants(portfolio, created)
+    if conflicts:
         raise InputError(
-            f"Nothing was undone, because later work would be lost: {some(obstacles)}. "
+            f"Nothing was undone, because later work would be lost: {first_few(conflicts)}. "
             "Undo later imports first, newest first, and take back or delete what was edited."
         )
-    # With the portfolio as their origin, the deletions are noted once, not one by one.
+    # With the portfolio as their origin, the deletions are not logged one by one.
     collector = Collector(using=router.db_for_write(Portfolio), origin=portfolio)
     try:
         for model in reversed(TABLES.values()):
@@ -127,7 +127,7 @@ def _by_id(model: Any, rows: list[dict[str, Any]]) -> dict[int, Any]:
 
 
 def _edited(record: models.Model, row: dict[str, Any]) -> bool:
-    """Saving a form unchanged is no edit, nor is a default that a later version added."""
+    """Return whether the record differs from `row`, ignoring defaults added since."""
     now = row_of(record)
     defaults = {field.attname: field.get_default() for field in record._meta.fields}
     return any(
@@ -147,7 +147,7 @@ def _missing_reference(model: Any, values: dict[str, Any]) -> str | None:
 
 
 def _dependants(portfolio: Portfolio, created: dict[Any, dict[int, Any]]) -> Iterator[str]:
-    """Name the records from elsewhere that refer to what the import created."""
+    """Describe the records outside the import that refer to records that it created."""
     for model in _MODELS.values():
         rows = model.objects.filter(**{"pk" if model is Portfolio else "portfolio": portfolio.pk})
         for field in references(model):
@@ -158,5 +158,5 @@ def _dependants(portfolio: Portfolio, created: dict[Any, dict[int, Any]]) -> Ite
                         yield f'a {model._meta.verbose_name} now uses "{targets[target]}"'
 
 
-def _named(record: Any) -> str:
+def _label(record: Any) -> str:
     return f'the {record._meta.verbose_name} "{record}"'

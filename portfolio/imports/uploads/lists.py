@@ -11,7 +11,7 @@ from django.core.exceptions import ValidationError
 from engine.billing import flat_tariff
 from engine.checks import InputError
 from portfolio.common import formatting
-from portfolio.imports.list_rows import Listed, listed_records
+from portfolio.imports.list_rows import RowRecords, listed_records
 from portfolio.imports.uploads.draft import Answer, Draft, Question
 from portfolio.imports.uploads.readings import plan_readings
 from portfolio.models import Building, Meter, Project
@@ -20,7 +20,7 @@ from portfolio.readers.buildings import BuildingList, BuildingRow
 from portfolio.readers.limits import MAX_BUILDINGS
 from portfolio.readers.numbers import parse_numbers
 from portfolio.readers.options import ReadOptions, RowProblem
-from portfolio.readers.phrases import counted, some
+from portfolio.readers.phrases import counted, first_few
 from portfolio.readers.table import squash
 from portfolio.screening.sanity_checks import highest_price_per_kwh
 from records.base import is_given
@@ -36,7 +36,7 @@ _METER_FIELDS = ("annual_kwh", "annual_cost", "peak_kw", "tariff")
 _PROJECT_FIELDS = ("size_kw", "tilt_deg", "azimuth_deg")
 _MAX_USES_SHOWN = 300
 _MAX_TARIFFS_ASKED = 10
-_CHARTED = 15
+_MAX_BUILDINGS_CHARTED = 15
 
 Edit = tuple[Any, dict[str, Any]]
 
@@ -53,7 +53,7 @@ def plan_list(draft: Draft, file: BuildingList) -> None:
     for part in stored:
         parts[type(part), part.building_id].append(part)
     known = _match(rows, buildings)
-    differences, tally = [], Counter[str]()
+    differences, counts = [], Counter[str]()
     for row in rows:
         new = _records(draft, row, tariffs.get(row.tariff or ""))
         if new is None:
@@ -65,8 +65,10 @@ def plan_list(draft: Draft, file: BuildingList) -> None:
             action = "same"
             if edits or additions:
                 action = "keep" if row.row in choices.keep_rows else choices.existing or "keep"
-                said = _described(edits, additions, portfolio.currency)
-                differences.append({"row": row.row, "building": building.name, "changes": said})
+                descriptions = _describe_edits(edits, additions, portfolio.currency)
+                differences.append(
+                    {"row": row.row, "building": building.name, "changes": descriptions}
+                )
         if action == "add":
             for record in filter(None, (new.building, new.meter, new.project)):
                 draft.changes.create(record)
@@ -76,15 +78,15 @@ def plan_list(draft: Draft, file: BuildingList) -> None:
             for record in additions:
                 record.building = building
                 draft.changes.create(record)
-        tally[action] += 1
+        counts[action] += 1
         if action in ("add", "update") and (tariff := new.meter.tariff):
-            _keep_tariff(draft, tariff)
-    if len(buildings) + tally["add"] > MAX_BUILDINGS:
+            _add_if_new(draft, tariff)
+    if len(buildings) + counts["add"] > MAX_BUILDINGS:
         raise InputError(
-            f"The portfolio would hold over {MAX_BUILDINGS:,} buildings, which is the limit. "
-            "Filter the list, or start another portfolio."
+            f"The portfolio would hold over {formatting.number(MAX_BUILDINGS)} buildings, which is "
+            "the limit. Filter the list, or start another portfolio."
         )
-    _report(draft, rows, tally, differences)
+    _report(draft, rows, counts, differences)
     draft.preview["has_bills"] = file.meters is not None
     if file.meters and choices.with_bills:
         created = draft.changes.created
@@ -97,7 +99,7 @@ def _with_chosen_use(row: BuildingRow, chosen: dict[str, str]) -> BuildingRow:
     return replace(row, use_type=use_type, use_type_guessed=False) if use_type else row
 
 
-def _records(draft: Draft, row: BuildingRow, tariff: Tariff | None) -> Listed | None:
+def _records(draft: Draft, row: BuildingRow, tariff: Tariff | None) -> RowRecords | None:
     """Return the row's records, or note why they cannot be stored."""
     new = listed_records(row)
     new.meter.tariff = tariff
@@ -116,25 +118,25 @@ def _records(draft: Draft, row: BuildingRow, tariff: Tariff | None) -> Listed | 
 
 
 def _match(rows: Sequence[BuildingRow], buildings: list[Building]) -> dict[int, Building]:
-    """Pair rows with buildings, each at most once, by the surest sign first."""
-    signs: tuple[Callable[[Any], Hashable], ...] = (
+    """Match rows to buildings one to one, trying the most reliable key first."""
+    match_keys: tuple[Callable[[Any], Hashable], ...] = (
         lambda each: (_reference(each), squash(each.name), squash(each.address or "")),
         _reference,
         lambda each: each.address and (squash(each.name), squash(each.address)),
         lambda each: squash(each.name),
     )
     pairs: dict[int, Building] = {}
-    for sign in signs:
+    for match_key in match_keys:
         taken = {building.pk for building in pairs.values()}
         free: dict[Hashable, list[Building]] = defaultdict(list)
         for building in reversed(buildings):
             if building.pk not in taken:
-                free[sign(building)].append(building)
+                free[match_key(building)].append(building)
         for row in rows if free else ():
-            if row.row not in pairs and (key := sign(row)) and (alike := free.get(key)):
-                references = {_reference(row), _reference(alike[-1])} - {""}
+            if row.row not in pairs and (key := match_key(row)) and (candidates := free.get(key)):
+                references = {_reference(row), _reference(candidates[-1])} - {""}
                 if len(references) < 2:
-                    pairs[row.row] = alike.pop()
+                    pairs[row.row] = candidates.pop()
     return pairs
 
 
@@ -143,9 +145,9 @@ def _reference(each: BuildingRow | Building) -> str:
 
 
 def _edits(
-    new: Listed, building: Building, meters: list[Meter], projects: list[Project]
+    new: RowRecords, building: Building, meters: list[Meter], projects: list[Project]
 ) -> tuple[list[Edit], list[Any]]:
-    """Return what the row says differently, and what the building lacks. Blanks erase nothing."""
+    """Return the field updates and new records that the row implies. Blank cells erase nothing."""
     values = _differing(building, new.building, _BUILDING_FIELDS)
     use_type, guessed_from = new.building.use_type, new.building.guessed_from
     may_replace = not guessed_from or not building.use_type
@@ -160,7 +162,7 @@ def _edits(
     ):
         if listed and not own:
             additions.append(listed)
-        elif listed and len(own) == 1:  # Of several, the list does not say which it means.
+        elif listed and len(own) == 1:  # With several, it is unclear which one the row means.
             edits.append((own[0], _differing(own[0], listed, names)))
     return [edit for edit in edits if edit[1]], additions
 
@@ -170,7 +172,7 @@ def _differing(old: Any, new: Any, names: tuple[str, ...]) -> dict[str, Any]:
     return {name: v for name, v in values.items() if is_given(v) and v != getattr(old, name)}
 
 
-def _described(edits: list[Edit], additions: list[Any], currency: str) -> list[str]:
+def _describe_edits(edits: list[Edit], additions: list[Any], currency: str) -> list[str]:
     def shown(field: Any, value: Any) -> str:
         if field.choices and value:
             return str(dict(field.flatchoices).get(value, value))
@@ -204,7 +206,7 @@ def _find_tariffs(draft: Draft, texts: Counter[str]) -> dict[str, Tariff | None]
             found[text] = tariff
         elif draft.portfolio.currency == "USD" and (entry := find_entry(text)):
             found[text] = by_key.setdefault(entry.key, catalogue_record(entry))
-        elif tariff := _priced(text, draft.portfolio.currency):
+        elif tariff := _flat_tariff_from(text, draft.portfolio.currency):
             found[text] = by_name.setdefault(tariff.name.casefold(), tariff)
     unknown = [text for text, _ in texts.most_common() if text not in found]
     for text in unknown[:_MAX_TARIFFS_ASKED]:
@@ -232,8 +234,8 @@ def _find_tariffs(draft: Draft, texts: Counter[str]) -> dict[str, Tariff | None]
     return found
 
 
-def _priced(text: str, currency: str) -> Tariff | None:
-    """A whole number is more often a tariff's code, so only a decimal is taken for a price."""
+def _flat_tariff_from(text: str, currency: str) -> Tariff | None:
+    """Return a flat tariff if the text is a decimal price. An integer is usually a tariff code."""
     cell = re.sub(r"(?i)\s*(/|per)\s*kwh$", "", text)
     price = float(parse_numbers([cell], ReadOptions(), grouped=False).values[0])
     if not re.search(r"[.,]\d", cell) or not 0 < price <= highest_price_per_kwh(currency):
@@ -241,13 +243,13 @@ def _priced(text: str, currency: str) -> Tariff | None:
     return tariff_record(flat_tariff(price, name=f"{price:.10g} {currency} per kWh"))
 
 
-def _keep_tariff(draft: Draft, tariff: Tariff) -> None:
+def _add_if_new(draft: Draft, tariff: Tariff) -> None:
     if tariff.portfolio_id is None:
         draft.changes.create(tariff)
 
 
 def _report(
-    draft: Draft, rows: list[BuildingRow], tally: Counter[str], differences: list[dict[str, Any]]
+    draft: Draft, rows: list[BuildingRow], counts: Counter[str], differences: list[dict[str, Any]]
 ) -> None:
     if differences and draft.choices.existing is None:
         draft.ask(
@@ -262,16 +264,17 @@ def _report(
         )
     outcomes = {"add": "added", "update": "updated", "keep": "kept", "same": "already the same"}
     draft.effects += [
-        f"{counted(tally[action], 'building')} {outcome}"
+        f"{counted(counts[action], 'building')} {outcome}"
         for action, outcome in outcomes.items()
-        if tally[action]
+        if counts[action]
     ]
     if tariffs := draft.changes.created[Tariff]:
         draft.effects.append(f"{counted(len(tariffs), 'tariff')} added")
     if unusable := [row.name for row in rows if (row.annual_kwh or 0) <= 0]:
         draft.warnings.append(
             f"Use is missing, zero or negative in {counted(len(unusable), 'building')}: "
-            f"{some(unusable)}. Such a building is imported, but not ranked until its use is known."
+            f"{first_few(unusable)}. Such a building is imported, but not ranked until its use is "
+            "known."
         )
     uses = Counter((row.use_type_text or "", row.use_type, row.use_type_guessed) for row in rows)
     draft.preview["differences"] = differences
@@ -279,6 +282,6 @@ def _report(
         {"text": text, "use_type": use_type, "guessed": guessed, "buildings": count}
         for (text, use_type, guessed), count in uses.most_common(_MAX_USES_SHOWN)
     ]
-    largest = sorted(rows, key=lambda row: -(row.annual_kwh or 0))[:_CHARTED]
+    largest = sorted(rows, key=lambda row: -(row.annual_kwh or 0))[:_MAX_BUILDINGS_CHARTED]
     if use := {f"{row.name} (row {row.row})": row.annual_kwh for row in largest if row.annual_kwh}:
         draft.chart("The largest users of electricity", "kWh a year", use)

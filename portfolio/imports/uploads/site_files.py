@@ -19,7 +19,7 @@ from portfolio.readers.yields import YieldFile
 from portfolio.screening.location import FAR_WEATHER_KM
 from tariffs.builtin import tariff_record
 
-_DEFAULT_SOLAR_KWH_PER_KW = (400, 3000)  # From a northern wall to a tracker in the desert.
+_PLAUSIBLE_KWH_PER_KW = (400, 3000)  # From a northern wall to a tracker in the desert.
 
 
 def plan_weather(draft: Draft, file: WeatherFile) -> None:
@@ -43,8 +43,8 @@ def plan_weather(draft: Draft, file: WeatherFile) -> None:
 
 def plan_tariff(draft: Draft, tariff: billing.Tariff) -> None:
     new = tariff_record(tariff)
-    namesakes = draft.portfolio.tariff_set.filter(name=new.name)
-    _add(draft, new, next((t for t in namesakes if t.parsed == new.parsed), None), "tariff")
+    same_name = draft.portfolio.tariff_set.filter(name=new.name)
+    _add(draft, new, next((t for t in same_name if t.parsed == new.parsed), None), "tariff")
     if (currency := draft.portfolio.currency) != "USD":
         draft.warnings.append(f"Its prices are taken to be in {currency}. Nothing is converted.")
 
@@ -114,8 +114,8 @@ def plan_yield(draft: Draft, file: YieldFile) -> None:
         )
     if project.stated_annual_kwh:
         draft.warnings.append(
-            f"The project's own yearly yield of {project.stated_annual_kwh:,.0f} kWh still sets "
-            "the total. Clear it to use the file's."
+            f"The project's own yearly yield of {formatting.number(project.stated_annual_kwh)} kWh "
+            "still sets the total. Clear it to use the file's."
         )
     here = project.building.position or draft.portfolio.position
     if here and file.latitude is not None and file.longitude is not None:
@@ -123,14 +123,14 @@ def plan_yield(draft: Draft, file: YieldFile) -> None:
 
 
 def _check_size(draft: Draft, file: YieldFile, size_kw: float) -> None:
-    """The yield is scaled by its size, so a size in the wrong unit would multiply it."""
+    """Warn of an implausible specific yield, which suggests a size in the wrong unit."""
     hourly_kw = file.hourly_kw
     per_kw = (sum(file.totals_kwh or ()) if hourly_kw is None else hourly_kw.sum()) / size_kw
-    low, high = _DEFAULT_SOLAR_KWH_PER_KW
+    low, high = _PLAUSIBLE_KWH_PER_KW
     if not low <= per_kw <= high:
         draft.warnings.append(
             f"This is {formatting.figure(per_kw)} kWh a year for each kW, where solar gives {low} "
-            f"to {high:,}. Check the size and the unit."
+            f"to {formatting.number(high)}. Check the size and the unit."
         )
 
 
@@ -158,7 +158,7 @@ def _project(draft: Draft, file: YieldFile) -> Project | None:
 
 
 def remove_yield(project: Project) -> None:
-    """Go back to Sunrank's own simulation."""
+    """Remove the imported yield, so that the project is simulated again."""
     project.yield_digest = project.yield_source = ""
     project.save(update_fields=["yield_digest", "yield_source", "updated_at"])
 
@@ -166,7 +166,7 @@ def remove_yield(project: Project) -> None:
 def _warn_if_far(draft: Draft, here: Position, there: Position) -> None:
     if (away_km := distance_km(here, there)) > FAR_WEATHER_KM:
         draft.warnings.append(
-            f"The file is for a place {away_km:,.0f} km away. Check that it fits."
+            f"The file is for a place {formatting.number(away_km)} km away. Check that it fits."
         )
 
 

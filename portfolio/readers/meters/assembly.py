@@ -1,4 +1,4 @@
-"""The last steps for every layout: order the readings, drop repeats and say what looks odd."""
+"""Cleaning up readings from any layout: sorting, removing duplicates and flagging anomalies."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.calendar import Integers
 from engine.checks import Floats, InputError
-from engine.readings import DAY_S, HOUR_S, LARGEST_VALUE, LATEST_START_S, LONGEST_DAY_S, Mask
+from engine.readings import DAY_S, HOUR_S, LATEST_START_S, LONGEST_DAY_S, MAX_VALUE, Mask
 from portfolio.readers.meters.clock import Clock, Series, may_be_clock_change
 
 MAX_CLASHES_FRACTION = 0.05
@@ -35,7 +35,7 @@ def tidy(
         series = series.where(~np.isnan(series.values))
         if not series.values.size:
             continue
-        if np.abs(series.values).max() > LARGEST_VALUE:
+        if np.abs(series.values).max() > MAX_VALUE:
             raise InputError(
                 f"{who}A reading of {np.abs(series.values).max():g} is beyond any meter."
             )
@@ -54,7 +54,7 @@ def tidy(
 
 
 def split_net(series: Series) -> list[Series]:
-    """Part a net meter's readings into import and export."""
+    """Split a net meter's readings into import and export."""
     return [
         replace(series, quantity="import_kwh", values=np.maximum(series.values, 0)),
         replace(series, quantity="export_kwh", values=np.maximum(-series.values, 0)),
@@ -75,7 +75,7 @@ def _coverage_notes(imports: list[Series]) -> Iterator[str]:
 
 
 def _repeats(*columns: Floats | Integers) -> Mask:
-    """Mark the places whose values in every column have come before."""
+    """Mark the rows that duplicate an earlier row in every column."""
     order = np.lexsort(columns)
     repeated = np.zeros(order.size, dtype=bool)
     repeated[order[1:]] = np.all([np.diff(column[order]) == 0 for column in columns], axis=0)

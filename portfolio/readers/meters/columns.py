@@ -9,7 +9,7 @@ from engine.checks import InputError
 from portfolio.readers.dates import is_date, is_time
 from portfolio.readers.meters import words
 from portfolio.readers.meters.body import Body, holds_date, split_range
-from portfolio.readers.meters.day_runs import DayRun, find_day_runs
+from portfolio.readers.meters.wide_tables import DayRun, find_day_runs
 from portfolio.readers.numbers import is_number
 from portfolio.readers.options import LIST_MARK, ReadOptions
 
@@ -90,7 +90,7 @@ def _kind(header: str, cells: list[str]) -> str:
 
 
 class _Finder:
-    """Hands out the roles that the user left open, using each column once."""
+    """Assigns the column roles that the user did not set, using each column once."""
 
     def __init__(self, body: Body, columns: Columns, kinds: dict[str, list[int]]) -> None:
         self.body, self.columns, self.kinds = body, columns, kinds
@@ -222,7 +222,7 @@ class _Finder:
             self.take("kwh", "number", test, most=10_000)
 
     def _is_constant(self, header: str) -> bool:
-        """Under a header that is not understood, such a column is likelier an id."""
+        """Return whether a column is constant. Under an unknown header, it is probably an id."""
         return len(self.body.sample(self.body.headers.index(header))) == 1
 
     def _find_cost(self) -> None:

@@ -1,4 +1,4 @@
-"""A URDB record's terms besides its prices: ratchet, export rule, eligibility and free text."""
+"""A URDB record's provisions other than prices: ratchet, export rule, eligibility and notes."""
 
 import re
 
@@ -84,24 +84,24 @@ def read_export_rule(record: Record, periods: tuple[EnergyPeriod, ...]) -> Expor
         record.warn(f'its export rule "{named:.60}" is not known and is left out.')
         return None
     if all(period.sell_price_per_kwh is None for period in periods):
-        doubt = (
+        caveat = (
             f"{record.name} is listed as buy all, sell all, but with no sell price. Generation is "
             "counted as used on site, with exports unpaid. If the utility does buy it all, there "
             "is no bill saving: enter a sell-all rule with its price."
         )
-        unpaid = ExportRule(kind="unpaid", name="Exports unpaid", warnings=(doubt,))
+        unpaid = ExportRule(kind="unpaid", name="Exports unpaid", warnings=(caveat,))
         return unpaid if rule.startswith("buy all") else None
-    doubts = []
+    caveats = []
     if not rule:
-        doubts.append("has sell prices but names no export rule, so net billing is assumed")
+        caveats.append("has sell prices but names no export rule, so net billing is assumed")
     if any(period.sell_price_per_kwh is None for period in periods):
-        doubts.append("has no sell price for some periods, whose exports are counted as unpaid")
+        caveats.append("has no sell price for some periods, whose exports are counted as unpaid")
     return ExportRule(
         kind="sell_all" if rule.startswith("buy all") else "net_billing",
         name=named or "Net billing",
         prices_from_tariff=True,
         source=source,
-        warnings=tuple(f"{record.name} {doubt}." for doubt in doubts),
+        warnings=tuple(f"{record.name} {caveat}." for caveat in caveats),
     )
 
 
@@ -121,7 +121,7 @@ def read_eligibility(record: Record) -> Eligibility:
 
 
 def read_notes(record: Record) -> str:
-    """Gather the free text, in which real charges often hide."""
+    """Collect the free-text fields, which often describe further charges."""
     notes = [f"{title}: {record.text(key)}" for key, title in COMMENTS.items() if record.text(key)]
     for key in ATTRIBUTES:
         value = record.fields.get(key, [])
@@ -133,7 +133,7 @@ def read_notes(record: Record) -> str:
 
 
 def warn_of_unpriced(record: Record) -> None:
-    """Name each charge in the record that a bill from kWh alone leaves out."""
+    """Warn of each charge in the record that cannot be computed from kWh data."""
     coincident = record.structure("coincidentratestructure")
     if any(tier.get("rate") or tier.get("adj") for period in coincident for tier in period):
         record.warn("its charge on demand at the utility's system peak cannot be priced; left out.")

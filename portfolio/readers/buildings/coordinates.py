@@ -1,4 +1,4 @@
-"""A list's coordinates, from two columns or from inside a text cell."""
+"""Reading a building list's coordinates, from two columns or from one text cell."""
 
 import re
 
@@ -10,7 +10,7 @@ from portfolio.readers.buildings.columns import ListTable
 from portfolio.readers.buildings.quantities import Quantity
 from portfolio.readers.numbers import parse_numbers
 from portfolio.readers.options import ReadOptions
-from portfolio.readers.phrases import some_rows
+from portfolio.readers.phrases import first_few_rows
 from portfolio.readers.table import normalise
 
 _DECIMAL = r"(?<![\d.])([-−+]?\d{1,3}[.,]\d+)"
@@ -22,8 +22,8 @@ _ANGLE = re.compile(
 _SAME_REGION_DEG = 3
 
 
-def read_places(table: ListTable, warnings: list[str]) -> tuple[Quantity, Quantity]:
-    """Return latitudes and longitudes, with swapped pairs put right. Faults are on the first."""
+def read_coordinates(table: ListTable, warnings: list[str]) -> tuple[Quantity, Quantity]:
+    """Return latitudes and longitudes, correcting swapped pairs. The first holds the errors."""
     north, east = np.full((2, len(table.rows)), np.nan)
     headers: tuple[str | None, str | None] = (None, None)
     faults: dict[int, str] = {}
@@ -51,7 +51,9 @@ def read_places(table: ListTable, warnings: list[str]) -> tuple[Quantity, Quanti
     if (halves := np.isnan(north) != np.isnan(east)).any():
         north[halves] = east[halves] = np.nan
         rows = [table.row_numbers[row] for row in np.flatnonzero(halves)]
-        warnings.append(f"Latitude or longitude is missing in {some_rows(rows)}; neither is used.")
+        warnings.append(
+            f"Latitude or longitude is missing in {first_few_rows(rows)}; neither is used."
+        )
     for row in np.flatnonzero((abs(north) > 90) | (abs(east) > 180)).tolist():
         faults[row] = (
             f"Latitude {north[row]:g} and longitude {east[row]:g} are outside -90 to 90 and -180 "
@@ -99,7 +101,7 @@ def _pair_in(cell: str, east_first: bool) -> tuple[float, float] | None:
 
 
 def _swapped(north: Floats, east: Floats) -> NDArray[np.bool_]:
-    """Mark pairs that are impossible throughout, or join the others only when exchanged."""
+    """Mark swapped pairs: all out of range, or near the other buildings only once swapped."""
     known = np.isfinite(north) & np.isfinite(east)
     impossible = known & (abs(north) > 90) & (abs(north) <= 180) & (abs(east) <= 90)
     sound = known & (abs(north) <= 90)
