@@ -87,7 +87,12 @@ def energy_figure(result: Result) -> Figure:
     return figure(
         [
             bars("Use", MONTHS, energy["monthly_load_kwh"], style.GREY),
-            bars("Generation", MONTHS, energy["monthly_generation_kwh"], style.ORANGE),
+            bars(
+                result.project_kind.energy_noun,
+                MONTHS,
+                energy["monthly_generation_kwh"],
+                style.ORANGE,
+            ),
         ],
         xaxis=axis(showgrid=False),
         yaxis=axis("kWh", tickformat=",.0f"),
@@ -108,7 +113,12 @@ def mean_days_figure(result: Result) -> Figure:
     return figure(
         [
             bars(
-                "Generation", x, joined("generation_kw"), style.ORANGE, textposition="none", **hover
+                result.project_kind.energy_noun,
+                x,
+                joined("generation_kw"),
+                style.ORANGE,
+                textposition="none",
+                **hover,
             ),
             line("Use", x, joined("load_kw"), style.INK, width=2, **hover),
         ],

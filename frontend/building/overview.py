@@ -20,7 +20,9 @@ def facility_verdict(result: Result) -> str:
     figures: Any = result
     currency, years = result.run.currency, result.ledger.years
     worth = formatting.money(abs(figures.npv), currency)
-    system = f"This {formatting.figure(figures.size_kw)} kW project"
+    system = (
+        f"This {formatting.figure(result.size_kw)} kW project" if result.size_kw else "This project"
+    )
     if result.discounted_payback_years is None:
         # A plant with no tariff may still earn a production incentive.
         has_income = any(line.category in REVENUE for line in result.ledger.lines)
@@ -51,6 +53,7 @@ def overview(request: PortfolioRequest, result: Result) -> HttpResponse:
         verdict=facility_verdict(result),
         deadline_note=deadline_note(result),
         detail=detail,
+        kind=result.project_kind,
         variants=list(variants),
         bands=bands,
         cash_flow=charts.cash_flow_figure(result, bands),

@@ -20,7 +20,7 @@ LABELS = {
     "size_kw": "Size",
     "capital_cost": "Price",
     "first_year_saving": "Saving in year 1",
-    "annual_kwh": "Generation in year 1",
+    "annual_kwh": "Energy generated or saved in year 1",
     "self_consumption_fraction": "Share used on site",
     "grade": "Data grade",
 }

@@ -10,7 +10,7 @@ from frontend.diligence.parts import Badge, Chapter, Table, counted, ratio, shar
 from portfolio.analysis.diligence.dossier import Dossier
 from portfolio.common import formatting
 from portfolio.common.formatting import MISSING
-from portfolio.models.kinds import KINDS
+from portfolio.screening.technologies.registry import technology_of
 
 RATINGS = {key: key.replace("_", " ").capitalize() for key in get_args(Rating)}
 STATUSES = {key: key.replace("_", " ").capitalize() for key in get_args(StepStatus)}
@@ -77,13 +77,20 @@ def fact_sheet(dossier: Dossier) -> dict[str, Facts]:
         found = (stated[key] for key in keys if key in stated)
         return [(e.label, e.value + " (assumed)" * (e.origin == "assumed")) for e in found]
 
-    plant = [("Kind", KINDS[dossier.kind].label), ("Stage", dossier.stage.capitalize())]
+    technology = technology_of(dossier.kind)
+    plant = [("Kind", technology.label), ("Stage", dossier.stage.capitalize())]
     plant += given("owner_type")
     if dossier.position:
         plant.append(("Place", ", ".join(f"{formatting.number(v, 4)}°" for v in dossier.position)))
-    plant += given("size_kw") or [("Size", f"{formatting.figure(dossier.size_kw)} kW")]
-    plant += given("module_type", "mounting", "tilt_deg", "azimuth_deg", "weather")
-    plant.append(("Energy in year 1", f"{formatting.number(dossier.cases[0].annual_kwh)} kWh"))
+    if dossier.size_kw:
+        plant += given("size_kw") or [("Size", f"{formatting.figure(dossier.size_kw)} kW")]
+    plant += given(*technology.key_inputs, "weather")
+    plant.append(
+        (
+            f"{technology.energy_noun} in year 1",
+            f"{formatting.number(dossier.cases[0].annual_kwh)} kWh",
+        )
+    )
     plant += given("degradation_fraction", "construction_start", "in_service")
     terms = [("Price", formatting.money(dossier.capital_cost, dossier.currency))]
     terms += [*given("tariff", "export_rule"), *_contract(dossier)]

@@ -38,10 +38,10 @@ WORTH_CHECKING = {
 }
 SAVINGS_METHOD = (
     "Savings",
-    "Generation is set against the building's use in the same hours. Use that is not metered by "
-    "the hour is spread by a shape typical of that kind of building. The bill is worked out with "
-    "and without the project for every year, so a kWh is valued at the price that it displaces and "
-    "not at the average price.",
+    "Energy generated or saved is set against the building's use in the same hours. Use that is "
+    "not metered by the hour is spread by a shape typical of that kind of building. The bill is "
+    "worked out with and without the project for every year, so a kWh is valued at the price "
+    "that it displaces and not at the average price.",
 )
 SALES_METHOD = (
     "Sales",

@@ -87,7 +87,9 @@ def _summary(
             f"Of {formatting.number(len(ranked))} facilities screened.",
         )
     if overview.chosen:
-        size = f"For {formatting.figure(totals.size_kw)} kW, before incentives."
+        size = "Before incentives."
+        if totals.size_kw:
+            size += f" It includes {formatting.figure(totals.size_kw)} kW of generation."
         figures = [
             count,
             ("Price", formatting.money(totals.capital_cost, run.currency), size),

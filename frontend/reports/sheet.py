@@ -15,6 +15,7 @@ from portfolio.common import formatting
 from portfolio.models import Grade, Result, Run
 from portfolio.models.confidence import Bands
 from portfolio.reference.load_shapes import load_shapes
+from portfolio.screening.technologies.registry import technology_of
 
 MAX_WARNINGS, MAX_INCENTIVES = 6, 5
 MAX_CHARACTERS = 300
@@ -158,12 +159,12 @@ class _Inputs:
 
     def system(self) -> Pairs:
         result = self.result
-        pairs = self.given("size_kw") or self.figures("size_kw")
-        pairs += self.given("tilt_deg", "azimuth_deg", "array_", "module_type", "mounting")
+        technology = technology_of(result.kind)
+        pairs = self.given("size_kw") or (self.figures("size_kw") if result.size_kw else [])
+        pairs += self.given(*technology.key_inputs)
         if (tracking := self.given("tracking")) and not tracking[0][1].startswith("Fixed"):
             pairs += tracking
-        pairs += self.given("power_curve", "hub_height_m", "wind_mean_m_s", "head_m", "flows_m3_s")
-        pairs += self.figures("annual_kwh")
+        pairs.append((f"{technology.energy_noun} in year 1", format_field(result, "annual_kwh")))
         if result.annual_kwh and result.size_kw:
             specific = formatting.number(result.annual_kwh / result.size_kw)
             pairs.append(("Specific yield", f"{specific} kWh/kW a year"))

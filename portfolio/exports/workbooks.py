@@ -33,7 +33,7 @@ COLUMNS = (
     ("project", "Project", ""),
     ("rank", "Rank", "0"),
     ("size_kw", "Size, kW", "#,##0.0"),
-    ("annual_kwh", "Generation in year 1, kWh", MONEY),
+    ("annual_kwh", "Generated or saved in year 1, kWh", MONEY),
     ("self_consumption_fraction", "Used on site", "0%"),
     ("capital_cost", "Price, ¤", MONEY),
     ("first_year_saving", "Saving in year 1, ¤", MONEY),

@@ -32,7 +32,11 @@ def ranking_table(ranked: list[Result], currency: str, purchase: Purchase | None
             (
                 str(result.rank),
                 printable(result.building)[:44],
-                formatting.number(figures.size_kw, 1)
+                (
+                    formatting.MISSING
+                    if result.size_kw is None
+                    else formatting.number(result.size_kw, 1)
+                )
                 + ("*" if "size_kw" in result.assumed else " "),
                 formatting.money(figures.capital_cost, currency),
                 formatting.payback(result.discounted_payback_years),

@@ -23,6 +23,7 @@ class ProjectKind:
     own_site: the defaults of a project on a site of its own; None if it needs a building.
     metered: whether it changes a meter's bill, unless it feeds only the grid.
     sized_in_kw: whether it has an entered size, to which its price and yield belong.
+    saves_energy: whether its energy is saved rather than generated.
     estimated: whether its size and price are estimated where they are left empty.
     takes_yield_file: whether an uploaded yield can replace its own estimate.
     """
@@ -37,8 +38,17 @@ class ProjectKind:
     own_site: Mapping[str, Any] | None = None
     metered: bool = True
     sized_in_kw: bool = True
+    saves_energy: bool = False
     estimated: bool = False
     takes_yield_file: bool = False
+
+    @property
+    def energy_noun(self) -> str:
+        return "Energy saved" if self.saves_energy else "Generation"
+
+    @property
+    def energy_verb(self) -> str:
+        return "saved" if self.saves_energy else "generated"
 
     def new_project(self, *, on_building: bool) -> dict[str, Any]:
         """The fields with which a project of this kind starts."""

@@ -7,6 +7,7 @@ from django.db import models
 
 from engine.finance import Ledger
 from portfolio.models.jobs import UNFINISHED, Status
+from portfolio.models.kinds import KINDS, ProjectKind
 from records.base import Record
 from records.fields import PackedJSONField, VersionedJSONField
 
@@ -107,6 +108,10 @@ class Result(models.Model):
 
     def __str__(self) -> str:
         return f"{self.building}: {self.project}"
+
+    @property
+    def project_kind(self) -> ProjectKind:
+        return KINDS[self.kind]
 
     @cached_property
     def ledger(self) -> Ledger:

@@ -48,7 +48,7 @@ class Technology(ProjectKind):
     design: builds and runs the project from resolved inputs alone.
     parameters: the inputs of its own that a what-if can change.
     method: the heading and the paragraph that explain its energy in a report.
-    energy_verb: what it does to its energy, as in "kWh generated".
+    key_inputs: the keys of the inputs that describe it on a fact sheet.
     kwh_adjective: as in "a solar kWh".
     needs_weather: whether it cannot be screened behind a meter without weather.
     max_cost_per_kw: a price above this, in dollars, is taken for a mistake of units.
@@ -60,7 +60,7 @@ class Technology(ProjectKind):
     design: Callable[[ProjectInputs[Any], Provenance], Design]
     parameters: Callable[[ProjectInputs[Any], Design], Iterable[Parameter]] = lambda *_: ()
     method: tuple[str, str]
-    energy_verb: str = "generated"
+    key_inputs: tuple[str, ...] = ()
     kwh_adjective: str = "generated"
     needs_weather: bool = False
     max_cost_per_kw: float | None = None

@@ -85,7 +85,7 @@ def facility_what_if(request: PortfolioRequest, result: Result) -> HttpResponse:
     form = WhatIfForm(
         request.GET, portfolio=request.portfolio, known=parameters_of(what_if), currency=currency
     )
-    context: dict[str, Any] = {"form": form}
+    context: dict[str, Any] = {"form": form, "energy_noun": result.project_kind.energy_noun}
     if form.is_valid():
         values, financing = form.values(), form.cleaned_data["financing"]
         changed = bool(values or financing)

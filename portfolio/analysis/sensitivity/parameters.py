@@ -96,7 +96,7 @@ def _energy(screened: Evaluation) -> Iterator[Parameter]:
     design, site, ageing = screened.design, screened.inputs.site, screened.inputs.ageing
     load_kwh = site.consumption.load.annual_kwh
     if annual_kwh := float(design.operation.generation_kwh[0]):
-        saves = design.load_change_kwh is not None
+        saves = technology_of(screened.inputs.kind).saves_energy
         label = "Energy saved in year 1" if saves else "Yield in year 1"
         output = scaled_parameter("annual_kwh", label, "kWh", annual_kwh, by(WhatIf.with_output))
         limit_kwh = load_kwh if design.size_kw is None else design.size_kw * TYPICAL_YEAR_HOURS

@@ -98,7 +98,8 @@ def find_decision(run: Run) -> Decision:
 def learnable(what_if: WhatIf, spreads: Spreads) -> dict[Collectable, Floats]:
     """Equally likely values of each input that is assumed and could be found out."""
     entered = set(what_if.screened.notes.keys("entered"))
-    simulated = entered.isdisjoint({"stated_annual_kwh", "yield_source"})
+    generates = what_if.screened.design.generation_kwh.any()
+    simulated = generates and entered.isdisjoint({"stated_annual_kwh", "yield_source"})
     widths: dict[Collectable, float] = {
         "cost": spreads.site_cost_fraction * (not what_if.inputs.is_quoted),
         "output": spreads.yield_fraction * simulated,

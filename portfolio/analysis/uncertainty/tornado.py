@@ -11,6 +11,7 @@ from portfolio.analysis.sensitivity.parameters import parameters_of
 from portfolio.analysis.sensitivity.what_if import WhatIf
 from portfolio.analysis.uncertainty.surrogate import appraise_draw, spreads_for
 from portfolio.common import formatting
+from portfolio.screening.technologies.registry import technology_of
 
 P90_SCORE = float(ndtri(0.9))
 DISCOUNT_STEP_FRACTION = 0.01
@@ -53,13 +54,14 @@ def _drawn(what_if: WhatIf, spreads: Spreads) -> Iterator[Swing]:
             input=name, label=label, low=words[0], high=words[1], npv_at_low=low, npv_at_high=high
         )
 
+    saves = technology_of(what_if.inputs.kind).saves_energy
     for name, label, spread in (
         (
             "cost",
             "Installed price",
             math.hypot(spreads.market_price_fraction, spreads.site_cost_fraction),
         ),
-        ("output", "Yield", spreads.yield_fraction),
+        ("output", "Energy saved" if saves else "Yield", spreads.yield_fraction),
         ("running_cost", "Running costs", spreads.running_cost_fraction),
         ("degradation", "Loss with age", spreads.degradation_fraction),
         ("load_shape", "Daytime use", spreads.load_shape_fraction),

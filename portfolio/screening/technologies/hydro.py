@@ -137,4 +137,5 @@ TECHNOLOGY = replace(
     exclusive=generator.TECHNOLOGY.exclusive.union(COLUMNS, generator.LOSS_COLUMN),
     check=check,
     resolve=resolve,
+    key_inputs=("head_m", "flows_m3_s"),
 )

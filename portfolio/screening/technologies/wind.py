@@ -189,4 +189,5 @@ TECHNOLOGY = replace(
     exclusive=generator.TECHNOLOGY.exclusive.union(COLUMNS, generator.LOSS_COLUMN),
     check=check,
     resolve=resolve,
+    key_inputs=("power_curve", "hub_height_m", "wind_mean_m_s"),
 )

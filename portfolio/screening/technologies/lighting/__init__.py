@@ -20,5 +20,6 @@ TECHNOLOGY = Technology(
         "Lighting",
         "Stand-alone lamps are set against the cost of lighting the same place from the grid.",
     ),
+    key_inputs=("tilt_deg", "azimuth_deg", "mounting"),
     may_repay_in_a_year=True,
 )

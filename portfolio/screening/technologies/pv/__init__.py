@@ -21,6 +21,7 @@ TECHNOLOGY = Technology(
     design=design_pv,
     parameters=pv_parameters,
     method=("Solar energy", "Modelled for every hour from the site's weather, or as stated."),
+    key_inputs=("tilt_deg", "azimuth_deg", "array_", "module_type", "mounting"),
     kwh_adjective="solar",
     needs_weather=True,
     max_cost_per_kw=30_000,  # An assumption, some ten times real prices.
