@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+from frontend.technologies.efficiency import EfficiencyForm
 from frontend.technologies.lighting.forms import LightingForm
 from frontend.technologies.plant import PlantForm
 from frontend.technologies.pv import ProjectForm
@@ -19,4 +20,5 @@ FORM_PAGES = {
     "hydro": _PLANT,
     "other": _PLANT,
     "lighting": FormPage(LightingForm),
+    "efficiency": FormPage(EfficiencyForm),
 }

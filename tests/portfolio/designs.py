@@ -19,6 +19,11 @@ FLAT = billing.flat_tariff(0.16, fixed_per_month=20)
 HOURS_USE = lookup("PLM-18").tariff
 DESIGNS = golden.DESIGNS | {
     "wholly estimated": ({}, {}, {}),
+    "efficiency measure": (
+        {},
+        {},
+        {"kind": "efficiency", "saved_fraction": 0.1, "capital_cost": 30_000, "analysis_years": 12},
+    ),
     "estimated from a roof": ({"roof_area_m2": 600}, {"annual_cost": 60_000}, {}),
 }
 

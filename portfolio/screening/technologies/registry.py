@@ -2,7 +2,7 @@
 
 from portfolio.models import Project
 from portfolio.models.kinds import KINDS
-from portfolio.screening.technologies import generator, hydro, lighting, pv, wind
+from portfolio.screening.technologies import efficiency, generator, hydro, lighting, pv, wind
 from portfolio.screening.technology import Technology
 
 TECHNOLOGIES = {
@@ -13,6 +13,7 @@ TECHNOLOGIES = {
         hydro.TECHNOLOGY,
         generator.TECHNOLOGY,
         lighting.TECHNOLOGY,
+        efficiency.TECHNOLOGY,
     )
 }
 
