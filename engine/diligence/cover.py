@@ -1,4 +1,4 @@
-"""Debts month by month, and how well each year's cash covers them."""
+"""Monthly debt schedules, and the debt service cover ratio (DSCR) of each year."""
 
 from dataclasses import dataclass
 from datetime import date

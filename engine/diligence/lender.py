@@ -127,7 +127,7 @@ def shift_money(proposal: Proposal, shifts: Shifts) -> Proposal:
 def lender_case(
     name: CaseName, shifts: Shifts, appraisal: Appraisal, *, after_tax: bool
 ) -> LenderCase:
-    """Sum up an appraisal to which `shifts` have been applied."""
+    """Summarise an appraisal to which `shifts` have been applied."""
     net, cover = appraisal.ledger.total(), debt_cover(appraisal, after_tax=after_tax)
     ratios = [each.dscr for each in cover if each.dscr is not None]
     payback = paybacks(net)[1]

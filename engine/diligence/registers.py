@@ -1,4 +1,4 @@
-"""What people record of a project: its risks, its permits and contracts, and others' estimates."""
+"""A project's risk register, its checklist of permits and contracts, and outside studies."""
 
 from dataclasses import dataclass, replace
 from datetime import date
@@ -87,8 +87,8 @@ class Checklist:
         _check_texts("A checklist", "The checklist's basis", self.basis)
         check_range("The number of permits and contracts", len(self.steps), 0, MAX_ROWS)
 
-    def afresh(self) -> "Checklist":
-        """The same steps for another project, which has taken none of them."""
+    def reset(self) -> "Checklist":
+        """A copy for another project, with every step open and undated."""
         steps = (replace(each, status="open", due_on=None, done_on=None) for each in self.steps)
         return replace(self, steps=tuple(steps))
 

@@ -1,4 +1,4 @@
-"""Money: costs, financing, incentives and tax in; a ledger and its metrics out."""
+"""Project finance: costs, financing, incentives and tax in; a ledger and its metrics out."""
 
 from engine.finance.appraisal import (
     Appraisal,

@@ -1,4 +1,4 @@
-"""Ways of paying for a project, and the schedule of a debt."""
+"""Financing options, and the amortisation schedule of a debt."""
 
 from dataclasses import dataclass
 from functools import lru_cache

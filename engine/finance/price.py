@@ -1,4 +1,4 @@
-"""The appraisal run backwards: the most that a project may cost and still meet a target."""
+"""The break-even price: the most that a project may cost and still meet a target."""
 
 from dataclasses import dataclass, replace
 from functools import cache

@@ -1,4 +1,4 @@
-"""A discount rate built from what the owner's money and the lenders' cost."""
+"""The weighted average cost of capital (WACC), as a discount rate."""
 
 from dataclasses import dataclass
 

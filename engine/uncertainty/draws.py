@@ -1,4 +1,4 @@
-"""How far each input may be off, and seeded draws of those errors."""
+"""The uncertainty of each input, and seeded Monte Carlo draws from it."""
 
 from dataclasses import dataclass, fields
 
@@ -85,7 +85,7 @@ class Draws:
 
 
 def even_scores(count: int) -> Floats:
-    """The middles of `count` equally likely slices of the standard normal, cut off at the tails."""
+    """Normal scores: the midpoints of `count` equally likely strata, truncated at the tails."""
     return np.clip(ndtri((np.arange(count) + 0.5) / count), -MAX_DEVIATIONS, MAX_DEVIATIONS)
 
 

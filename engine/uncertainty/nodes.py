@@ -21,7 +21,7 @@ def choose_nodes(
     halvings: int,
     step_fraction: float = np.inf,
 ) -> Floats:
-    """Return nodes that span `factors` and include 1. `function` should remember its answers.
+    """Return nodes that span `factors` and include 1. `function` should cache its results.
 
     Each side of 1 is cut into `parts`. A part is halved, at most `halvings` times, while a straight
     line misses its middle by a difference whose `gap` exceeds 1. A step can hide behind a middle

@@ -70,7 +70,7 @@ def test_impossible_terms_are_refused(terms):
         Financing(**LOAN | terms)
 
 
-def test_cover_counts_replacements_and_tax_if_asked_but_no_credit():
+def test_dscr_counts_replacements_and_tax_if_asked_but_no_credit():
     part = Replacement(label="Inverter", cost=4_000, life_years=2)
     result = appraised(
         financing=Financing(loan_fraction=0.4, loan_years=4),
@@ -82,7 +82,7 @@ def test_cover_counts_replacements_and_tax_if_asked_but_no_credit():
     assert debt_cover(result, after_tax=True)[0].dscr == pytest.approx(1.26)
 
 
-def test_shifts_move_only_what_they_name():
+def test_each_shift_changes_only_its_own_input():
     costs = Costs(capital_cost=100_000, insurance_fraction=0.01, running_per_kw_year=10)
     shifts = Shifts(
         running_cost_fraction=0.1, capital_cost_fraction=0.2, energy_value_fraction=-0.5
@@ -92,7 +92,7 @@ def test_shifts_move_only_what_they_name():
     assert net[:2] == pytest.approx([-120_000, 7_500 - 2_200])
 
 
-def test_tests_at_their_thresholds():
+def test_lender_tests_at_their_thresholds():
     def passed(case, equity):
         return {t.key: t.passed for t in lender_tests(LenderTerms(), case, case, equity)}
 

@@ -68,7 +68,7 @@ def test_mix_of_cash_grant_loan_and_bond():
     assert net[:7] == approx([-20_000, -5_000, -5_000, 5_000, 5_000, 5_000, 15_000])
 
 
-def test_nobody_borrows_what_a_rebate_has_paid():
+def test_rebate_reduces_the_amount_borrowed():
     rebate = programme("rebate", per_kw=300)
     assert line("loan_proceeds", financing=Financing(**LOAN), incentives=[rebate])[0] == 70_000
 
@@ -91,7 +91,7 @@ def test_renewed_ppa_costs_its_price_per_kwh():
     assert metrics.irr is None
 
 
-def test_lease_bought_out_hands_over_the_upkeep():
+def test_owner_pays_running_costs_after_a_lease_buyout():
     lease = Financing(
         ownership="lease",
         lease_per_kw_year=100,
@@ -187,7 +187,7 @@ def test_straight_line_writes_the_rest_off_at_the_horizon():
     assert tax_paid(depreciation_years=20) == approx([2_000] * 9 + [-8_000])
 
 
-def test_relief_on_interest_belongs_to_borrowing():
+def test_tax_relief_on_interest_is_in_the_borrowing_category():
     tax = IncomeTax(rate_fraction=0.2)
     financed = appraised(tax=tax, financing=Financing(**LOAN))
     assert financed.ledger.line("tax_relief_on_interest").values[1] == approx(2_000)
