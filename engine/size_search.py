@@ -1,9 +1,9 @@
 """The best size and orientation of an array, with no assumption that there is one peak."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -35,7 +35,7 @@ class Orientation:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class SizeTrial:
-    """What one size and orientation comes to."""
+    """The results of one size and orientation."""
 
     size_kw: float
     tilt_deg: float
@@ -101,11 +101,15 @@ def _steps(size_kw: float) -> int:
 
 
 def search_sizes(
-    score: Callable[[float], Score], low_kw: float, high_kw: float, breaks_kw: Iterable[float] = ()
+    score: Callable[[list[float]], Sequence[Score]],
+    low_kw: float,
+    high_kw: float,
+    breaks_kw: Iterable[float] = (),
 ) -> list[float]:
     """Return the sizes tried, rising: a grid, both sides of each break, and every peak narrowed.
 
-    `breaks_kw` are the sizes at which the score may jump, such as the end of a price band.
+    `score` is given each round's sizes at once. `breaks_kw` are the sizes at which the score may
+    jump, such as the end of a price band.
     """
     check_range("The smallest size in kW", low_kw, 1 / STEPS_PER_KW, high_kw)
     low = -_steps(-low_kw)
@@ -123,7 +127,8 @@ def search_sizes(
     scores: dict[int, Score] = {}
     wanted = grid | edges
     while wanted:
-        scores |= {step: score(step / STEPS_PER_KW) for step in sorted(wanted)}
+        steps = sorted(wanted)
+        scores.update(zip(steps, score([step / STEPS_PER_KW for step in steps]), strict=True))
         wanted = set()
         for before, peak, after in _peaks(scores):
             gap = max(before - peak, after - peak, key=abs)
@@ -168,42 +173,76 @@ class SearchSpace:
                 yield Orientation(tilt_deg=of.tilt_deg, azimuth_deg=azimuth)
 
 
-def search(
-    evaluate: Callable[[Orientation, float], SizeTrial], space: SearchSpace, aim: Aim
-) -> list[SizeTrial]:
-    """Return the trials at the best orientation found, by rising size. The best is among them."""
-    trial = cache(evaluate)
+Evaluate = Callable[[Orientation, list[float]], Sequence[SizeTrial]]
+_Point = tuple[Orientation, float]
 
-    def score(orientation: Orientation, size_kw: float) -> Score:
-        return aim.score(trial(orientation, size_kw))
 
-    def sweep(orientation: Orientation, *also_kw: float) -> list[float]:
-        high_kw = space.largest_kw(orientation.tilt_deg)
-        sizes = search_sizes(
-            partial(score, orientation), space.smallest_kw, high_kw, space.breaks_kw
-        )
-        return sorted({*sizes, *also_kw})
+class _Trials:
+    """A cache of trials, which evaluates the missing sizes of an orientation in one call."""
 
-    def turn(size_kw: float) -> tuple[Orientation, float]:
-        """Climb to the best orientation for one peak. A peak that fills the roof keeps it full."""
-        fills = size_kw >= whole_size_kw(space.largest_kw(space.start.tilt_deg))
+    def __init__(self, evaluate: Evaluate, aim: Aim) -> None:
+        self._evaluate, self._aim = evaluate, aim
+        self.found: dict[_Point, SizeTrial] = {}
 
-        def fitted(orientation: Orientation) -> tuple[Orientation, float]:
-            most_kw = max(whole_size_kw(space.largest_kw(orientation.tilt_deg)), sizes[0])
-            return orientation, most_kw if fills else min(size_kw, most_kw)
+    def add(self, points: Iterable[_Point]) -> None:
+        missing: dict[Orientation, set[float]] = {}
+        for orientation, size_kw in points:
+            if (orientation, size_kw) not in self.found:
+                missing.setdefault(orientation, set()).add(size_kw)
+        for orientation, wanted in missing.items():
+            sizes = sorted(wanted)
+            for size_kw, trial in zip(sizes, self._evaluate(orientation, sizes), strict=True):
+                self.found[orientation, size_kw] = trial
 
-        here = (space.start, size_kw)
-        while True:
-            steps = [here, *map(fitted, space.neighbours(here[0]))]
-            if (best := max(steps, key=lambda step: score(*step))) == here:
-                return here
-            here = best
+    def score(self, point: _Point) -> Score:
+        return self._aim.score(self.found[point])
+
+    def scores(self, orientation: Orientation, sizes_kw: list[float]) -> list[Score]:
+        points = [(orientation, size_kw) for size_kw in sizes_kw]
+        self.add(points)
+        return [self.score(point) for point in points]
+
+
+def search(evaluate: Evaluate, space: SearchSpace, aim: Aim) -> list[SizeTrial]:
+    """Return the trials at the best orientation found, by rising size. The best is among them.
+
+    `evaluate` returns a trial for each of the rising sizes that it is given. It gets all the sizes
+    that the search needs next at that orientation, and none twice.
+    """
+    trials = _Trials(evaluate, aim)
+
+    def sweep(orientation: Orientation) -> list[float]:
+        score, high_kw = partial(trials.scores, orientation), space.largest_kw(orientation.tilt_deg)
+        return search_sizes(score, space.smallest_kw, high_kw, space.breaks_kw)
 
     sizes = sweep(space.start)
-    scores = {_steps(size_kw): score(space.start, size_kw) for size_kw in sizes}
+    scores = {_steps(size_kw): trials.score((space.start, size_kw)) for size_kw in sizes}
     peaks = sorted((peak for _, peak, _ in _peaks(scores)), key=scores.__getitem__, reverse=True)
-    turned = [turn(peak / STEPS_PER_KW) for peak in peaks[:_MAX_PEAKS_TURNED]]
-    orientation, size_kw = max(turned, key=lambda step: score(*step))
+    peaks_kw = [peak / STEPS_PER_KW for peak in peaks[:_MAX_PEAKS_TURNED]]
+    orientation, size_kw = max(_climb(trials, space, peaks_kw, sizes[0]), key=trials.score)
     if orientation != space.start:
-        sizes = sweep(orientation, size_kw)
-    return [trial(orientation, size_kw) for size_kw in sizes]
+        sizes = sorted({*sweep(orientation), size_kw})
+    return [trials.found[orientation, size_kw] for size_kw in sizes]
+
+
+def _climb(
+    trials: _Trials, space: SearchSpace, peaks_kw: list[float], min_kw: float
+) -> list[_Point]:
+    """Hill-climb to each peak's best orientation, all peaks in step so that they share calls."""
+    full_kw = whole_size_kw(space.largest_kw(space.start.tilt_deg))
+
+    def fitted(orientation: Orientation, peak_kw: float) -> _Point:
+        """A peak that fills the roof keeps it full."""
+        max_kw = max(whole_size_kw(space.largest_kw(orientation.tilt_deg)), min_kw)
+        return orientation, max_kw if peak_kw >= full_kw else min(peak_kw, max_kw)
+
+    points = [(space.start, peak_kw) for peak_kw in peaks_kw]
+    while True:
+        choices = [
+            [point, *(fitted(each, peak_kw) for each in space.neighbours(point[0]))]
+            for point, peak_kw in zip(points, peaks_kw, strict=True)
+        ]
+        trials.add(point for options in choices for point in options)
+        if (best := [max(options, key=trials.score) for options in choices]) == points:
+            return points
+        points = best

@@ -2,11 +2,19 @@ import math
 
 import pytest
 
-from engine.size_search import row_pitch, search_sizes
+from engine.size_search import (
+    Aim,
+    Orientation,
+    SearchSpace,
+    SizeTrial,
+    row_pitch,
+    search,
+    search_sizes,
+)
 
 
 def best_of(value, *limits):
-    return max(search_sizes(lambda size_kw: (value(size_kw),), *limits), key=value)
+    return max(search_sizes(lambda sizes: [(value(kw),) for kw in sizes], *limits), key=value)
 
 
 def test_a_narrow_high_peak_beats_a_broad_low_one():
@@ -25,9 +33,46 @@ def test_a_window_between_two_grid_points_is_found_by_its_breaks():
 
 
 def test_a_rising_curve_takes_few_trials_and_stays_within_the_limit():
-    sizes = search_sizes(lambda size_kw: (size_kw,), 1, 250.009)
+    sizes = search_sizes(lambda sizes: [(kw,) for kw in sizes], 1, 250.009)
     assert sizes[-1] == 250
     assert len(sizes) <= 20
+
+
+def test_search_batches_sizes_and_evaluates_none_twice():
+    calls = []
+
+    def evaluate(facing, sizes):
+        calls.append((facing, sizes))
+        # Two peaks, at 20 and 80 kW. Both are best at a tilt of 30 degrees.
+        return [
+            SizeTrial(
+                size_kw=kw,
+                tilt_deg=facing.tilt_deg,
+                azimuth_deg=facing.azimuth_deg,
+                capital_cost=1000 * kw,
+                annual_kwh=1400 * kw,
+                self_consumption_fraction=1,
+                npv=max(90 - abs(kw - 20), 100 - abs(kw - 80)) - abs(facing.tilt_deg - 30),
+                discounted_payback_years=10,
+                avoided_co2_t=kw,
+            )
+            for kw in sizes
+        ]
+
+    space = SearchSpace(
+        smallest_kw=1,
+        largest_kw=lambda tilt_deg: 100,
+        breaks_kw=(),
+        start=Orientation(tilt_deg=20, azimuth_deg=180),
+        free_tilt=True,
+        free_azimuth=False,
+    )
+    best = max(search(evaluate, space, Aim()), key=Aim().score)
+    assert (best.tilt_deg, best.size_kw) == (30, pytest.approx(80, rel=0.001))
+    tried = [(facing, kw) for facing, sizes in calls for kw in sizes]
+    assert len(set(tried)) == len(tried)
+    assert len(calls[0][1]) >= 12  # The whole first grid.
+    assert [len(sizes) for facing, sizes in calls if facing.tilt_deg == 25] == [2]  # Both peaks.
 
 
 def test_rows_at_45_degrees_under_a_45_degree_sun_stand_root_two_apart():
