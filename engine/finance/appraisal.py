@@ -1,11 +1,11 @@
-"""The one way from a project of any technology to its ledger and metrics."""
+"""Appraisal of a project of any technology: its ledger and metrics."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 from engine.finance.awards import IncentiveOutcome, Stack, outcomes, paid_outcomes, stack_awards
-from engine.finance.cashflow import build_ledger, stream_total
+from engine.finance.cashflow import build_book, build_ledger, stream_total
 from engine.finance.financing import Financing
 from engine.finance.incentives import Candidate, Incentive
 from engine.finance.inputs import Costs, Economics, Operation, Stream
@@ -68,7 +68,7 @@ def appraise(
 
 
 def with_financing(appraisal: Appraisal, financing: Financing) -> Appraisal:
-    """The same project paid for in another way, which may also change its incentives."""
+    """The same project with other financing, which may also change its incentives."""
     return appraise_proposal(replace(appraisal.proposal, financing=financing))
 
 
@@ -111,12 +111,12 @@ def appraise_proposal(proposal: Proposal) -> Appraisal:
 
 
 def npv_with_streams(appraisal: Appraisal, streams: tuple[Stream, ...]) -> float:
-    """The NPV were the same energy to bring other money, which moves no programme's award."""
+    """The NPV with other money streams for the same energy, which changes no award."""
     proposal, stack = appraisal.proposal, appraisal.stack
     rate = proposal.economics.discount_rate_fraction
     if proposal.tax or any(award.incentive.replaces_savings for award in stack.awards):
         changed = replace(proposal, operation=replace(proposal.operation, streams=streams))
-        return present_value(build_ledger(changed, stack).total(), rate)
+        return present_value(build_book(changed, stack).total(), rate)
     # No other line follows from the streams, so their own change is the whole of it.
     change = stream_total(proposal, streams) - stream_total(proposal, proposal.operation.streams)
     return appraisal.metrics.npv + present_value(change, rate)

@@ -1,12 +1,16 @@
 """Whether a programme, or one of its adjustments, is open to a project."""
 
+import math
 import re
 from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 
+import numpy as np
+
 from engine.checks import check_range
 from engine.finance.incentives import ENERGY_KINDS, Adjustment, Candidate, Incentive
+from engine.finance.rows import Mask, PerRow, any_row
 
 Part = Literal["generator", "storage"]
 STORAGE_TECHNOLOGY = "battery"
@@ -25,18 +29,22 @@ class CandidateWithStorage(Candidate):
 
 def parts_covered(incentive: Incentive, candidate: Candidate) -> set[Part]:
     """The parts of the project that are of the programme's technologies."""
-    technologies: dict[Part, str] = {"generator": candidate.technology}
-    if isinstance(candidate, CandidateWithStorage):
-        technologies["storage"] = STORAGE_TECHNOLOGY
-    return {
-        part
-        for part, technology in technologies.items()
-        if not incentive.technologies or _listed(technology, incentive.technologies)
-    }
+    listed = incentive.technologies
+    parts: set[Part] = set()
+    if not listed or _listed(candidate.technology, listed):
+        parts.add("generator")
+    if isinstance(candidate, CandidateWithStorage) and (
+        not listed or _listed(STORAGE_TECHNOLOGY, listed)
+    ):
+        parts.add("storage")
+    return parts
 
 
 def refusal(incentive: Incentive, candidate: Candidate) -> str:
-    """Why the project is not eligible, or an empty string if it is."""
+    """Why the project is not eligible, or an empty string if it is.
+
+    Sizes that differ by row are not judged here, but by `within_size_limits`.
+    """
     reason = (
         _wrong_dates(incentive, candidate)
         or _wrong_project(incentive, candidate)
@@ -56,24 +64,34 @@ def deadline(incentive: Incentive, candidate: Candidate) -> date | None:
     return incentive.in_service_by
 
 
-def adjustments_for(incentive: Incentive, candidate: Candidate) -> list[Adjustment]:
-    """The adders and reductions that hold for the project, in their order."""
+def within_size_limits(incentive: Incentive, size_kw: PerRow) -> Mask:
+    max_kw = math.inf if incentive.max_kw is None else incentive.max_kw
+    return (size_kw >= (incentive.min_kw or 0.0)) & (size_kw <= max_kw)
+
+
+def adjustments_for(incentive: Incentive, candidate: Candidate) -> list[tuple[Adjustment, Mask]]:
+    """The adders and reductions that hold for the project, in their order, and in which rows."""
     size_kw, start = rated_kw(incentive, candidate), candidate.construction_start
     return [
-        adjustment
+        (adjustment, holds)
         for adjustment in incentive.adjustments
         if (not adjustment.if_claim or adjustment.if_claim in candidate.claims)
-        and (adjustment.from_kw is None or size_kw >= adjustment.from_kw)
-        and (adjustment.below_kw is None or size_kw < adjustment.below_kw)
         and (adjustment.start_from or start) <= start <= (adjustment.start_until or start)
         and not any(claim in candidate.claims for claim in adjustment.unless_claims)
+        and any_row(holds := _within_size_band(adjustment, size_kw))
     ]
 
 
-def rated_kw(incentive: Incentive, candidate: Candidate) -> float:
+def _within_size_band(adjustment: Adjustment, size_kw: PerRow) -> Mask:
+    below_kw = math.inf if adjustment.below_kw is None else adjustment.below_kw
+    return (size_kw >= (adjustment.from_kw or 0.0)) & (size_kw < below_kw)
+
+
+def rated_kw(incentive: Incentive, candidate: Candidate) -> PerRow:
     """The project's size as the programme measures it."""
-    for_storage = parts_covered(incentive, candidate) == {"storage"}
-    if for_storage and isinstance(candidate, CandidateWithStorage):
+    if isinstance(candidate, CandidateWithStorage) and (
+        parts_covered(incentive, candidate) == {"storage"}
+    ):
         return candidate.storage_kw
     return candidate.size_ac_kw if incentive.size_basis == "ac" else candidate.size_kw
 
@@ -102,12 +120,15 @@ def _wrong_project(incentive: Incentive, candidate: Candidate) -> str:
         return "it pays for energy generated, and a battery generates none"
     if not parts:
         return f"it is for {' or '.join(incentive.technologies)}, not {candidate.technology}"
-    size_kw, unit = rated_kw(incentive, candidate), f"kW {incentive.size_basis.upper()}"
+    if candidate.saves_energy and incentive.kind in ENERGY_KINDS and not incentive.technologies:
+        return "it pays for energy generated, and this project saves energy instead"
+    size_kw = rated_kw(incentive, candidate)
+    if isinstance(size_kw, np.ndarray) or within_size_limits(incentive, size_kw):
+        return ""
+    unit = f"kW {incentive.size_basis.upper()}"
     if incentive.min_kw is not None and size_kw < incentive.min_kw:
         return f"it needs at least {incentive.min_kw:,g} {unit}, and this is {size_kw:,g}"
-    if incentive.max_kw is not None and size_kw > incentive.max_kw:
-        return f"it allows at most {incentive.max_kw:,g} {unit}, and this is {size_kw:,g}"
-    return ""
+    return f"it allows at most {incentive.max_kw:,g} {unit}, and this is {size_kw:,g}"
 
 
 def _wrong_place(incentive: Incentive, candidate: Candidate) -> str:

@@ -33,6 +33,9 @@ class Candidate:
 
     `size_kw` is DC for PV. `claims` holds the keys of programmes awarded to the project and the
     conditions that it meets; `claims_offered` lists both.
+
+    With `saves_energy`, as for an efficiency measure, the operation's kWh are saved and not
+    generated. A programme that pays per kWh then applies only if it names the technology.
     """
 
     owner_type: OwnerType
@@ -45,6 +48,7 @@ class Candidate:
     region: str = ""
     utility: str = ""
     claims: tuple[str, ...] = ()
+    saves_energy: bool = False
 
     def __post_init__(self) -> None:
         check_choice("The owner type", self.owner_type, OwnerType)

@@ -89,6 +89,10 @@ class Economics:
         }[escalation]
         return path.index(years, escalate_first_year=self.escalate_first_year)
 
+    def years_of_growth(self, years: int) -> Floats:
+        """How often a price has escalated by each year from 0 to `years`."""
+        return np.maximum(0.0, np.arange(years + 1.0) - (not self.escalate_first_year))
+
 
 _STEADY = PricePath()
 
@@ -147,7 +151,7 @@ class Operation:
 
     @property
     def years(self) -> int:
-        return len(self.generation_kwh)
+        return self.generation_kwh.shape[-1]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -1,10 +1,10 @@
-"""The cost of a kWh in its parts and its variants, from a ledger alone."""
+"""The levelised cost of energy (LCOE), its breakdown and its variants, from a ledger alone."""
 
 from dataclasses import dataclass
 
 from engine.checks import Floats, check_series
 from engine.finance.inputs import check_discount_rate
-from engine.finance.ledger import CATEGORIES, REVENUE, Ledger, Line
+from engine.finance.ledger import CATEGORIES, REVENUE, UNFINANCED, Ledger, Line
 from engine.finance.returns import discount_factors
 
 FUEL_KEY = "fuel"
@@ -21,7 +21,7 @@ PARTS = {
     "residual": "Residual value",
 }
 _COSTS = CATEGORIES - REVENUE
-_UNFINANCED = _COSTS - {"borrowing"}
+_UNFINANCED = _COSTS & UNFINANCED
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

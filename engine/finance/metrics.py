@@ -1,13 +1,14 @@
-"""The figures that judge a ledger, and the order in which they rank projects."""
+"""A ledger's financial metrics, and the order in which they rank projects."""
 
+import math
 from dataclasses import dataclass
-from itertools import accumulate
 
 import numpy as np
+from numba import njit
 
-from engine.checks import Floats
+from engine.checks import Floats, InputError
 from engine.finance.inputs import check_discount_rate
-from engine.finance.ledger import BILLS, CATEGORIES, REVENUE, Ledger
+from engine.finance.ledger import BILLS, REVENUE, UNFINANCED, Ledger
 from engine.finance.returns import discount_factors, internal_return, modified_return
 
 
@@ -39,14 +40,17 @@ class Metrics:
 def measure(ledger: Ledger, discount_rate_fraction: float) -> Metrics:
     """Work out every metric from the ledger and a nominal discount rate."""
     check_discount_rate(discount_rate_fraction)
+    if ledger.energy_kwh.ndim > 1:
+        raise InputError("This ledger holds a batch. Measure its proposal with `measure_batch`.")
     factors = discount_factors(discount_rate_fraction, ledger.years)
     net = ledger.total()
     discounted = net * factors
     financed = any(line.category == "borrowing" for line in ledger.lines)
-    unfinanced = ledger.total(CATEGORIES - {"borrowing"}) * factors if financed else discounted
-    npv, unfinanced_npv = float(discounted.sum()), float(unfinanced.sum())
-    revenue = float(ledger.total(REVENUE) @ factors)
-    energy_kwh = float(ledger.energy_kwh @ factors)
+    unfinanced = ledger.total(UNFINANCED) * factors if financed else discounted
+    npv = float(discounted.sum())
+    unfinanced_npv = float(unfinanced.sum()) if financed else npv
+    revenue = float(ledger.total(REVENUE).dot(factors))
+    energy_kwh = float(ledger.energy_kwh.dot(factors))
     first, lasting = paybacks(discounted)
     irr, irr_reason = internal_return(net)
     return Metrics(
@@ -76,16 +80,37 @@ def paybacks(flows: Floats) -> tuple[float | None, float | None]:
     A total that starts at zero, because nothing is paid down, has not broken even by that alone:
     the first year in which money moves decides whether it starts ahead (0.0) or behind.
     """
-    totals = list(accumulate(flows.tolist()))
-    noise = 1e-12 * max(max(totals), -min(totals))
-    crossings = [0.0] if next((total for total in totals if total), 0.0) >= 0 else []
-    for year in range(len(totals) - 1):
-        before, after = totals[year], totals[year + 1]
-        if before < -noise <= after:
-            crossings.append(year + min(1.0, before / (before - after)))
-    if not crossings:
-        return None, None
-    return crossings[0], crossings[-1] if totals[-1] >= -noise else None
+    totals = np.add.accumulate(flows, dtype=np.float64)
+    ((first, lasting),) = _break_even_years(totals[None]).tolist()
+    return None if first == math.inf else first, None if lasting == math.inf else lasting
+
+
+def lasting_paybacks(cumulative: Floats) -> Floats:
+    """The lasting payback of each row of running totals, as in `paybacks`; infinite if never."""
+    return _break_even_years(np.ascontiguousarray(cumulative, dtype=np.float64))[:, 1]
+
+
+@njit(cache=True)
+def _break_even_years(cumulative: Floats) -> Floats:
+    """The first and the lasting break-even of each row, interpolated within the year."""
+    found = np.empty((len(cumulative), 2))
+    for row in range(len(cumulative)):
+        totals = cumulative[row]
+        opening = largest = 0.0
+        for total in totals:
+            largest = max(largest, abs(total))
+            if opening == 0:
+                opening = total
+        noise = 1e-12 * largest
+        first = last = 0.0 if opening >= 0 else np.inf
+        for year in range(len(totals) - 1):
+            before, after = totals[year], totals[year + 1]
+            if before < -noise <= after:
+                last = year + min(1.0, before / (before - after))
+                first = min(first, last)
+        found[row, 0] = first
+        found[row, 1] = last if totals[-1] >= -noise else np.inf
+    return found
 
 
 def ranking_key(*, discounted_payback_years: float | None, npv: float) -> tuple[float, float]:

@@ -1,18 +1,27 @@
-"""All that an appraisal reads, held together."""
+"""The inputs of an appraisal."""
 
 from dataclasses import dataclass
 
-from engine.checks import InputError
+from engine.checks import Floats, InputError
 from engine.finance.eligibility import Part
 from engine.finance.financing import Financing
 from engine.finance.incentives import Candidate, Incentive
-from engine.finance.inputs import Costs, Economics, Operation
+from engine.finance.inputs import Costs, Economics, Escalation, Operation
+from engine.finance.rows import Mask, PerRow, minimum
 from engine.finance.tax import IncomeTax
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
 class Proposal:
-    """A project with one way of paying for it, under one set of assumptions."""
+    """A project with one kind of financing, under one set of assumptions.
+
+    With `rows` it is a batch of that many sizes or samples. The numbers of its `operation` and
+    `costs`, its candidate's sizes and the two fields below may then have a leading axis, as
+    `engine.finance.rows` describes. Years, financing, programmes and tax are the same in all rows.
+
+    `energy_price_multiples` scales the purchase and export prices of years 0 to the horizon.
+    Where `credits_arrive` is false, no tax credit is paid.
+    """
 
     operation: Operation
     costs: Costs
@@ -21,6 +30,9 @@ class Proposal:
     candidate: Candidate
     economics: Economics
     tax: IncomeTax | None
+    rows: int | None = None
+    energy_price_multiples: Floats | None = None
+    credits_arrive: Mask = True
 
     def __post_init__(self) -> None:
         keys = [incentive.key for incentive in self.incentives]
@@ -43,19 +55,26 @@ class Proposal:
 
     @property
     def service_years(self) -> int:
-        """The years in which the system stands."""
+        """The years in which the system is in service."""
         removed = self.financing.ownership != "own" and self.financing.after_contract == "remove"
         return self.contract_years if removed else self.years
 
-    def cost_fraction(self, parts: set[Part]) -> float:
+    def price_index(self, escalation: Escalation) -> Floats:
+        """The multiple of the entered price in each year from 0 to the horizon."""
+        index = self.economics.index(escalation, self.years)
+        if self.energy_price_multiples is not None and escalation in ("purchase", "export"):
+            return index * self.energy_price_multiples
+        return index
+
+    def cost_fraction(self, parts: set[Part]) -> PerRow:
         """The share of the capital cost that goes to these parts."""
         storage = self.costs.storage_cost_fraction
         return ("storage" in parts) * storage + ("generator" in parts) * (1 - storage)
 
     @property
-    def own_grant(self) -> float:
+    def own_grant(self) -> PerRow:
         """The grant entered with the financing, which cannot exceed the cost."""
         if self.financing.ownership != "own":
             return 0.0
         cost = self.costs.capital_cost
-        return min(cost, self.financing.grant_fraction * cost + self.financing.grant_amount)
+        return minimum(cost, self.financing.grant_fraction * cost + self.financing.grant_amount)

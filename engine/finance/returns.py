@@ -23,7 +23,7 @@ def discount_factors(rate_fraction: float, years: int) -> Floats:
 
 
 def present_value(flows: Floats, rate_fraction: float) -> float:
-    return float(flows @ discount_factors(rate_fraction, len(flows) - 1))
+    return float(flows.dot(discount_factors(rate_fraction, len(flows) - 1)))
 
 
 def modified_return(flows: Floats, rate_fraction: float) -> float | None:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from numba import njit
 
 from engine.checks import Floats, check_choice, check_fraction
 from engine.finance.inputs import check_years
@@ -52,12 +53,25 @@ class IncomeTax:
 
     def due(self, profit: Floats) -> Floats:
         """The tax on yearly profits, along the last axis. Year 0 is assessed with year 1."""
-        profit = profit.copy()
-        profit[..., 1] += profit[..., 0]
-        profit[..., 0] = 0.0
-        if self.losses == "lapse":
-            profit = np.maximum(profit, 0.0)
-        elif self.losses == "carry_forward":
-            taxed_so_far = np.maximum.accumulate(np.cumsum(profit, axis=-1), axis=-1)
-            profit = np.diff(taxed_so_far, axis=-1, prepend=0.0)
-        return profit * self.rate_fraction
+        by_row = np.ascontiguousarray(profit, dtype=np.float64).reshape(-1, profit.shape[-1])
+        lapse, carry_forward = self.losses == "lapse", self.losses == "carry_forward"
+        return _tax_due(by_row, float(self.rate_fraction), lapse, carry_forward).reshape(
+            profit.shape
+        )
+
+
+@njit(cache=True)
+def _tax_due(profits: Floats, rate_fraction: float, lapse: bool, carry_forward: bool) -> Floats:
+    due = np.empty_like(profits)
+    for row in range(len(profits)):
+        due[row, 0] = earned_so_far = taxed_so_far = 0.0
+        for year in range(1, profits.shape[1]):
+            taxable = profits[row, year] + (profits[row, 0] if year == 1 else 0.0)
+            if carry_forward:
+                earned_so_far += taxable
+                taxable = max(earned_so_far - taxed_so_far, 0.0)
+                taxed_so_far = max(taxed_so_far, earned_so_far)
+            elif lapse:
+                taxable = max(taxable, 0.0)
+            due[row, year] = rate_fraction * taxable
+    return due

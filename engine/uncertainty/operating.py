@@ -2,16 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from itertools import product
 from typing import get_args
 
 import numpy as np
+from numba import njit
 
+from engine.calendar import Integers
 from engine.checks import Floats
-from engine.finance import Operation, discount_factors
+from engine.finance import Operation, Stream, discount_factors
+from engine.finance.eligibility import refusal
 from engine.finance.inputs import Escalation, StreamCategory
 from engine.finance.proposal import Proposal
+from engine.finance.rows import vary
 from engine.uncertainty.draws import Draws
 from engine.uncertainty.nodes import choose_nodes, locate, weights
 
@@ -67,31 +71,100 @@ class OperatingTable:
     outputs: Floats
     year_levels: Floats
     values: Floats
-    screened: Floats
+    screened: Operation
 
-    def rows(self, draws: Draws, multiples: Floats) -> dict[int, Floats]:
-        """Each row that is not zero throughout, draw by year. It is exact where nothing varies."""
-        centre = self._interpolated(Draws.of(), np.ones((1, len(self.year_levels))))
-        return {
-            row: values + (self.screened[row] - centre[row])
-            for row, values in self._interpolated(draws, multiples).items()
-        }
+    def operation(self, draws: Draws, multiples: Floats) -> Operation:
+        """The operation of a batch with a row for each draw, and a stream for each channel.
 
-    def _interpolated(self, draws: Draws, multiples: Floats) -> dict[int, Floats]:
-        count, columns = len(draws), self.values.shape[-1]
-        by_shape = weights(self.shapes, draws.load_shape)
-        by_demand = weights(self.demands, draws.billing_demand)
-        mix = (by_shape[:, :, None] * by_demand[:, None, :]).reshape(count, -1)
-        below, above, share = locate(self.outputs, multiples * self.year_levels)
-        start = np.arange(count)[:, None] * (len(self.outputs) * columns) + np.arange(columns)
-        below, above = start + below * columns, start + above * columns
-        used = self.values.any(axis=(0, 1, 2, 4)) | self.screened.any(axis=1)
-        rows = {}
-        for row in {*np.flatnonzero(used).tolist(), EXPORTED}:
-            mixed = (mix @ self.values[:, :, :, row].reshape(mix.shape[1], -1)).ravel()
-            lower = mixed[below]
-            rows[row] = lower + share * (mixed[above] - lower)
-        return rows
+        `multiples` scale the screened generation, draw by year. It is exact where nothing varies.
+        """
+        screened = self.screened
+        *streams, exported_kwh = self._interpolated(draws, multiples, self._corrections)
+        generation_kwh = multiples * screened.generation_kwh
+        exported_kwh = np.maximum(exported_kwh, 0.0)
+        other_kwh = screened.generation_kwh - screened.exported_kwh - screened.self_consumed_kwh
+        return vary(
+            screened,
+            generation_kwh=generation_kwh,
+            exported_kwh=exported_kwh,
+            self_consumed_kwh=np.maximum(generation_kwh - exported_kwh - other_kwh, 0.0),
+            avoided_co2_t=multiples * screened.avoided_co2_t,
+            streams=tuple(map(_stream, self._used_rows, streams)),
+        )
+
+    @cached_property
+    def _used_rows(self) -> list[int]:
+        """The channels that are not zero throughout, and last the exports."""
+        used = self.values.any(axis=(0, 1, 2, 4)) | rows_of(self.screened).any(axis=1)
+        return [*(row for row in np.flatnonzero(used).tolist() if row != EXPORTED), EXPORTED]
+
+    @cached_property
+    def _used_values(self) -> Floats:
+        return np.ascontiguousarray(self.values[:, :, :, self._used_rows])
+
+    @cached_property
+    def _corrections(self) -> Floats:
+        """What interpolation misses of the screened project, by used row and year."""
+        screened = rows_of(self.screened)[self._used_rows]
+        unchanged = np.ones((1, len(self.year_levels)))
+        return screened - self._interpolated(Draws.of(), unchanged, np.zeros(screened.shape))[:, 0]
+
+    def _interpolated(self, draws: Draws, multiples: Floats, corrections: Floats) -> Floats:
+        return _interpolate(
+            self._used_values,
+            locate(self.shapes, draws.load_shape),
+            locate(self.demands, draws.billing_demand),
+            self.outputs,
+            multiples * self.year_levels,
+            corrections,
+        )
+
+
+@njit(cache=True, error_model="numpy")
+def _interpolate(
+    values: Floats,
+    shapes: tuple[Integers, Integers, Floats],
+    demands: tuple[Integers, Integers, Floats],
+    outputs: Floats,
+    reached: Floats,
+    corrections: Floats,
+) -> Floats:
+    """Interpolate linearly in load shape, demand and output. The result is row by draw by year.
+
+    `shapes` and `demands` come from `locate`. `reached` is each draw's output by year.
+    """
+    count, years = reached.shape
+    rows, columns = values.shape[3:]
+    found = np.empty((rows, count, years))
+    last = len(outputs) - 1
+    for draw in range(count):
+        by_shape, by_demand = shapes[2][draw], demands[2][draw]
+        s0, s1, d0, d1 = shapes[0][draw], shapes[1][draw], demands[0][draw], demands[1][draw]
+        w00, w01 = (1 - by_shape) * (1 - by_demand), (1 - by_shape) * by_demand
+        w10, w11 = by_shape * (1 - by_demand), by_shape * by_demand
+        v00, v01, v10, v11 = values[s0, d0], values[s0, d1], values[s1, d0], values[s1, d1]
+        below = 0
+        for year in range(years):
+            # Output moves little in a year, so its interval is sought from the year before's.
+            output = min(max(reached[draw, year], outputs[0]), outputs[last])
+            while output < outputs[below]:
+                below -= 1
+            while below + 1 < last and output > outputs[below + 1]:
+                below += 1
+            above, column = min(below + 1, last), min(year, columns - 1)
+            share = (output - outputs[below]) / (outputs[above] - outputs[below]) if last else 0.0
+            for row in range(rows):
+                low, high = (below, row, column), (above, row, column)
+                lower = w00 * v00[low] + w01 * v01[low] + w10 * v10[low] + w11 * v11[low]
+                upper = w00 * v00[high] + w01 * v01[high] + w10 * v10[high] + w11 * v11[high]
+                found[row, draw, year] = lower + share * (upper - lower) + corrections[row, year]
+    return found
+
+
+def _stream(row: int, values: Floats) -> Stream:
+    escalation, category = CHANNELS[row]
+    key = f"{category}_{escalation}"
+    return Stream(key=key, label=key, values=values, escalation=escalation, category=category)
 
 
 def tabulate_levels(
@@ -103,7 +176,7 @@ def tabulate_levels(
     *,
     use_kwh: float,
 ) -> OperatingTable:
-    """For bills that depend on their own year's output alone, which is much the quicker.
+    """For bills that depend on their own year's output alone, which is much quicker.
 
     `levels(outputs, load_shape, billing_demand)` bills one year at each output.
     """
@@ -157,9 +230,9 @@ def _tabulate(
         else np.inf,
     )
     by_demand = np.array([at(1.0, demand) for demand in demands.tolist()])
-    telling = sorted({float(demands[0]), 1.0, float(demands[-1])})
+    probe_demands = sorted({float(demands[0]), 1.0, float(demands[-1])})
     shapes = choose_nodes(
-        lambda shape: np.array([at(shape, demand) for demand in telling]),
+        lambda shape: np.array([at(shape, demand) for demand in probe_demands]),
         draws.load_shape,
         gap=lambda by_demand: max(map(gap, by_demand)),
         parts=1,
@@ -179,19 +252,19 @@ def _tabulate(
         outputs=outputs,
         year_levels=year_levels,
         values=np.array([by_demand + added_by(shape) for shape in shapes.tolist()]),
-        screened=rows_of(proposal.operation),
+        screened=proposal.operation,
     )
 
 
 def _gap(proposal: Proposal) -> Callable[[Floats], float]:
-    """Return a measure of a difference in rows: its present value over what can be let pass."""
+    """Return a measure of a difference in rows: its present value over the tolerance."""
     economics, years = proposal.economics, proposal.years
     discount = discount_factors(economics.discount_rate_fraction, years)
     worth = [(economics.index(escalation, years) * discount)[1:] for escalation, _ in CHANNELS]
     paid_per_kwh = sum(
         max((each.per_kwh, *each.per_kwh_by_year))
         for each in proposal.incentives
-        if each.paid_on != "generation"
+        if each.paid_on != "generation" and not refusal(each, proposal.candidate)
     )
     present = np.array([*worth, paid_per_kwh * discount[1:]])
     income = np.abs((rows_of(proposal.operation) * present).sum())

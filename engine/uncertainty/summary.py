@@ -1,4 +1,4 @@
-"""What many draws say: percentiles, paybacks, ranks, and the worth of knowing an input."""
+"""Statistics of the draws: percentiles, ranks and the value of information."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -22,18 +22,6 @@ def band(values: Floats) -> Floats:
 def drawn_band(values: Floats | Integers) -> Floats:
     """The same, but each a value that was drawn: for ranks, and for paybacks that may be never."""
     return np.quantile(values, BAND_FRACTIONS, axis=0, method="inverted_cdf")
-
-
-def lasting_paybacks(cumulative: Floats) -> Floats:
-    """The time from which each row of running totals stays non-negative; infinite if never."""
-    behind = cumulative < -1e-12 * np.abs(cumulative).max(axis=1, keepdims=True)
-    last_year = cumulative.shape[1] - 1
-    years = np.where(behind[:, -1], np.inf, 0.0)
-    rows = np.flatnonzero(behind.any(axis=1) & ~behind[:, -1])
-    last_behind = last_year - behind[rows, ::-1].argmax(axis=1)
-    before, after = cumulative[rows, last_behind], cumulative[rows, last_behind + 1]
-    years[rows] = last_behind + np.minimum(1.0, before / (before - after))
-    return years
 
 
 def ranks(payback_years: Floats, npv: Floats) -> Integers:

@@ -6,16 +6,17 @@ import pytest
 from scipy.stats import norm
 
 from engine.checks import InputError
-from engine.finance.metrics import paybacks
+from engine.finance.metrics import lasting_paybacks, paybacks
 from engine.uncertainty.draws import Spreads, draw, even_scores
+from engine.uncertainty.operating import output_multiples, tabulate_levels
 from engine.uncertainty.summary import (
     band,
     budget_hurdle,
     drawn_band,
-    lasting_paybacks,
     ranks,
     value_of_knowing,
 )
+from tests.engine.finance.builders import appraised, operation
 
 SHARED = ("price_growth", "running_cost", "credit")
 OWN = ("output", "degradation", "load_shape", "billing_demand")
@@ -57,13 +58,13 @@ def test_an_absurd_spread_is_refused(value):
         Spreads(yield_fraction=value)
 
 
-def test_bands_are_numpys_quantiles():
+def test_percentiles_match_numpy():
     values = np.random.default_rng(1).normal(size=(137, 4))
     assert band(values) == pytest.approx(np.quantile(values, [0.1, 0.5, 0.9], axis=0))
     assert drawn_band(np.array([1, 2, 3, 4, 5, 6, 7, *[np.inf] * 3])).tolist() == [1, 5, np.inf]
 
 
-def test_paybacks_are_those_of_the_metrics():
+def test_batched_paybacks_equal_single_paybacks():
     flows = np.random.default_rng(2).normal(0.1, 1, size=(500, 12))
     flows[::3, 0] = 0
     lasting = (paybacks(row)[1] for row in flows)
@@ -71,7 +72,7 @@ def test_paybacks_are_those_of_the_metrics():
     assert lasting_paybacks(flows.cumsum(axis=1)) == pytest.approx(expected)
 
 
-def test_ranks_go_by_payback_and_then_by_value():
+def test_ranks_go_by_payback_and_then_by_npv():
     years, npv = np.array([[9, np.inf, 4, np.inf, 9]]), np.array([[5.0, -8, 1, -2, 7]])
     assert ranks(years, npv).tolist() == [[3, 5, 1, 4, 2]]
 
@@ -83,9 +84,24 @@ def test_the_hurdle_is_the_return_of_the_first_project_that_does_not_fit(budget,
 
 
 @pytest.mark.parametrize("mean", [-30, 10, 80])
-def test_the_value_of_knowing_is_the_normal_loss_integral(mean):
+def test_value_of_information_is_the_normal_loss_integral(mean):
     z = abs(mean) / 100
     insight = value_of_knowing(mean, 100 * even_scores(1000))
     # Cutting the tails off at three deviations takes 0.04 from it.
     assert insight.value == pytest.approx(100 * (norm.pdf(z) - z * norm.sf(z)), abs=0.05)
     assert insight.change_chance_fraction == pytest.approx(norm.sf(z), abs=0.001)
+
+
+def test_operating_table_is_exact_for_bills_that_are_linear_in_each_factor():
+    def billed(outputs, shape, demand):
+        exported_kwh = 30_000 * outputs * (2 - shape)
+        return operation(len(outputs), 15_000 * outputs * shape * demand, exported_kwh=exported_kwh)
+
+    draws = drawn()
+    multiples = output_multiples(draws, 0.005, 10)
+    table = tabulate_levels(appraised().proposal, draws, multiples, np.ones(10), billed, use_kwh=0)
+    found, shape = table.operation(draws, multiples), draws.load_shape[:, None]
+    (saving,) = found.streams
+    assert np.allclose(saving.values, 15_000 * multiples * shape * draws.billing_demand[:, None])
+    assert np.allclose(found.exported_kwh, 30_000 * multiples * (2 - shape))
+    assert np.allclose(found.self_consumed_kwh + found.exported_kwh, 150_000 * multiples)

@@ -174,3 +174,43 @@ def test_limits_include_their_ends_and_ignore_case():
 def test_bad_programme_is_named(kind, fields, message):
     with pytest.raises(InputError, match=message):
         programme(kind, **fields)
+
+
+def test_saved_energy_is_paid_only_by_a_programme_that_names_the_technology():
+    efficiency = candidate(technology="efficiency", size_kw=0, size_ac_kw=0, saves_energy=True)
+    named, rebate, general = appraised(
+        candidate=efficiency,
+        incentives=(
+            programme("production_payment", "general", per_kwh=0.05),
+            programme("certificates", "named", per_kwh=0.01, technologies=("efficiency",)),
+            programme("rebate", "rebate", cost_fraction=0.1),
+        ),
+    ).incentives
+    assert named.amount == pytest.approx(0.01 * 150_000 * 10)
+    assert rebate.amount == pytest.approx(10_000)
+    assert general.explanation == (
+        "Does not apply: it pays for energy generated, and this project saves energy instead."
+    )
+
+
+@pytest.mark.parametrize("max_paid_kw", [0, 10])
+def test_project_of_size_zero_gets_what_does_not_depend_on_size(max_paid_kw):
+    assert amounts(
+        programme("rebate", "per_kw", per_kw=450, max_paid_kw=max_paid_kw),
+        programme("grant", "share", cost_fraction=0.2, max_paid_kw=max_paid_kw),
+        candidate=candidate(size_kw=0, size_ac_kw=0),
+    ) == {"per_kw": 0, "share": pytest.approx(20_000)}
+
+
+def test_explanation_lists_only_the_steps_that_applied():
+    grant = programme(
+        "grant",
+        cost_fraction=0.3,
+        adjustments=(Adjustment(label="a {local} maker", add_fraction=0.1),),
+        max_cost_fraction=0.5,
+        max_amount=35_000,
+    )
+    assert appraised(incentives=(grant,)).incentives[0].explanation == (
+        "Worth 35,000 at construction: 30% of 100,000; plus 10% for a {local} maker; "
+        "capped at 35,000."
+    )
