@@ -10,9 +10,10 @@ from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache, partial
 
+from engine.finance.metrics import lasting_paybacks
 from engine.size_search import Orientation
 from engine.uncertainty.draws import Spreads, draw
-from engine.uncertainty.summary import band, lasting_paybacks
+from engine.uncertainty.summary import band
 from tests.benchmarks import city
 from tests.benchmarks.loops import Engine, Sam
 from tests.benchmarks.report import against, agree, show, wall

@@ -41,6 +41,6 @@ def start_list(project: Project, name: ListName, source: DiligenceTemplate | Pro
     elif not (copied := getattr(source, name)):
         raise InputError(f'"{source}" has no {name.replace("_", " ")}. Choose another project.')
     elif name == "checklist":
-        copied = to_json_data(parse(Checklist, copied).afresh())
+        copied = to_json_data(parse(Checklist, copied).reset())
     setattr(project, name, copied)
     project.save()

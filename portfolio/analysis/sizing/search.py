@@ -144,7 +144,7 @@ def study_size(
     def try_size(orientation: Orientation, size_kw: float) -> SizeTrial:
         return _trial(evaluate(_at(inputs, orientation, size_kw)), size_kw, orientation)
 
-    curve = search(try_size, limits.space, aim)
+    curve = search(lambda facing, sizes: [try_size(facing, kw) for kw in sizes], limits.space, aim)
     best = max(curve, key=aim.score)
     turned = Orientation(tilt_deg=best.tilt_deg, azimuth_deg=best.azimuth_deg)
     variant = _variant(case.project, _at(inputs, turned, best.size_kw), start)

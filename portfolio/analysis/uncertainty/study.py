@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from engine.checks import Floats, InputError
+from engine.finance.metrics import lasting_paybacks
 from engine.uncertainty.draws import Draws, Spreads, draw
-from engine.uncertainty.summary import band, drawn_band, lasting_paybacks, ranks
+from engine.uncertainty.summary import band, drawn_band, ranks
 from portfolio.analysis.sensitivity.what_if import WhatIf, drift_warning
 from portfolio.analysis.uncertainty.decision import Decision, data_needs, find_decision, learnable
 from portfolio.analysis.uncertainty.surrogate import SurrogateModel, appraise_draw, spreads_for

@@ -9,11 +9,10 @@ import numpy as np
 from engine.billing import Account
 from engine.checks import Floats
 from engine.finance import Appraisal, Operation
-from engine.finance.proposal import Proposal
+from engine.finance.batch import cumulative_cash_flows
 from engine.uncertainty.draws import Draws, Spreads
-from engine.uncertainty.money import MoneyModel, eligible_only, with_money_drawn
+from engine.uncertainty.money import apply_draw, apply_draws
 from engine.uncertainty.operating import (
-    CHANNELS,
     OperatingTable,
     drawn_degradation,
     linear_output_multiples,
@@ -54,21 +53,7 @@ def appraise_draw(what_if: WhatIf, draw: Draws) -> Appraisal:
     changed = _at_site(what_if, float(draw.load_shape[0]), float(draw.billing_demand[0]))
     yearly = drawn_degradation(what_if.inputs.ageing.yearly_fraction, draw)
     changed = changed.with_value("ageing.yearly_fraction", float(yearly[0]))
-    return changed.with_output(float(draw.output[0])).appraise(
-        partial(_with_money_drawn, draw=draw)
-    )
-
-
-def _with_money_drawn(proposal: Proposal, draw: Draws) -> Proposal:
-    """Named running costs and fuel are streams, and take the draw of all other upkeep."""
-    streams = tuple(
-        replace(each, values=each.values * draw.running_cost[0])
-        if each.category == "running"
-        else each
-        for each in proposal.operation.streams
-    )
-    operation = replace(proposal.operation, streams=streams)
-    return with_money_drawn(replace(proposal, operation=operation), draw)
+    return changed.with_output(float(draw.output[0])).appraise(partial(apply_draw, draw=draw))
 
 
 class SurrogateModel:
@@ -76,19 +61,14 @@ class SurrogateModel:
 
     def __init__(self, what_if: WhatIf, draws: Draws) -> None:
         self._what_if = what_if
-        self._proposal = eligible_only(what_if.screened.appraisal.proposal)
+        self._proposal = what_if.screened.appraisal.proposal
         self._degradation = what_if.inputs.ageing.yearly_fraction
         self._operating = self._tabulate(draws)
-        self._money = MoneyModel(self._proposal, draws)
 
     def cumulative(self, draws: Draws) -> Floats:
         """The cumulative discounted cash flow, draw by year. Its last column is the NPV."""
-        multiples = self._multiples(draws)
-        rows = self._operating.rows(draws, multiples)
-        for row, (_, category) in enumerate(CHANNELS):
-            if category == "running" and row in rows:
-                rows[row] = rows[row] * draws.running_cost[:, None]
-        return self._money.discounted(draws, multiples, rows).cumsum(axis=1)
+        operation = self._operating.operation(draws, self._multiples(draws))
+        return cumulative_cash_flows(apply_draws(self._proposal, draws, operation))
 
     def _multiples(self, draws: Draws) -> Floats:
         inputs = self._what_if.inputs

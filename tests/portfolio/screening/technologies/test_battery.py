@@ -7,7 +7,7 @@ import pytest
 from engine.checks import InputError
 from engine.finance import Incentive, Target, highest_price
 from engine.finance.awards import stack_awards
-from engine.uncertainty.money import eligible_only
+from engine.finance.eligibility import refusal
 from portfolio.analysis.sensitivity.parameters import with_values
 from portfolio.analysis.sensitivity.what_if import WhatIf
 from portfolio.data.examples import example_records
@@ -50,7 +50,8 @@ def test_the_battery_has_its_own_price_credit_and_replacement(case):
     assert lines["New battery"].values.nonzero()[0].tolist() == [16]
     upkeep = lines["Battery upkeep"].values[1]
     assert upkeep == pytest.approx(-50_000 * (0.025 - fitted.design.costs.maintenance_fraction))
-    assert STORAGE_CREDIT in [each.key for each in eligible_only(appraisal.proposal).incentives]
+    (credit,) = (each for each in appraisal.proposal.incentives if each.key == STORAGE_CREDIT)
+    assert not refusal(credit, appraisal.proposal.candidate)
 
     limit = highest_price(appraisal, Target(metric="npv", value=appraisal.metrics.npv))
     assert limit.capital_cost == pytest.approx(array_cost + 50_000)
