@@ -128,6 +128,7 @@ def _candidate(inputs: ProjectInputs[Any], design: Design, storage_kw: float | N
         region=finance.region,
         utility=inputs.site.supply.tariff.utility,
         claims=finance.claims,
+        saves_energy=technology_of(inputs.kind).saves_energy,
     )
     if storage_kw is None:
         return candidate

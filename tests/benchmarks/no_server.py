@@ -6,7 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from functools import cache, partial
 
@@ -163,32 +163,33 @@ def scale(tariff, buildings):
 def studies(tariff, buildings):
     """Each building at its sizes, then the best one's draws, as sizing and confidence do them."""
     from portfolio.analysis.sensitivity.what_if import WhatIf
+    from portfolio.analysis.sizing.search import try_sizes
     from portfolio.analysis.uncertainty.surrogate import SurrogateModel, spreads_for
     from portfolio.screening.case import Screening
-    from portfolio.screening.pipeline import evaluate_case
+    from portfolio.screening.pipeline import evaluate, resolve
     from portfolio.screening.technologies.pv.resizing import resized
 
     def best_size(case):
-        site, project = evaluate_case(case).inputs.site, case.project
+        inputs, project = resolve(case), case.project
         facing = Orientation(tilt_deg=project.tilt_deg, azimuth_deg=project.azimuth_deg)
-        sizes = (project.size_kw * step / (SIZES / 2) for step in range(1, SIZES + 1))
-        tried = (replace(case, project=resized(case, kw, facing, facing)) for kw in sizes)
-        return max(tried, key=lambda each: evaluate_case(each, site).appraisal.metrics.npv)
+        sizes = [project.size_kw * step / (SIZES / 2) for step in range(1, SIZES + 1)]
+        best = max(try_sizes(inputs, facing, sizes), key=lambda each: each.npv)
+        return resized(inputs, best.size_kw)
 
-    def bands(case):
-        trial = WhatIf.of(case)
-        draws = draw(spreads_for(trial, Spreads()), count=DRAWS, seed=1, site=case.building.pk)
+    def bands(inputs, site):
+        trial = WhatIf(screened=evaluate(inputs), inputs=inputs)
+        draws = draw(spreads_for(trial, Spreads()), count=DRAWS, seed=1, site=site)
         cumulative = SurrogateModel(trial, draws).cumulative(draws)
         return band(cumulative), lasting_paybacks(cumulative)
 
     with tempfile.TemporaryDirectory() as folder:
         records = city.records(city.write_list(buildings, folder), tariff)
     cases = list(Screening(records, records.portfolio.default_scenario.pk, date.today()).cases())
-    bands(cases[0])
+    bands(resolve(cases[0]), 0)
 
     def both():
         best, sizing = timed(lambda: [best_size(case) for case in cases])
-        drawing = timed(lambda: [bands(case) for case in best])[1]
+        drawing = timed(lambda: [bands(inputs, site) for site, inputs in enumerate(best, 1)])[1]
         return sizing + drawing, sizing, drawing
 
     sam_each, (_, sizing, drawing) = beside_sam(tariff, both, rounds=1)

@@ -1,20 +1,23 @@
 """One building's best size, found by trying its project at many through the ordinary pipeline."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from copy import copy
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 
 from django.utils import timezone
 
 from engine.checks import InputError, check_range
+from engine.finance.batch import measure_sizes
 from engine.size_search import Aim, Orientation, SizeTrial, search
 from portfolio.analysis.sizing.limits import size_limits
 from portfolio.data import snapshot
 from portfolio.models import Portfolio, Project
 from portfolio.screening.case import Case, Screening
-from portfolio.screening.pipeline import Evaluation, evaluate, evaluate_case
+from portfolio.screening.pipeline import Evaluation, evaluate_case, propose
 from portfolio.screening.technologies import pv
 from portfolio.screening.technologies.pv.resizing import (
     PvInputs,
@@ -96,8 +99,10 @@ def _most_valuable(cases: Sequence[Case]) -> tuple[Case, Evaluation]:
     return max(evaluated, key=lambda each: each[1].appraisal.metrics.npv)
 
 
-def _at(inputs: PvInputs, orientation: Orientation, size_kw: float) -> PvInputs:
-    return resized(with_first_array(inputs, **asdict(orientation)), size_kw)
+def _turned(inputs: PvInputs, orientation: Orientation) -> PvInputs:
+    return with_first_array(
+        inputs, tilt_deg=orientation.tilt_deg, azimuth_deg=orientation.azimuth_deg
+    )
 
 
 def _variant(project: Project, inputs: PvInputs, start: Orientation) -> Project:
@@ -109,22 +114,37 @@ def _variant(project: Project, inputs: PvInputs, start: Orientation) -> Project:
     return variant
 
 
-def _trial(evaluation: Evaluation, size_kw: float, orientation: Orientation) -> SizeTrial:
-    design, metrics = evaluation.design, evaluation.appraisal.metrics
-    generated_kwh = float(design.operation.generation_kwh[0])
-    return SizeTrial(
-        size_kw=size_kw,
-        tilt_deg=orientation.tilt_deg,
-        azimuth_deg=orientation.azimuth_deg,
-        capital_cost=design.costs.capital_cost,
-        annual_kwh=generated_kwh,
-        self_consumption_fraction=float(design.operation.self_consumed_kwh[0]) / generated_kwh,
-        npv=metrics.npv,
-        discounted_payback_years=metrics.discounted_payback_years,
-        avoided_co2_t=metrics.avoided_co2_t,
-        financed=metrics.financed,
-        unfinanced_payback_years=metrics.unfinanced_payback_years,
-    )
+def try_sizes(
+    inputs: PvInputs, orientation: Orientation, sizes_kw: Sequence[float]
+) -> list[SizeTrial]:
+    """Bill each size, then appraise them all in one batch."""
+    turned = _turned(inputs, orientation)
+    proposals = [propose(resized(turned, size_kw)) for size_kw in sizes_kw]
+    metrics = measure_sizes(proposals)
+    trials = []
+    for row, (size_kw, proposal) in enumerate(zip(sizes_kw, proposals, strict=True)):
+        generated_kwh = float(proposal.operation.generation_kwh[0])
+        trials.append(
+            SizeTrial(
+                size_kw=size_kw,
+                tilt_deg=orientation.tilt_deg,
+                azimuth_deg=orientation.azimuth_deg,
+                capital_cost=proposal.costs.capital_cost,
+                annual_kwh=generated_kwh,
+                self_consumption_fraction=float(proposal.operation.self_consumed_kwh[0])
+                / generated_kwh,
+                npv=float(metrics.npv[row]),
+                discounted_payback_years=_years(metrics.discounted_payback_years[row]),
+                avoided_co2_t=float(metrics.avoided_co2_t[row]),
+                financed=bool(metrics.financed[row]),
+                unfinanced_payback_years=_years(metrics.unfinanced_payback_years[row]),
+            )
+        )
+    return trials
+
+
+def _years(payback: float) -> float | None:
+    return None if math.isinf(payback) else float(payback)
 
 
 def study_size(
@@ -140,14 +160,10 @@ def study_size(
     case, own = _most_valuable(list(_starting_points(cases, project_id)))
     inputs, limits = own.inputs, size_limits(own, case.project, max_size_kw)
     start = limits.space.start
-
-    def try_size(orientation: Orientation, size_kw: float) -> SizeTrial:
-        return _trial(evaluate(_at(inputs, orientation, size_kw)), size_kw, orientation)
-
-    curve = search(lambda facing, sizes: [try_size(facing, kw) for kw in sizes], limits.space, aim)
+    curve = search(partial(try_sizes, inputs), limits.space, aim)
     best = max(curve, key=aim.score)
     turned = Orientation(tilt_deg=best.tilt_deg, azimuth_deg=best.azimuth_deg)
-    variant = _variant(case.project, _at(inputs, turned, best.size_kw), start)
+    variant = _variant(case.project, resized(_turned(inputs, turned), best.size_kw), start)
     size_assumed = best.size_kw > limits.known_kw + 1e-6
     variant.name = ASSUMED_NAME if size_assumed else NAME
     variant.is_best_size, variant.size_assumed = True, size_assumed
@@ -160,7 +176,7 @@ def study_size(
     return SizeStudy(
         aim=aim,
         project=case.project.name,
-        own=_trial(own, inputs.spec.system.size_kw, start),
+        own=try_sizes(inputs, start, [inputs.spec.system.size_kw])[0],
         best=best,
         goal_met=aim.is_met(best),
         any_size_pays=any(each.discounted_payback_years is not None for each in curve),

@@ -22,8 +22,7 @@ CERTAIN = Spreads(**dict.fromkeys(WIDEST_SPREADS, 0.0) | {"credit_chance_fractio
 Z90 = 1.2815516  # The standard normal's 90th percentile.
 
 
-def running_total(evaluation):
-    appraisal = evaluation.appraisal
+def running_total(appraisal):
     rate = appraisal.proposal.economics.discount_rate_fraction
     return cash_flow(appraisal.ledger, rate).cumulative_discounted
 
@@ -109,7 +108,10 @@ def test_only_what_is_assumed_is_drawn():
 
 def test_daytime_use_moves_within_each_month():
     tried = trial(HOUSING)
-    before, after = tried.site.consumption.load, tried.with_daytime_load(1.3).site.consumption.load
+    before, after = (
+        tried.inputs.site.consumption.load,
+        tried.with_daytime_load(1.3).inputs.site.consumption.load,
+    )
     noon = before.calendar.hour == 12
     assert after.monthly_kwh == pytest.approx(before.monthly_kwh)
     assert np.all(after.kwh[noon] > before.kwh[noon])

@@ -9,6 +9,7 @@ from portfolio.analysis.sensitivity.what_if import WhatIf
 from portfolio.models import Project
 from portfolio.screening.pipeline import evaluate_case
 from portfolio.screening.results import screen_case
+from tariffs.models import IncentiveProgramme
 from tests.frontend.forms import submit
 from tests.portfolio.designs import HOURS_USE, case_of
 
@@ -69,6 +70,15 @@ def test_the_terms_of_generation_do_not_apply():
     result = screen_case(measure(generating, saved_kwh=40_000, export_rule="feed-in"))
     assert result.first_year_saving == pytest.approx(6400)
     assert not [each for each in result.detail["incentives"] if each["applies"]]
+
+
+def test_a_payment_for_generation_is_not_made_for_a_saving():
+    case = measure(saved_kwh=40_000)
+    terms = {"key": "kwh", "name": "Per kWh", "source": "", "kind": "production_payment"}
+    case.screening.programmes.append(IncentiveProgramme(definition=terms | {"per_kwh": 0.1}))
+    outcome = next(e for e in evaluate_case(case).appraisal.incentives if e.key == "kwh")
+    assert not outcome.applies
+    assert "save" in outcome.explanation
 
 
 def test_a_share_follows_a_what_if_on_the_load():
