@@ -36,7 +36,7 @@ def test_the_shortcut_is_within_a_hundredth_of_the_price_in_every_year(name):
     for number in (*range(8), quick[:, -1].argmin(), quick[:, -1].argmax(), draws.credit.argmin()):
         full = running_total(appraise_draw(tried, draws.only(number)))
         assert quick[number] == pytest.approx(full, abs=0.01 * price)
-    plain = running_total(tried.screened)
+    plain = running_total(tried.screened.appraisal)
     assert response.cumulative(Draws.of())[0] == pytest.approx(plain, abs=1e-9 * price)
 
 

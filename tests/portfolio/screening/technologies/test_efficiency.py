@@ -74,8 +74,10 @@ def test_the_terms_of_generation_do_not_apply():
 
 def test_a_payment_for_generation_is_not_made_for_a_saving():
     case = measure(saved_kwh=40_000)
-    terms = {"key": "kwh", "name": "Per kWh", "source": "", "kind": "production_payment"}
-    case.screening.programmes.append(IncentiveProgramme(definition=terms | {"per_kwh": 0.1}))
+    terms = {"key": "kwh", "source": "", "kind": "production_payment"}
+    case.screening.programmes.append(
+        IncentiveProgramme(name="Per kWh", definition=terms | {"per_kwh": 0.1})
+    )
     outcome = next(e for e in evaluate_case(case).appraisal.incentives if e.key == "kwh")
     assert not outcome.applies
     assert "save" in outcome.explanation
