@@ -1,10 +1,8 @@
 import os
 import pickle
-from datetime import UTC, datetime
 from pathlib import Path
 
 import pytest
-import time_machine
 from django.contrib.auth.models import User
 from rest_framework.test import APIClient
 
@@ -17,14 +15,6 @@ from portfolio.screening.runs import queue_run
 pytest_plugins = ["tests.report_fixtures"]
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
-TODAY = datetime(2026, 12, 21, 12, tzinfo=UTC)
-
-
-@pytest.fixture(scope="session", autouse=True)
-def frozen_clock():
-    """Default dates, tariffs in force and incentives all follow the day, so every run has one."""
-    with time_machine.travel(TODAY, tick=True):
-        yield
 
 
 @pytest.fixture(scope="session")

@@ -11,17 +11,22 @@ from pathlib import Path
 
 import requests
 
+from tests.clock.sitecustomize import OFFSET_VARIABLE
+
 SUNRANK = str(Path(sys.executable).with_name("sunrank"))
 CHECKOUT = Path(__file__).resolve().parents[1]
 PATIENCE_SECONDS = 300
 
 
 def environment(data_dir, **variables):
-    """The test's own environment, less whatever would point at somebody's real data."""
+    """The test's own environment and clock, less whatever would point at somebody's real data."""
     own = ("SUNRANK_", "DATABASE_URL", "REDIS_URL", "DJANGO_")
     inherited = {name: value for name, value in os.environ.items() if not name.startswith(own)}
     nowhere = "http://127.0.0.1:1"
     services = {f"SUNRANK_{name}_URL": nowhere for name in ("PVGIS", "NSRDB", "OPENEI")}
+    if OFFSET_VARIABLE in inherited:  # The benchmarks keep the real clock.
+        paths = (str(CHECKOUT / "tests" / "clock"), inherited.get("PYTHONPATH"))
+        inherited["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
     return inherited | services | {"SUNRANK_DATA_DIR": str(data_dir)} | variables
 
 
