@@ -1,3 +1,3 @@
 """The release number, which every run records beside its results."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0.dev0"

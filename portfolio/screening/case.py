@@ -12,7 +12,6 @@ from typing import Any, TypeVar
 from django.db import models
 
 from engine.finance import Incentive
-from engine.version import __version__
 from portfolio.common.geo import Position, distance_km
 from portfolio.data.snapshot import Document, Records, row_of, unsaved
 from portfolio.models import (
@@ -27,6 +26,7 @@ from portfolio.models import (
     WeatherYear,
 )
 from portfolio.models.project_review import REVIEW_FIELDS
+from portfolio.screening.fingerprint import code_fingerprint
 from portfolio.screening.provenance import Provenance
 from records.base import Record, is_given, references
 from tariffs.models import IncentiveProgramme
@@ -86,7 +86,7 @@ class Screening:
     def shared_digest(self) -> str:
         place = {k: v for k, v in row_of(self.portfolio).items() if not k.endswith("id")}
         return _hash(
-            __version__,
+            code_fingerprint(),
             self.as_of.replace(day=1).isoformat(),
             place | {"name": ""},
             [self.digest_of(each) for each in (self.scenario, *self.programmes)],

@@ -148,4 +148,9 @@ def out_of_date(run: Run, results: Collection[Result]) -> set[int]:
     if run.scenario_id not in (None, *(row["id"] for row in document["scenarios"])):
         return {result.pk for result in results}
     current = {case.digest() for case in _screening(run, document).cases()}
-    return {result.pk for result in results if result.inputs_digest not in current}
+    unmatched = [result.pk for result in results if result.inputs_digest not in current]
+    # A stored digest also covers the code that made it, so hash the stored inputs again.
+    stored = run.results.filter(pk__in=unmatched).only("run", "building_id", "project_id", "inputs")
+    if not stored:
+        return set()
+    return {result.pk for result, case in cases_of(run, stored) if case.digest() not in current}

@@ -5,6 +5,7 @@ from engine.checks import check_range
 from portfolio.jobs import worker
 from portfolio.management import base
 from portfolio.ops import processes
+from portfolio.screening.fingerprint import code_fingerprint
 
 
 class Command(base.Command):
@@ -17,4 +18,5 @@ class Command(base.Command):
         check_range("--concurrency", options["concurrency"], 1, 256)
         processes.require_secret_key()
         processes.await_database()
+        code_fingerprint()  # Now, as an upgrade may replace the files before the first job comes.
         worker.work(options["concurrency"])

@@ -17,10 +17,19 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 from engine.version import __version__
+from portfolio.screening.fingerprint import code_fingerprint
 from tests.installation import CHECKOUT, Api, Demo, environment, sunrank
 
 PACKAGES = ("engine", "frontend", "portfolio", "records", "tariffs")
 OFFLINE = ("--quiet", "--no-index", "--no-deps", "--no-build-isolation")
+
+
+@pytest.fixture(scope="module", autouse=True)
+def without_python_path():
+    """A checkout on the path would be imported in place of what is installed."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delenv("PYTHONPATH", raising=False)
+        yield
 
 
 def run(*command, cwd):
@@ -111,6 +120,12 @@ def test_the_installation_is_whole_and_owes_nothing_to_the_checkout(installed, s
     data = run("git", "ls-files", "-z", "fixtures", cwd=source).split("\0")
     assert [name for name in data if not (packages / "portfolio" / name).exists()] == []
     assert not (packages / "fixtures").exists()
+
+
+def test_a_wheel_has_the_code_fingerprint_of_its_checkout(from_wheel):
+    folder = from_wheel[0]
+    code = "from portfolio.screening.fingerprint import code_fingerprint as f; print(f())"
+    assert run(folder / "bin" / "python", "-c", code, cwd=folder) == f"{code_fingerprint()}\n"
 
 
 def test_screen_and_demo_agree_and_a_second_start_keeps_the_data(from_wheel, tmp_path):
