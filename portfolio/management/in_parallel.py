@@ -13,8 +13,8 @@ from portfolio.ops.processes import end_with_parent
 from portfolio.screening.case import Case
 from portfolio.screening.results import screen_case
 
-CASES_A_TASK = 25
-MIN_CASES_A_PROCESS = 100  # Fewer take less time than starting it.
+CASES_PER_TASK = 25
+MIN_CASES_PER_PROCESS = 100  # Fewer take less time than starting it.
 
 _cases: Sequence[Case] = ()  # Inherited by the forks, which is far quicker than sending them.
 
@@ -24,10 +24,10 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if sys.platform == "linux" else 1
 
 
-def screen_cases(cases: Sequence[Case], most_processes: int) -> list[Result]:
+def screen_cases(cases: Sequence[Case], max_processes: int) -> list[Result]:
     """Return each case's result, without its detail, in the same order."""
     global _cases
-    processes = min(most_processes, usable_cores(), len(cases) // MIN_CASES_A_PROCESS)
+    processes = min(max_processes, usable_cores(), len(cases) // MIN_CASES_PER_PROCESS)
     if processes < 2:
         return [screen_case(case, with_detail=False) for case in cases]
     _cases = cases
@@ -35,7 +35,7 @@ def screen_cases(cases: Sequence[Case], most_processes: int) -> list[Result]:
     try:
         first = _screen(0)  # Loads the compiled code and the sun's path once for all.
         gc.freeze()  # A collection in a fork would copy every page that it looks at.
-        return [first, *pool.map(_screen, range(1, len(cases)), chunksize=CASES_A_TASK)]
+        return [first, *pool.map(_screen, range(1, len(cases)), chunksize=CASES_PER_TASK)]
     finally:
         pool.shutdown(cancel_futures=True)
         gc.unfreeze()

@@ -90,10 +90,9 @@ def screen_arguments(path, tariff):
 
 def records(path, tariff):
     """What `sunrank screen` makes of those arguments. Django must be set up."""
-    from portfolio.management.commands.screen import Command, find_scenario, find_source
+    from portfolio.management.commands.screen import Command
+    from portfolio.management.screen_source import build_source, read_files
 
     parser = Command().create_parser("sunrank", "screen")
     options = vars(parser.parse_args(screen_arguments(path, tariff)))
-    source = find_source(options)
-    find_scenario(source.records, options)
-    return source.records
+    return build_source(read_files(options), options).records

@@ -8,13 +8,31 @@ from engine import billing
 from portfolio.analysis.bill_preview import Statement, statement_of
 from portfolio.common import formatting
 from portfolio.management import base
-from portfolio.management.bill_series import read_series
+from portfolio.management.bill_series import BillSeries, read_series
 from portfolio.management.tariff_arguments import (
     add_tariff_arguments,
     find_export_rule,
     find_tariff,
 )
+from portfolio.management.unused_flags import (
+    READING_REASONS,
+    Options,
+    unused_flag_warnings,
+)
 from records.shapes import to_json_data
+
+# By option: why it may change nothing.
+ACCOUNT_REASONS = {
+    "voltage_level": "None of the tariff's prices depends on the voltage.",
+    "tax_exempt": "The tariff has no tax from which an account can be exempt.",
+    "outside_city_limits": "None of the tariff's fees depends on the city limits.",
+    "three_phase": "No metering fee in use depends on the number of phases.",
+}
+EXPORT_REASONS = {
+    "export_rate": "No exported energy is paid for, or it already earns that price.",
+    "kwp": "No limit, price or fee of the export rule changes at that size.",
+}
+NO_GENERATION = "Without --generation nothing is exported, so no export rule applies."
 
 
 class Command(base.Command):
@@ -39,41 +57,32 @@ class Command(base.Command):
         base.add_read_arguments(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        tariff = find_tariff(options["tariff"])
-        account = billing.Account(
-            voltage_level=options["voltage_level"],
-            inside_city_limits=not options["outside_city_limits"],
-            tax_exempt=options["tax_exempt"],
-            three_phase=options["three_phase"],
-            billing_demand_kw=options["billing_demand"],
-        )
-        series = read_series(
-            options["load"],
-            options["generation"],
-            base.read_options(options),
-            hours_matter=billing.depends_on_hour(tariff),
-        )
-        warnings = [*series.warnings, billing.staleness_warning(tariff, timezone.localdate())]
-        basis, rule = series.description, None
-        if series.generation_kwh is not None:
-            rule = find_export_rule(options, tariff) or billing.usual_export_rule(tariff)
-            basis += f" Exports: {rule.kind.replace('_', ' ')}."
-        elif options["export"] or options["export_rate"] is not None:
-            warnings.append("Without --generation nothing is exported, so no export rule applies.")
-        site = (tariff, account, series.calendar, series.load_kwh)
-        size_kw = series.size_kw if options["kwp"] is None else options["kwp"]
-        bill = billing.year_bill(*site, series.generation_kwh, rule, size_kw=size_kw)
-        statement = statement_of(bill, basis, warnings)
-        without = billing.year_bill(*site).annual_total
+        series = _read(options)
+        statement, without = _bill(options, series)
+        data = to_json_data(statement)
+
+        def is_unchanged(other: Options) -> bool:
+            reread = any(other[name] != options[name] for name in READING_REASONS)
+            other_statement, other_without = _bill(other, _read(other) if reread else series)
+            return (to_json_data(other_statement), other_without) == (data, without)
+
+        reasons = ACCOUNT_REASONS | READING_REASONS
+        if series.generation_kwh is None:
+            reasons |= dict.fromkeys(("export", *EXPORT_REASONS), NO_GENERATION)
+        else:
+            reasons |= EXPORT_REASONS
+        warnings = [*statement.warnings, *unused_flag_warnings(options, reasons, is_unchanged)]
         if options["json"]:
-            self.write_json(to_json_data(statement) | {"annual_total_without_generation": without})
+            self.write_json(
+                data | {"warnings": warnings, "annual_total_without_generation": without}
+            )
             return
         self._write(statement)
-        if rule:
+        if series.generation_kwh is not None:
             self.stdout.write(
                 f"\nWithout generation the year costs {formatting.number(without, 2)}."
             )
-        self.write_warnings(statement.warnings)
+        self.write_warnings(warnings)
 
     def _write(self, bill: Statement) -> None:
         self.stdout.write(
@@ -94,3 +103,35 @@ class Command(base.Command):
                 f"{bill.billing_demand_kw[at]:>12,.1f}"
                 f"{formatting.number(bill.monthly_total[at], 2):>15}"
             )
+
+
+def _read(options: Options) -> BillSeries:
+    return read_series(
+        options["load"],
+        options["generation"],
+        base.read_options(options),
+        hours_matter=billing.depends_on_hour(find_tariff(options["tariff"])),
+    )
+
+
+def _bill(options: Options, series: BillSeries) -> tuple[Statement, float]:
+    """Return the year's statement, and its total without generation."""
+    tariff = find_tariff(options["tariff"])
+    account = billing.Account(
+        voltage_level=options["voltage_level"],
+        inside_city_limits=not options["outside_city_limits"],
+        tax_exempt=options["tax_exempt"],
+        three_phase=options["three_phase"],
+        billing_demand_kw=options["billing_demand"],
+    )
+    warnings = [*series.warnings, billing.staleness_warning(tariff, timezone.localdate())]
+    if account.billing_demand_kw is not None and not billing.depends_on_demand(tariff):
+        warnings.append("--billing-demand changes no cost, as no charge depends on demand.")
+    basis, rule = series.description, None
+    if series.generation_kwh is not None:
+        rule = find_export_rule(options, tariff) or billing.usual_export_rule(tariff)
+        basis += f" Exports: {rule.kind.replace('_', ' ')}."
+    site = (tariff, account, series.calendar, series.load_kwh)
+    size_kw = series.size_kw if options["kwp"] is None else options["kwp"]
+    bill = billing.year_bill(*site, series.generation_kwh, rule, size_kw=size_kw)
+    return statement_of(bill, basis, warnings), billing.year_bill(*site).annual_total

@@ -6,7 +6,13 @@ from typing import Any, get_args
 from engine.pv import simulate_pv
 from engine.pv_system import MODULES, Mounting, PvArray, PvLosses, PvSystem, Tracking
 from portfolio.management import base
-from portfolio.readers.weather import read_weather_file
+from portfolio.management.unused_flags import (
+    READING_REASONS,
+    Options,
+    no_effect,
+    unused_flag_warnings,
+)
+from portfolio.readers.weather import WeatherFile, read_weather_file
 
 
 class Command(base.Command):
@@ -43,12 +49,22 @@ class Command(base.Command):
             losses=PvLosses(total_fraction=options["losses"]),
             dc_ac_ratio=options["dc_ac"],
         )
-        file = read_weather_file(*base.read_bytes(options["weather"]), base.read_options(options))
+        file = _read(options)
         result = simulate_pv(system, file.weather)
+
+        def is_unchanged(other: Options) -> bool:
+            again = _read(other)
+            same_yield = simulate_pv(system, again.weather).annual_kwh == result.annual_kwh
+            return same_yield and again.warnings == file.warnings
+
         warnings = list(file.warnings)
         from_equator = abs(array.azimuth_deg - 180) if file.weather.latitude >= 0 else None
-        if from_equator is not None and from_equator > 135 and array.tilt_deg >= 5:
+        if array.tracking == "two_axis":
+            reason = "A two-axis tracker always faces the sun."
+            warnings += [no_effect(flag, reason) for flag in ("--tilt", "--azimuth")]
+        elif from_equator is not None and from_equator > 135 and array.tilt_deg >= 5:
             warnings.append("The array faces north. Azimuth is by compass: south is 180.")
+        warnings += unused_flag_warnings(options, READING_REASONS, is_unchanged)
         if options["json"]:
             self.write_json(
                 {
@@ -69,3 +85,7 @@ class Command(base.Command):
         for month, kwh in zip(month_abbr[1:], result.monthly_kwh, strict=True):
             self.stdout.write(f"{month} {kwh:>12,.0f} kWh")
         self.write_warnings(warnings)
+
+
+def _read(options: Options) -> WeatherFile:
+    return read_weather_file(*base.read_bytes(options["weather"]), base.read_options(options))

@@ -62,8 +62,8 @@ def test_a_flat_price_gives_the_saving_worked_by_hand(sunrank, listing, weather)
 
 
 def test_several_processes_give_the_answer_of_one(sunrank, listing, weather, monkeypatch):
-    monkeypatch.setattr(in_parallel, "MIN_CASES_A_PROCESS", 1)
-    monkeypatch.setattr(in_parallel, "CASES_A_TASK", 2)
+    monkeypatch.setattr(in_parallel, "MIN_CASES_PER_PROCESS", 1)
+    monkeypatch.setattr(in_parallel, "CASES_PER_TASK", 2)
     path = listing()
     path.write_text("name,annual_kwh\n" + "".join(f"B{n},{n * 9000}\n" for n in range(9)))
     arguments = ("screen", path, "--weather", weather, "--tariff", "PLM-11", "--json")
