@@ -1,6 +1,4 @@
-import os
 import pickle
-from pathlib import Path
 
 import pytest
 from django.contrib.auth.models import User
@@ -12,17 +10,7 @@ from portfolio.jobs import queue
 from portfolio.models import ApiToken, Job, Membership, Status
 from portfolio.screening.runs import queue_run
 
-pytest_plugins = ["tests.report_fixtures"]
-
-SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
-
-
-@pytest.fixture(scope="session")
-def shared_data():
-    """The folder of real public files, which is not part of the repository."""
-    if not SHARED_DATA.is_dir():
-        pytest.skip("needs the real sample files in ../shared/data")
-    return SHARED_DATA
+pytest_plugins = ["tests.report_fixtures", "tests.skips"]
 
 
 @pytest.fixture
@@ -103,14 +91,11 @@ def screen(work):
     return run_to_end
 
 
-@pytest.hookimpl(wrapper=True)
-def pytest_runtest_makereport():
-    """In CI a skipped test is a missing service, so it fails."""
-    report = yield
-    if report.skipped and os.environ.get("SUNRANK_FORBID_SKIPS"):
-        report.outcome = "failed"
-        report.longrepr = f"Skips are forbidden here: {report.longrepr}"
-    return report
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.nodeid.startswith("tests/e2e/"):
+            item.add_marker("slow")
 
 
 def pytest_make_parametrize_id(val, argname):
