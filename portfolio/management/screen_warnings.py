@@ -108,7 +108,7 @@ class FlagCheck:
             added = (
                 records.all(Tariff) if self.files.is_list else [records.portfolio.default_tariff]
             )
-            names = {tariff.name for tariff in added}
+            names = {tariff.name for tariff in added if tariff}
             for name in sorted(names & {entry.tariff.name for entry in catalogue().values()}):
                 yield (
                     f"{name} is priced in USD, but its prices are read as {currency}. Give a "

@@ -150,7 +150,7 @@ def out_of_date(run: Run, results: Collection[Result]) -> set[int]:
     current = {case.digest() for case in _screening(run, document).cases()}
     unmatched = [result.pk for result in results if result.inputs_digest not in current]
     # A stored digest also covers the code that made it, so hash the stored inputs again.
-    stored = run.results.filter(pk__in=unmatched).only("run", "building_id", "project_id", "inputs")
-    if not stored:
+    needed = ("run", "building_id", "project_id", "inputs")
+    if not (stored := list(run.results.filter(pk__in=unmatched).only(*needed))):
         return set()
     return {result.pk for result, case in cases_of(run, stored) if case.digest() not in current}
