@@ -93,8 +93,10 @@ def screen(work):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    """The quick tests need no other program and no file from outside the repository."""
     for item in items:
-        if item.nodeid.startswith("tests/e2e/"):
+        needs_more = {"shared_data", "recalculate"} & set(item.fixturenames)
+        if needs_more or item.nodeid.startswith("tests/e2e/"):
             item.add_marker("slow")
 
 

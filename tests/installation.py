@@ -15,7 +15,7 @@ from tests.clock.sitecustomize import OFFSET_VARIABLE
 
 SUNRANK = str(Path(sys.executable).with_name("sunrank"))
 CHECKOUT = Path(__file__).resolve().parents[1]
-PATIENCE_SECONDS = 300
+TIMEOUT_SECONDS = 300
 
 
 def environment(data_dir, **variables):
@@ -34,14 +34,14 @@ def wait_until(condition, what):
     started = time.monotonic()
     while not (found := condition()):
         waited = time.monotonic() - started
-        assert waited < PATIENCE_SECONDS, f"Gave up waiting for {what}."
+        assert waited < TIMEOUT_SECONDS, f"Gave up waiting for {what}."
         time.sleep(min(0.05 + waited / 10, 0.5))  # Asking takes time from what is waited for.
     return found
 
 
 def sunrank(*arguments, env, program=SUNRANK, **options):
     """Run a command to its end."""
-    options = {"text": True, "timeout": PATIENCE_SECONDS} | options
+    options = {"text": True, "timeout": TIMEOUT_SECONDS} | options
     return subprocess.run(
         [program, *arguments], env=env, capture_output=True, check=False, **options
     )
@@ -113,7 +113,7 @@ class Api(requests.Session):
         self.trust_env = False
 
     def request(self, method, url, **kwargs):
-        return super().request(method, self.base + url, timeout=PATIENCE_SECONDS, **kwargs)
+        return super().request(method, self.base + url, timeout=TIMEOUT_SECONDS, **kwargs)
 
     def ended(self, path):
         """Wait for a run or a job to end, and return it."""

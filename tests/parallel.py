@@ -1,4 +1,4 @@
-"""How `make test` shares the tests among its processes."""
+"""How the Makefile's test targets distribute the tests among processes."""
 
 import os
 
@@ -13,10 +13,11 @@ SLOWEST = (
     "tests/e2e/system/",
     "tests/e2e/sweeps/test_every_route",
     "tests/e2e/sweeps/test_schema",
+    "tests/golden/",
 )
 
 
-class Shares(LoadFileScheduling):
+class FileScheduling(LoadFileScheduling):
     """A file at a time, but the browser's files together, so that they start one demo."""
 
     def _split_scope(self, nodeid):
@@ -24,13 +25,14 @@ class Shares(LoadFileScheduling):
 
 
 def pytest_xdist_make_scheduler(config, log):
-    return Shares(config, log)
+    return FileScheduling(config, log)
 
 
 @pytest.hookimpl(tryfirst=True)
-def pytest_xdist_auto_num_workers():
-    """One more than the cores, as the tests of real servers spend much of their time waiting."""
-    return min((os.cpu_count() or 1) + 1, MAX_PROCESSES)
+def pytest_xdist_auto_num_workers(config):
+    """One a core, and one more for the tests of real servers, which spend much time waiting."""
+    spare = config.option.markexpr != "not slow"
+    return min((os.cpu_count() or 1) + spare, MAX_PROCESSES)
 
 
 @pytest.hookimpl(trylast=True)

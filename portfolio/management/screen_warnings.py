@@ -1,7 +1,7 @@
-"""Warnings about flags of `sunrank screen` that change no result, or pass some projects by.
+"""Warnings about flags of `sunrank screen` that change no result, or only some.
 
-Which input wins is the screening's business. Here it is only observed, by screening again with
-another value of the flag.
+The rules of precedence are not repeated here. Their effect is observed, by screening again
+without the flag or with another value.
 """
 
 from collections.abc import Callable, Iterator
@@ -38,7 +38,7 @@ _OUTPUT = (*(name for name in RESULT_FIELDS if name != "rank"), "error")
 _FIGURES = tuple(name for name in _OUTPUT if name != "warnings")
 
 _OWN_VALUE = "A value entered on a project or for its type of owner comes first."
-# Defaults that a stored project may pass by: another valid value, and why it may.
+# Flags that a stored project may override: a different valid value, and the reason to give.
 _OVERRIDABLE: dict[str, tuple[Callable[[Any], Any], str]] = {
     "cost_per_kw": (
         lambda price: price / 2 or 1000.0,
@@ -166,7 +166,7 @@ class FlagCheck:
         rows, records = self.files.data.buildings, self.source.records
         if default := records.portfolio.default_tariff:
             own = [row.name for row in rows if row.tariff and row.tariff != default.name]
-            yield from _passed_by("--tariff", own, len(rows), "A row's own tariff comes first.")
+            yield from _unaffected("--tariff", own, len(rows), "A row's own tariff comes first.")
 
     def _stored_values(self) -> Iterator[str]:
         options, screened = self.options, [each for each in self.results if not each.error]
@@ -180,7 +180,7 @@ class FlagCheck:
                 if not one.error and _equal(one, other, _FIGURES)
             ]
             flag = SCENARIO_FLAGS[name][0] if name in SCENARIO_FLAGS else flag_of(name)
-            yield from _passed_by(flag, unmoved, len(screened), reason)
+            yield from _unaffected(flag, unmoved, len(screened), reason)
         switching = [each for each in self.source.records.all(Project) if each.tariff_after]
         if options["tariff"] and switching:
             yield (
@@ -193,7 +193,7 @@ class FlagCheck:
                 yield no_effect("--weather", _NO_WEATHER)
 
 
-def _passed_by(flag: str, buildings: list[str], total: int, reason: str) -> Iterator[str]:
+def _unaffected(flag: str, buildings: list[str], total: int, reason: str) -> Iterator[str]:
     if len(buildings) == total:
         yield no_effect(flag, reason)
     elif buildings:

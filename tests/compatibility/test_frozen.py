@@ -11,19 +11,20 @@ from django.db import models
 from portfolio.data import snapshot
 from portfolio.screening import ranking
 from records.fields import VersionedJSONField
-from tests.compatibility.promises import broken_promises
+from tests.compatibility.schema_diff import breaking_changes
 from tests.installation import environment, run_python, sunrank
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/backup.zip"))
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
 
 
+@pytest.mark.slow
 @each_release
-def test_a_frozen_backup_restores_and_opens_whole(release, tmp_path):
+def test_a_frozen_backup_restores_and_every_record_loads(release, tmp_path):
     env = environment(tmp_path / "data", SUNRANK_SECRET_KEY="a key for this test alone " * 3)
     done = sunrank("restore", release / "backup.zip", env=env)
     assert done.returncode == 0, done.stderr
-    run_python(f"from tests.compatibility.opening import check; check({str(release)!r})", env)
+    run_python(f"from tests.compatibility.restored import check; check({str(release)!r})", env)
 
 
 @each_release
@@ -36,9 +37,9 @@ def test_frozen_exports_import_and_screen(release, user, screen):
 
 
 @each_release
-def test_the_api_keeps_the_promises_of_a_frozen_schema(release, api):
+def test_the_api_is_compatible_with_a_frozen_schema(release, api):
     present = json.loads(api.get("/api/v1/schema/?format=json").content)
-    assert broken_promises(json.loads((release / "openapi.json").read_bytes()), present) == []
+    assert breaking_changes(json.loads((release / "openapi.json").read_bytes()), present) == []
 
 
 def test_all_stored_json_carries_a_format_version():
@@ -89,4 +90,4 @@ def test_the_comparison_tells_a_breaking_change_from_an_addition(place, value, b
     for step in steps:
         node = node[step]
     node[last] = value
-    assert broken_promises(small_schema(), changed) == ([f"POST /x/ {broken}"] if broken else [])
+    assert breaking_changes(small_schema(), changed) == ([f"POST /x/ {broken}"] if broken else [])

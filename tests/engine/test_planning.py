@@ -88,6 +88,7 @@ CONSTRAINTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("core_columns", [1, 40], ids=["pruned", "whole"])
 @pytest.mark.parametrize("goal", WORTH)
 @pytest.mark.parametrize("constraint", CONSTRAINTS)

@@ -48,6 +48,7 @@ def assert_pinned(name, recorded):
     assert {k: (found[k], v) for k, v in expected.items() if found[k] != near(k, v)} == {}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", example_names())
 def test_an_example_keeps_its_results(name, recorder, user):
     portfolio = snapshot.store(example_records(name), admin=user)
@@ -59,6 +60,7 @@ def test_a_seeded_city_keeps_its_results_sizes_plans_and_ranges(tariff, recorder
     assert_pinned(f"city-{tariff}", recording.record_city(recorder, tariff))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tariff", ["hours-use", "flat"])
 def test_each_design_keeps_its_results(tariff, recorder):
     assert_pinned(f"designs-{tariff}", recording.record_designs(recorder, tariff))

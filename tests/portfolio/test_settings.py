@@ -20,6 +20,7 @@ def settings_under(monkeypatch, tmp_path):
     return load
 
 
+@pytest.mark.slow
 def test_the_deployment_check_is_clean_in_production(tmp_path):
     variables = {"SUNRANK_ALLOWED_HOSTS": "sunrank.example.org"}
     env = environment(tmp_path, SUNRANK_SECRET_KEY=secrets.token_urlsafe(50), **variables)

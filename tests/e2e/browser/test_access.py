@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 
-def test_charts_htmx_and_the_api_page_work_under_the_policy(page):
+def test_charts_htmx_and_the_api_page_work_under_the_content_security_policy(page):
     # The fixture fails the test on any console error, which is where a violation shows.
     expect(page.locator(".js-plotly-plot").first).to_be_visible()
     portfolio = page.url

@@ -56,7 +56,7 @@ def furnish(demo, shared_data):
     return portfolio, project["building"], ids | {"projects": project["id"], "plans": plan}
 
 
-def test_no_page_has_a_serious_violation_or_scrolls_sideways(page, demo, shared_data):
+def test_no_page_has_a_serious_accessibility_violation_or_scrolls_sideways(page, demo, shared_data):
     portfolio, building, ids = furnish(demo, shared_data)
     lamps = next(
         (each["portfolio"], each["building"])

@@ -18,7 +18,7 @@ def open_facility(page):
     page.locator("#ranking-table").get_by_role("link", name=BUILDING).click()
 
 
-def test_philadelphia_from_its_files_to_a_ranking_that_readings_sharpen(page, shared_data):
+def test_upload_philadelphia_rank_it_and_add_meter_readings(page, shared_data):
     page.goto("/portfolios/new/")
     page.get_by_label("Name", exact=True).fill("Philadelphia")
     page.get_by_role("button", name="Save").click()

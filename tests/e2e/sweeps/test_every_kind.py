@@ -15,7 +15,7 @@ from tests.documents import pdf_pages
 
 
 @pytest.mark.parametrize("name", example_names())
-def test_every_reader_copes_and_keeps_to_the_currency(name, user, web, api, screen, work):
+def test_every_page_and_export_works_and_uses_the_currency(name, user, web, api, screen, work):
     portfolio = snapshot.store(example_records(name), admin=user)
     kept = {each.kind: each for each in portfolio.project_set.all()}.values()
     portfolio.building_set.exclude(pk__in=[each.building_id for each in kept]).delete()

@@ -58,7 +58,7 @@ def keys_read():
         yield keys
 
 
-class Trial:
+class RouteProbe:
     """One method of one route, with arguments that an admin's request finds."""
 
     def __init__(self, world, route, method, page):
@@ -122,91 +122,91 @@ def only_reads(page):
     return page.status != 405 and not any('"post"' in f and re.match(own, f) for f in forms)
 
 
-def check_strangers(trial):
-    if trial.matches(PUBLIC):
-        assert not trial.ask("anonymous").changed - {"auth_user"}
-    elif trial.route.is_api:
-        trial.refused("anonymous", {401})
+def check_strangers(probe):
+    if probe.matches(PUBLIC):
+        assert not probe.ask("anonymous").changed - {"auth_user"}
+    elif probe.route.is_api:
+        probe.refused("anonymous", {401})
     else:
-        assert trial.refused("anonymous", {302}).reply.url.startswith("/sign-in/")
-    if trial.matches(PUBLIC) or trial.matches(PERSONAL):
-        if trial.values and not trial.matches(PUBLIC):
-            trial.refused("outsider", {404, 405})
+        assert probe.refused("anonymous", {302}).reply.url.startswith("/sign-in/")
+    if probe.matches(PUBLIC) or probe.matches(PERSONAL):
+        if probe.values and not probe.matches(PUBLIC):
+            probe.refused("outsider", {404, 405})
         return
-    if trial.values:
-        outcome = trial.refused("outsider", {404, 405})
+    if probe.values:
+        outcome = probe.refused("outsider", {404, 405})
     else:
-        outcome = trial.refused("outsider", {200} if trial.method == "GET" else {400})
+        outcome = probe.refused("outsider", {200} if probe.method == "GET" else {400})
     assert "Ours" not in outcome.text, outcome.what
 
 
-def check_roles(trial, page):
-    if trial.matches(PUBLIC) or trial.matches(PERSONAL):
+def check_roles(probe, page):
+    if probe.matches(PUBLIC) or probe.matches(PERSONAL):
         return
-    route, status = trial.route, trial.admins.status
-    if trial.method == "POST" and not route.is_api and only_reads(page):
+    route, status = probe.route, probe.admins.status
+    if probe.method == "POST" and not route.is_api and only_reads(page):
         # What an admin cannot change this way, no lesser role can.
-        assert not trial.admins.changed, f"{route} has no form, yet a POST changes something."
+        assert not probe.admins.changed, f"{route} has no form, yet a POST changes something."
         return
-    needed = least_role(route, "POST" if trial.method == "GET" else trial.method)
+    needed = least_role(route, "POST" if probe.method == "GET" else probe.method)
     for role in (Role.VIEWER, Role.CONSULTANT, Role.EDITOR):
-        if trial.matches(ADMINS_READ):
-            trial.refused(role, {404})
+        if probe.matches(ADMINS_READ):
+            probe.refused(role, {404})
         elif role in needed.and_above():
-            outcome = trial.ask(role)
+            outcome = probe.ask(role)
             assert outcome.status == status, outcome.what
-        elif trial.method != "GET":
-            trial.refused(role, {403})
+        elif probe.method != "GET":
+            probe.refused(role, {403})
         else:  # A form may be closed to those who could not send it, and no other page.
-            is_form = not route.is_api and (trial.matches(LEADS_TO_A_FORM) or not only_reads(page))
-            trial.refused(role, {status, 403} if is_form else {status})
+            is_form = not route.is_api and (probe.matches(LEADS_TO_A_FORM) or not only_reads(page))
+            probe.refused(role, {status, 403} if is_form else {status})
 
 
-def check_their_ids(trial):
-    route = trial.route
+def check_their_ids(probe):
+    route = probe.route
     # To an admin of both, the other's records exist in the API, but never under our pages.
-    in_portfolio = "portfolio_id" in trial.values
+    in_portfolio = "portfolio_id" in probe.values
     who = "both" if in_portfolio else "admin"
-    for name, value in trial.values.items():
-        if isinstance(value, int) and trial.admins.status != 405:
+    for name, value in probe.values.items():
+        if isinstance(value, int) and probe.admins.status != 405:
             asker = "admin" if name == "portfolio_id" else who
-            trial.refused(asker, {404}, path={name: THEIR_ID})
-    if trial.method == "GET":
+            probe.refused(asker, {404}, path={name: THEIR_ID})
+    if probe.method == "GET":
         listed = route.operations.get("GET", {}).get("parameters", ())
-        keys = trial.keys | {each["name"] for each in listed if each["in"] == "query"}
+        keys = probe.keys | {each["name"] for each in listed if each["in"] == "query"}
         ids = sorted(filter(model_named, keys))
         for name in ids:
-            outcome = trial.ask(who, query=f"{name}={THEIR_ID}")
+            outcome = probe.ask(who, query=f"{name}={THEIR_ID}")
             # The names in a PDF or a workbook are compressed, so there must be no such file.
             assert re.search("text/|json", outcome.reply["Content-Type"]), outcome.what
             if outcome.status == 200 and route.is_api and "count" in outcome.reply.json():
                 assert outcome.reply.json()["count"] == 0, outcome.what
         if others := keys - {*ids, "format", "page", "script"}:
-            trial.ask(who, query="&".join(f"{name}={THEIR_ID}" for name in sorted(others)))
+            probe.ask(who, query="&".join(f"{name}={THEIR_ID}" for name in sorted(others)))
     elif route.is_api:
-        for name, field in route.body_schema(trial.method).get("properties", {}).items():
+        for name, field in route.body_schema(probe.method).get("properties", {}).items():
             if model_named(name) and resolved(field).get("type") == "integer":
-                trial.refused("admin", {400, 404}, body={name: THEIR_ID})
-                if name != "portfolio" or trial.values:
-                    trial.refused("both", {400, 404}, body={name: THEIR_ID})
+                probe.refused("admin", {400, 404}, body={name: THEIR_ID})
+                if name != "portfolio" or probe.values:
+                    probe.refused("both", {400, 404}, body={name: THEIR_ID})
     elif in_portfolio:
-        for name in sorted(filter(model_named, trial.keys)):
-            trial.ask(who, query=f"{name}={THEIR_ID}", body={name: THEIR_ID})
+        for name in sorted(filter(model_named, probe.keys)):
+            probe.ask(who, query=f"{name}={THEIR_ID}", body={name: THEIR_ID})
 
 
 def check_route(world, route):
     page = None
     for method in route.methods:
-        trial = Trial(world, route, method, page)
-        page = page or trial.admins
+        probe = RouteProbe(world, route, method, page)
+        page = page or probe.admins
         if route.is_api and method == "GET":
-            assert trial.admins.status == 200, f"Give {route} a query: {trial.admins.text[:300]}"
+            assert probe.admins.status == 200, f"Give {route} a query: {probe.admins.text[:300]}"
         elif route.is_api:
-            trial.refused("read-only", {200, 403} if trial.matches(ASKS_ONLY) else {403})
-        check_strangers(trial)
-        check_roles(trial, page)
+            probe.refused("read-only", {200, 403} if probe.matches(ASKS_ONLY) else {403})
+        check_strangers(probe)
+        check_roles(probe, page)
         if method == "GET" or route.is_api or not only_reads(page):
-            check_their_ids(trial)
+            check_their_ids(probe)
 
 
 @pytest.mark.django_db

@@ -71,7 +71,7 @@ def test_postgresql_holds_the_same_rankings_uploads_and_history(sample, empty, t
     before = contents(whole)
     assert set(before) == {m._meta.db_table for m in apps.get_models(include_auto_created=True)}
     assert contents(copy) == before
-    run_python(f"from tests.compatibility.opening import check; check({str(sample)!r})", empty)
+    run_python(f"from tests.compatibility.restored import check; check({str(sample)!r})", empty)
 
 
 @pytest.mark.parametrize(

@@ -192,7 +192,7 @@ def test_server_and_worker_outlast_a_restart_of_the_database(site, postgres):
     assert [secret for secret in ("0123456789abcdef", KEY, site.town.token) if secret in log] == []
 
 
-def test_a_batch_that_never_gets_through_fails_its_run_with_a_reason(site):
+def test_a_batch_that_always_fails_ends_its_run_with_a_reason(site):
     ranked = site.town.ranked_run()
     with site.mid_run() as run:
         for _ in range(MAX_ATTEMPTS):

@@ -109,7 +109,7 @@ def test_git_installs_the_same_bytes_as_the_wheel(from_wheel, from_git, tmp_path
     assert done.stdout == f"{__version__}\n"
 
 
-def test_the_installation_is_whole_and_owes_nothing_to_the_checkout(installed, source):
+def test_the_installation_is_complete_and_independent_of_the_checkout(installed, source):
     folder, packages = installed
     code = f"import sys; print(*sys.path, *(__import__(p).__file__ for p in {PACKAGES}), sep='\\n')"
     paths = list(map(Path, run(folder / "bin" / "python", "-c", code, cwd=folder).splitlines()))

@@ -4,7 +4,7 @@ import re
 import subprocess
 from pathlib import Path
 
-from tests.installation import PATIENCE_SECONDS, Demo
+from tests.installation import TIMEOUT_SECONDS, Demo
 
 ROOT = Path(__file__).parents[3]
 
@@ -19,7 +19,7 @@ def test_the_script_uploads_runs_and_pulls_the_ranking_as_written(tmp_path):
             cwd=tmp_path,
             capture_output=True,
             text=True,
-            timeout=PATIENCE_SECONDS,
+            timeout=TIMEOUT_SECONDS,
             check=True,
         )
     rows = list(csv.DictReader(io.StringIO(done.stdout)))

@@ -5,13 +5,13 @@ import json
 import requests
 from django.conf import settings
 
-from tests.installation import PATIENCE_SECONDS, Api, run_python
+from tests.installation import TIMEOUT_SECONDS, Api, run_python
 
 KEY = "a key for this test alone " * 3
 BUILDINGS = 204
 
 
-def found():
+def create_town():
     """Each batch has four of the example's buildings, and cheap ones without a meter to fill it."""
     from django.contrib.auth.models import User
     from django.test import Client
@@ -38,7 +38,9 @@ def found():
 class Town:
     def __init__(self, server):
         server.printed(r"Serving on (\S+)\n")
-        printed = run_python("from tests.e2e.system.town import found; found()", server.env)
+        printed = run_python(
+            "from tests.e2e.system.town import create_town; create_town()", server.env
+        )
         self.id, self.in_second_batch, self.token, self.cookies = json.loads(printed)
         self.move_to(server)
 
@@ -50,7 +52,7 @@ class Town:
         with requests.Session() as browser:
             browser.trust_env = False
             url = self.address + path
-            return browser.get(url, timeout=PATIENCE_SECONDS, **options)
+            return browser.get(url, timeout=TIMEOUT_SECONDS, **options)
 
     def page(self, path=""):
         reply = self.get(

@@ -54,6 +54,7 @@ def test_every_urdb_record_survives_the_editor(web, town, shared_data):
     assert kept == 29
 
 
+@pytest.mark.slow
 def test_every_catalogue_tariff_survives_the_editor(web, town):
     for entry in catalogue().values():
         assert saved_again(web, town, entry.tariff) == entry.tariff, entry.key

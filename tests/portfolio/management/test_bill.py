@@ -100,7 +100,7 @@ def test_utc_needs_a_zone_only_where_the_hour_matters(bill, sunrank, refusal, se
     assert "UTC" in flat["warnings"][0]
 
 
-def test_a_bare_column_says_its_calendar(bill, series):
+def test_an_undated_column_reports_its_calendar(bill, series):
     load = series(None, afternoon(year()))
     assert "Monday 1 January 2018" in bill(load)["basis"]
     assert bill(load, "--year", 2023)["annual_total"] == pytest.approx(BY_HAND)
@@ -127,6 +127,7 @@ def test_each_export_rule_by_hand(sunrank, series, export, total):
     assert result["annual_total_without_generation"] == pytest.approx(876)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("load_offsets", [True, False])
 @pytest.mark.parametrize("form", ["offsets", "wall", "standard", "bare", "yield", "yield offsets"])
 def test_generation_meets_the_load_in_the_same_hour(bill, series, load_offsets, form):
@@ -141,7 +142,7 @@ def test_generation_meets_the_load_in_the_same_hour(bill, series, load_offsets, 
     assert sum(result["exported_kwh"]) == 0
 
 
-def test_the_bill_prints_for_a_reader(sunrank, series, tariff):
+def test_the_bill_prints_as_text(sunrank, series, tariff):
     printed = sunrank("bill", "--tariff", tariff, "--load", series(year(), afternoon(year())))
     assert f"cost {BY_HAND:,.2f}" in printed
     assert "Fixed charge" in printed

@@ -208,7 +208,7 @@ def test_a_dollar_tariff_in_another_currency_is_warned_of(sunrank):
     assert any("its prices are read as EUR" in w for w in sunrank(*LIST, *in_euros)["warnings"])
 
 
-def test_projects_that_a_flag_passes_by_are_named(sunrank):
+def test_projects_that_a_flag_does_not_affect_are_named(sunrank):
     answer = sunrank("screen", "--example", "bosnia-plants", "--cost-per-kw", 777, "--json")
     (warning,) = answer["warnings"]
     assert "--cost-per-kw has no effect on 2 of 3 projects (Hydro plant, Wind farm)." in warning

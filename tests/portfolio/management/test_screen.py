@@ -23,7 +23,7 @@ def listing(tmp_path):
     return write
 
 
-def test_seattle_is_ranked_whole_and_each_other_row_is_named(sunrank, shared_data):
+def test_each_seattle_row_is_ranked_or_reported(sunrank, shared_data):
     answer = sunrank(
         *("screen", shared_data / "buildings" / "seattle_2016_benchmarking.csv"),
         *("--weather", shared_data / "weather" / "seattle_727930TYA.CSV"),

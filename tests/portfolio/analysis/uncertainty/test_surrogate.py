@@ -27,6 +27,7 @@ def running_total(appraisal):
     return cash_flow(appraisal.ledger, rate).cumulative_discounted
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", VARIATIONS)
 def test_the_shortcut_is_within_a_hundredth_of_the_price_in_every_year(name):
     tried = trial(**VARIATIONS[name])

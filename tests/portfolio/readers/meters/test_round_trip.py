@@ -102,6 +102,7 @@ def write_at_random(seed):
     return content, zone, starts.as_unit("s").asi8, minutes * 60, kwh
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(100))
 def test_a_known_series_reads_back_equal(seed):
     content, zone, starts, step_s, kwh = write_at_random(seed)

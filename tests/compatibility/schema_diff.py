@@ -3,7 +3,7 @@
 METHODS = ("get", "post", "put", "patch", "delete")
 
 
-def broken_promises(old, new):
+def breaking_changes(old, new):
     return sorted(set(_Comparison(old, new).routes()))
 
 

@@ -12,18 +12,18 @@ from portfolio.screening.results import screen_case
 from tools.sample_installation import Visitor, facts
 
 
-def assert_holds(now, then, where="facts"):
+def assert_contains(now, then, where="facts"):
     """A later release may add models and fields."""
     if not isinstance(then, dict):
         assert now == then, f"{where} is {now}, and was {then}"
         return
     for key, value in then.items():
-        assert_holds(now[key], value, f"{where}.{key}")
+        assert_contains(now[key], value, f"{where}.{key}")
 
 
 def check(folder):
     frozen = json.loads((Path(folder) / "facts.json").read_bytes())
-    assert_holds(facts(), frozen)
+    assert_contains(facts(), frozen)
     for model in apps.get_models():
         list(model._base_manager.all())  # Decodes every stored value.
     for series in Series.objects.all():

@@ -10,7 +10,7 @@ from rest_framework.test import APIClient
 from portfolio.models import Building, Portfolio, Run
 from portfolio.ops import processes
 from portfolio.screening.runs import out_of_date
-from tests.compatibility.opening import assert_holds
+from tests.compatibility.restored import assert_contains
 
 
 def check(facts_path):
@@ -23,7 +23,7 @@ def check(facts_path):
         rows = client.get(f"/api/v1/{route}/?page_size=1000", secure=True).json()["results"]
         now = {str(row["id"]): row for row in rows}
         assert now.keys() == then.keys(), route
-        assert_holds(now, then, route)
+        assert_contains(now, then, route)
     check_only_changed_inputs_are_out_of_date()
 
 
