@@ -12,6 +12,7 @@ SKIPS_MODULE = "import pytest\npytest.importorskip('no_such_library')"
 XFAILS = "import pytest\n@pytest.mark.xfail\ndef test_it(): assert False"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("source", "shared", "in_ci", "passes", "printed"),
     [

@@ -27,6 +27,7 @@ def test_a_frozen_backup_restores_and_every_record_loads(release, tmp_path):
     run_python(f"from tests.compatibility.restored import check; check({str(release)!r})", env)
 
 
+@pytest.mark.slow
 @each_release
 def test_frozen_exports_import_and_screen(release, user, screen):
     exports = [json.loads(path.read_bytes()) for path in release.glob("*.sunrank.json")]

@@ -55,6 +55,7 @@ def test_an_example_keeps_its_results(name, recorder, user):
     assert_pinned(name, recording.record_example(recorder, portfolio.pk))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tariff", TARIFFS)
 def test_a_seeded_city_keeps_its_results_sizes_plans_and_ranges(tariff, recorder):
     assert_pinned(f"city-{tariff}", recording.record_city(recorder, tariff))

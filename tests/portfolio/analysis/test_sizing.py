@@ -61,6 +61,7 @@ def test_the_chosen_size_is_within_half_a_percent_of_a_fine_sweep(name, most_kw)
     assert best.npv == pytest.approx(npvs(swept(case, [best.size_kw]))[0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "cost_per_kw", "most_kw", "winner"),
     [

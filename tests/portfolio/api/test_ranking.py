@@ -64,6 +64,7 @@ def test_ranking_of_an_earlier_scenario_is_available(api, url, savannah, screen)
     assert api.get(url, {"run": 999}).status_code == 404
 
 
+@pytest.mark.slow
 def test_the_schema_is_valid_openapi(api, tmp_path):
     call_command("spectacular", "--validate", "--fail-on-warn", "--file", tmp_path / "schema.yaml")
     paths = api.get("/api/v1/schema/?format=json").json()["paths"]

@@ -84,6 +84,7 @@ def outcome(case):
     return np.array([metrics.npv, metrics.avoided_co2_t]), evaluation.notes.columns()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", DESIGNS)
 def test_each_input_that_moves_a_result_is_listed(name):
     seeded = random.Random(name)

@@ -45,12 +45,14 @@ def assert_own_values_change_nothing(case, seed):
             np.testing.assert_allclose(found, expected, rtol=1e-9, atol=1e-6, err_msg=str(keys))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_an_examples_inputs_at_their_own_values_change_nothing(name):
     for number, case in enumerate(example_cases(name)):
         assert_own_values_change_nothing(case, number)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", DESIGNS)
 def test_a_designs_inputs_at_their_own_values_change_nothing(name):
     seeded = random.Random(name)
