@@ -5,7 +5,7 @@ from random import Random
 import numpy as np
 import pandas as pd
 import pytest
-from pvlib import iotools
+from pvlib import iotools, solarposition
 
 from engine.checks import InputError
 from engine.pv import PvArray, PvSystem, simulate_pv
@@ -19,6 +19,7 @@ from tests.portfolio.readers.saved_tables import saved_at_random
 SAVANNAH = "savannah_722070TYA.CSV"
 FAIRBANKS = "fairbanks_702610TYA.CSV"
 MOSNOV = "CZE_VK_Mosnov.117820_TMYx.epw"
+LAKE_PLACID = "lake_placid_snow_30min.csv.gz"
 PVGIS = "pvgis_tmy_45.000_8.000_2005_2023"
 MONTHLY_GHI = [88, 100, 141, 175, 190, 186, 188, 168, 138, 124, 95, 80]
 
@@ -58,7 +59,7 @@ def independent_reading(path):
 
 
 def test_every_real_file_matches_an_independent_reading_and_the_sun(folder):
-    paths = [path for path in folder.iterdir() if path.suffix != ".md"]
+    paths = [path for path in folder.iterdir() if path.name not in ("SOURCES.md", LAKE_PLACID)]
     assert len(paths) >= 16
     for path in paths:
         file = read_file(path.read_bytes(), "unnamed").data
@@ -71,6 +72,23 @@ def test_every_real_file_matches_an_independent_reading_and_the_sun(folder):
         flagged = any("--align-sun" in warning for warning in file.warnings)
         assert flagged == (path.name in (FAIRBANKS, MOSNOV))
         assert flagged or abs(clock_error(file.weather)) <= 0.05, path.name
+
+
+def test_a_file_without_global_irradiance_gets_it_from_beam_and_diffuse(folder):
+    path = folder / LAKE_PLACID
+    table = pd.read_csv(path, skiprows=2)
+    local = pd.to_datetime(table[["Year", "Month", "Day", "Hour", "Minute"]])
+    utc = pd.DatetimeIndex(local + pd.Timedelta(hours=5), tz="UTC")
+    zenith = solarposition.get_solarposition(utc, 44.29, -73.98)["zenith"].to_numpy()
+    ghi = table["DHI"] + table["DNI"] * np.cos(np.radians(zenith)).clip(0)
+    weather = read_file(path.read_bytes(), "unnamed").data.weather
+    monthly = ghi.groupby(table["Month"]).sum() / 2
+    # The reader takes the declination from a series that ignores the leap cycle. That is up to a
+    # quarter of a degree out, which is 1% of the height of the winter sun here.
+    assert typical_monthly_sum(weather.ghi_w_m2) == pytest.approx(monthly.to_numpy(), rel=0.01)
+    temperature = table["Temperature"].to_numpy().reshape(8760, 2).mean(axis=1)
+    np.testing.assert_allclose(weather.air_temperature_c, temperature, atol=1e-9)
+    assert abs(clock_error(weather)) <= 0.05
 
 
 @pytest.mark.parametrize("name", [FAIRBANKS, MOSNOV])

@@ -14,6 +14,8 @@ from portfolio.readers import limits
 LIST = b"name,use_type,annual_kwh\nDepot,warehouse,5000\n"
 READINGS = b"start,kwh\n2024-03-01T00:00,1\n2024-03-01T01:00,2\n"
 KINDS = {"buildings": "buildings", "weather": "weather", "yields": "yield", "meters": "meter"}
+# Notes, and tables of many systems' measured production, which only the validation reads.
+NOT_UPLOADS = ("SOURCES.md", "expected.json", "calgary_", "latrobe_")
 
 
 def zipped(files):
@@ -38,7 +40,7 @@ def inspect(*arguments):
 @pytest.mark.parametrize("folder", KINDS)
 def test_every_real_file_is_previewed_as_its_kind(send, web, city, shared_data, folder):
     for path in sorted((shared_data / folder).iterdir()):
-        if path.name not in ("SOURCES.md", "expected.json"):
+        if not path.name.startswith(NOT_UPLOADS):
             upload = send(path, commit=False, unmatched="new_building")
             if "gas_only" in path.name:
                 assert "gas" in upload["error"]
