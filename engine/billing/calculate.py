@@ -1,6 +1,7 @@
 """Bills for one year, and for a project's whole life."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -208,6 +209,27 @@ def price_lifetime(
         application_fee=application_fee,
         warnings=tuple(dict.fromkeys(before.warnings + warnings)),
     )
+
+
+def account_after_saving(
+    tariff: Tariff, account: Account, calendar: Calendar, load_kwh: Floats, saved_kwh: Floats
+) -> Account:
+    """Lower a known billing demand as a lasting saving would, once the ratchet has caught up."""
+    if account.billing_demand_kw is None:
+        return account
+    left_kwh = load_kwh - saved_kwh
+    loads = np.stack([load_kwh, left_kwh, left_kwh])
+    statements = build_statements(
+        tariff=tariff,
+        account=account,
+        calendar=calendar,
+        flows=flow_determinants(lay_out(tariff, calendar), loads, np.zeros_like(loads)),
+        rule=None,
+        size_kw=None,
+        credit_demand=True,
+    )
+    demand_kw = np.maximum(Bill(statements, 2).billing_demand_kw, 0.0)
+    return replace(account, billing_demand_kw=tuple(demand_kw.tolist()))
 
 
 def load_statements(

@@ -2,7 +2,7 @@
 
 from engine.planning.choice import DEFAULT_TIME_LIMIT_S, Selection, choose
 from engine.planning.curves import CurvePoint, Margin, budget_curve, margin, trade_off
-from engine.planning.problem import Fund, Goal, InfeasibleError, Limits, Option, exact_sum
+from engine.planning.problem import Fund, Goal, InfeasibleError, Limits, Option, bundle, exact_sum
 
 __all__ = [
     "DEFAULT_TIME_LIMIT_S",
@@ -15,6 +15,7 @@ __all__ = [
     "Option",
     "Selection",
     "budget_curve",
+    "bundle",
     "choose",
     "exact_sum",
     "margin",

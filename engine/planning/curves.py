@@ -50,13 +50,13 @@ def _try(options: Sequence[Option], limits: Limits, goal: Goal, seconds: float) 
         return None
 
 
-def _point(selection: Selection, limits: Limits) -> CurvePoint:
+def _point(options: Sequence[Option], selection: Selection, limits: Limits) -> CurvePoint:
     return CurvePoint(
         budget=limits.total_budget,
         capital_cost=selection.capital_cost,
         npv=selection.npv,
         avoided_co2_t=selection.avoided_co2_t,
-        projects=len(selection.chosen),
+        projects=sum(len(options[index].projects) for index in selection.chosen),
         gap_fraction=selection.gap_fraction,
     )
 
@@ -75,7 +75,7 @@ def budget_curve(
             yearly_budgets=tuple(budget * factor for budget in limits.yearly_budgets),
         )
         if found := plan if factor == 1 else _try(options, scaled, goal, time_limit_s):
-            points.append(_point(found, scaled))
+            points.append(_point(options, found, scaled))
     return tuple(points)
 
 
@@ -126,4 +126,4 @@ def trade_off(
     for each in sorted(found, key=lambda each: (-each.npv, -each.avoided_co2_t)):
         if not front or each.avoided_co2_t > front[-1].avoided_co2_t:
             front.append(each)
-    return tuple(_point(each, limits) for each in front)
+    return tuple(_point(options, each, limits) for each in front)

@@ -1,7 +1,8 @@
 """The options of a plan, its limits, and both as a table of numbers."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal, localcontext
 from itertools import accumulate
 from typing import Literal
@@ -38,7 +39,9 @@ class Fund:
 class Option:
     """One way to build at a site: a variant, in a year, with certain awards.
 
-    `year` counts from 0, the plan's first, to which `npv` is discounted.
+    `year` counts from 0, the plan's first, to which `npv` is discounted. `shares` holds the
+    fractions that it takes of named things that sites share, such as a roof; no plan takes more
+    than the whole of one. An option of several projects has them as its `parts`: see `bundle`.
     """
 
     site: int
@@ -47,6 +50,8 @@ class Option:
     avoided_co2_t: float = 0.0
     year: int = 0
     awards: tuple[Fund, ...] = ()
+    shares: tuple[tuple[str, float], ...] = ()
+    parts: tuple["Option", ...] = ()
 
     def __post_init__(self) -> None:
         check_range("A project's capital cost", self.capital_cost, 0, _MAX_VALUE)
@@ -54,13 +59,35 @@ class Option:
         check_range("A project's avoided CO2", self.avoided_co2_t, -_MAX_VALUE, _MAX_VALUE)
         check_range("A project's year in the plan", self.year, 0, MAX_BUDGET_YEARS - 1)
 
+    @property
+    def projects(self) -> tuple["Option", ...]:
+        return self.parts or (self,)
+
+
+def bundle(
+    parts: Sequence[Option], site: int, shares: tuple[tuple[str, float], ...] = ()
+) -> Option:
+    """One option that builds all these projects, each from the budget of its own year."""
+    if len(parts) == 1:
+        return replace(parts[0], site=site, shares=shares)
+    return Option(
+        site=site,
+        capital_cost=exact_sum(each.capital_cost for each in parts),
+        npv=exact_sum(each.npv for each in parts),
+        avoided_co2_t=exact_sum(each.avoided_co2_t for each in parts),
+        year=max(each.year for each in parts),
+        awards=tuple(award for each in parts for award in each.awards),
+        shares=shares,
+        parts=tuple(parts),
+    )
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Limits:
     """What a plan must keep to. None and empty set no limit.
 
     Budgets limit capital cost. With `carry_over`, what a year leaves is added to the next.
-    `must_build` holds sites.
+    `must_build` holds sites, and `must_build_any` groups of sites of which at least one is built.
     """
 
     budget: float | None = None
@@ -70,6 +97,7 @@ class Limits:
     co2_target_t: float | None = None
     least_npv: float | None = None
     must_build: tuple[int, ...] = ()
+    must_build_any: tuple[tuple[int, ...], ...] = ()
 
     def __post_init__(self) -> None:
         if self.budget is not None:
@@ -128,6 +156,22 @@ class Table:
         return np.array(sums, dtype=np.float64) > self.room
 
 
+def _sum(values: Sequence[float]) -> float:
+    return exact_sum(values) if len(values) > 1 else sum(values)
+
+
+def _yearly_costs(options: Sequence[Option], years: int, *, cumulative: bool) -> Floats:
+    """Year by option: what it spends in that year, or up to its end."""
+    costs = np.zeros((years, len(options)))
+    for column, option in enumerate(options):
+        for part in option.projects:
+            first = 0 if cumulative else part.year
+            spent = [p.capital_cost for p in option.projects if first <= p.year <= part.year]
+            rows = slice(part.year, None if cumulative else part.year + 1)
+            costs[rows, column] = np.maximum(costs[rows, column], _sum(spent))
+    return costs
+
+
 def tabulate(options: Sequence[Option], limits: Limits, goal: Goal) -> Table:
     cost = np.array([option.capital_cost for option in options], dtype=np.float64)
     year = np.array([option.year for option in options])
@@ -137,22 +181,29 @@ def tabulate(options: Sequence[Option], limits: Limits, goal: Goal) -> Table:
     if budgets := limits.yearly_budgets:
         if year.max(initial=0) >= len(budgets):
             raise InputError(f"A project falls in year {year.max() + 1}, which has no budget.")
-        if limits.carry_over:
-            so_far = accumulate(budgets, lambda *pair: exact_sum(pair))
-            rows += [(cost * (year <= n), room) for n, room in enumerate(so_far)]
-        else:
-            rows += [(cost * (year == n), room) for n, room in enumerate(budgets)]
+        rooms = accumulate(budgets, lambda *pair: exact_sum(pair)) if limits.carry_over else budgets
+        costs = _yearly_costs(options, len(budgets), cumulative=limits.carry_over)
+        rows += zip(costs, rooms, strict=True)
     budget_rows = len(rows)
     for fund in limits.funds:
         key = fund.programme
-        drawn = [sum(a.amount for a in each.awards if a.programme == key) for each in options]
+        drawn = [_sum([a.amount for a in each.awards if a.programme == key]) for each in options]
         rows.append((drawn, fund.amount))
     if limits.co2_target_t is not None:
         rows.append(([-option.avoided_co2_t for option in options], -limits.co2_target_t))
     if limits.least_npv is not None:
         rows.append(([-option.npv for option in options], -limits.least_npv))
 
+    shares: dict[str, Floats] = defaultdict(lambda: np.zeros(len(options)))
+    for column, option in enumerate(options):
+        for name, fraction in option.shares:
+            shares[name][column] = fraction
+    rows += [(taken, 1.0) for taken in shares.values()]
+
     sites, site = np.unique([option.site for option in options], return_inverse=True)
+    rows += [
+        (np.where(np.isin(sites, group)[site], -1.0, 0.0), -1.0) for group in limits.must_build_any
+    ]
     optional = np.flatnonzero(~np.isin(sites, limits.must_build))
     use = np.array([row for row, _ in rows], dtype=np.float64).reshape(len(rows), len(options))
     return Table(

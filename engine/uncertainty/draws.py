@@ -1,6 +1,6 @@
 """The uncertainty of each input, and seeded Monte Carlo draws from it."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -89,8 +89,11 @@ def even_scores(count: int) -> Floats:
     return np.clip(ndtri((np.arange(count) + 0.5) / count), -MAX_DEVIATIONS, MAX_DEVIATIONS)
 
 
-def draw(spreads: Spreads, *, count: int, seed: int, site: int) -> Draws:
+def draw(spreads: Spreads, *, count: int, seed: int, site: int, project: int = 0) -> Draws:
     """Draw a Latin hypercube. Prices and the credit depend on the seed alone, the rest on `site`.
+
+    A site's independent projects have different numbers as `project`. They share the errors of
+    its load, and each has its own of price, yield and ageing.
 
     Reference: McKay, Beckman and Conover (1979), Technometrics 21(2).
     """
@@ -102,9 +105,9 @@ def draw(spreads: Spreads, *, count: int, seed: int, site: int) -> Draws:
     def factor(source: np.random.Generator, spread: float) -> Floats:
         return np.exp(spread * source.permutation(scores))
 
-    return Draws(
-        cost=factor(shared, spreads.market_price_fraction)
-        * factor(own, spreads.site_cost_fraction),
+    market_price = factor(shared, spreads.market_price_fraction)
+    draws = Draws(
+        cost=market_price * factor(own, spreads.site_cost_fraction),
         price_growth=1 + spreads.price_growth_fraction * shared.permutation(scores),
         running_cost=factor(shared, spreads.running_cost_fraction),
         credit=(shared.permutation(count) + 0.5 < spreads.credit_chance_fraction * count).astype(
@@ -114,4 +117,13 @@ def draw(spreads: Spreads, *, count: int, seed: int, site: int) -> Draws:
         degradation=factor(own, spreads.degradation_fraction),
         load_shape=factor(own, spreads.load_shape_fraction),
         billing_demand=factor(own, spreads.billing_demand_fraction),
+    )
+    if not project:
+        return draws
+    apart = np.random.default_rng([seed, 2, site, project])
+    return replace(
+        draws,
+        cost=market_price * factor(apart, spreads.site_cost_fraction),
+        output=factor(apart, spreads.yield_fraction),
+        degradation=factor(apart, spreads.degradation_fraction),
     )
