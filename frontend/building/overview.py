@@ -14,6 +14,7 @@ from portfolio.analysis.cash_flow import cash_flow
 from portfolio.analysis.uncertainty.stored import bands_of
 from portfolio.common import formatting
 from portfolio.models import Grade, Result
+from portfolio.screening.alternatives import are_alternatives, share_a_meter
 
 
 def facility_verdict(result: Result) -> str:
@@ -54,13 +55,26 @@ def overview(request: PortfolioRequest, result: Result) -> HttpResponse:
         deadline_note=deadline_note(result),
         detail=detail,
         kind=result.project_kind,
-        variants=list(variants),
+        variants=[(each, _relation(each, result)) for each in variants],
         bands=bands,
         cash_flow=charts.cash_flow_figure(result, bands),
         **_energy_cards(request, result),
         ledger_rows=_ledger_rows(result),
         assumptions=_grouped(detail["assumptions"]),
     )
+
+
+def _relation(other: Result, shown: Result) -> str:
+    """Whether another project of the building can be built with the one that is shown."""
+    if other.pk == shown.pk:
+        return "This project"
+    if other.error:
+        return ""
+    if are_alternatives(other, shown):
+        return "An alternative to this project"
+    if share_a_meter([other, shown]):
+        return "Can be built too; a plan prices the two together"
+    return "Can be built too"
 
 
 def _energy_cards(request: PortfolioRequest, result: Result) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from frontend.building.frame import facility_view, show_facility
 from frontend.common import style
 from frontend.common.forms.base import SectionedForm
 from frontend.common.forms.fields import NumberField, show_number
+from frontend.common.navigation import building_url
 from frontend.common.style import WHOLE_NUMBER, Figure, axis, figure, line, point
 from frontend.common.views import PortfolioRequest
 from portfolio.accounts import roles
@@ -127,7 +128,9 @@ def _save(request: PortfolioRequest, result: Result, study: SizeStudy) -> HttpRe
     scenario = portfolio.scenario_set.filter(pk=result.run.scenario_id or 0).first()
     queue_run(portfolio, scenario=scenario, requested_by=request.user)
     messages.success(request, f'The variant "{variant}" is saved, and is being screened.')
-    return redirect("facility", portfolio.pk, result.building_id)
+    still_there = portfolio.project_set.filter(pk=result.project_id or 0).exists()
+    project_id = result.project_id if still_there and "project" in request.GET else None
+    return redirect(building_url("facility", portfolio.pk, result.building_id, None, project_id))
 
 
 def objective_query(aim: dict[str, Any]) -> str:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from typing import Any
+from urllib.parse import urlencode
 
 from django.http import HttpRequest
 from django.urls import reverse
@@ -101,3 +102,16 @@ def facility_tabs(request: HttpRequest, result: Result, query: str) -> dict[str,
         ]
         for group, tabs in FACILITY_TABS.items()
     }
+
+
+def building_url(
+    name: str, portfolio_id: int, building_id: int, run_id: int | None, project_id: int | None
+) -> str:
+    """The address of a building's tab: by default for its best project in the latest run."""
+    query = {key: pk for key, pk in (("run", run_id), ("project", project_id)) if pk}
+    path = reverse(name, args=[portfolio_id, building_id])
+    return f"{path}?{urlencode(query)}" if query else path
+
+
+def result_url(name: str, portfolio_id: int, result: Result) -> str:
+    return building_url(name, portfolio_id, result.building_id, result.run_id, result.project_id)

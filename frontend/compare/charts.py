@@ -7,6 +7,7 @@ from frontend.common import style
 from frontend.common.style import MAX_BARS, Figure, axis, figure
 from portfolio.analysis.cash_flow import cash_flow
 from portfolio.analysis.compare.runs import Move
+from portfolio.analysis.compare.selection import row_labels
 from portfolio.analysis.compare.weighted_ranking import CRITERIA, Scored
 from portfolio.models import Result
 
@@ -52,7 +53,7 @@ def _rows_figure(
 def moves_figure(moves: Sequence[Move], currency: str) -> Figure:
     moves = moves[:MAX_BARS]
     return _rows_figure(
-        [move.building for move in moves],
+        row_labels([move.latest for move in moves]),
         [
             ("Before", [move.before and move.before.npv for move in moves], style.GREY),
             ("After", [move.after and move.after.npv for move in moves], style.BLUE),
@@ -64,7 +65,7 @@ def moves_figure(moves: Sequence[Move], currency: str) -> Figure:
 def scores_figure(scored: Sequence[Scored]) -> Figure:
     scored = scored[:MAX_BARS]
     return _rows_figure(
-        [each.result.building for each in scored],
+        row_labels([each.result for each in scored]),
         [
             (CRITERIA[name].label, [each.points[name] for each in scored], CRITERION_COLOURS[name])
             for name in scored[0].points

@@ -7,6 +7,7 @@ from portfolio.common import formatting
 from portfolio.common.formatting import rough_money
 from portfolio.models import Result, Run
 from portfolio.screening import ranking
+from portfolio.screening.alternatives import OVERLAP_NOTE
 
 
 def facilities_verdict(results: list[Result], labels: list[str]) -> str:
@@ -49,11 +50,15 @@ def runs_verdict(moves: list[runs.Move], before: Run, after: Run) -> str:
         )
     if not (old.paying or new.paying):
         paying = "None pays back in either run."
+    if old.overlap or new.overlap:
+        paying += f" {OVERLAP_NOTE}"
     if not moved:
         return f"No facility changes its place. {paying}"
     top: Any = moved[0]
+    noun = ranking.plural_noun(len(moves), len({move.building_id for move in moves}))
+    name = selection.row_labels([move.latest for move in moves])[moves.index(top)]
     return (
-        f"{formatting.number(len(moved))} of {formatting.number(len(moves))} facilities change "
-        f"place; {top.building} moves furthest, from {formatting.number(top.before.rank)} to "
+        f"{formatting.number(len(moved))} of {formatting.number(len(moves))} {noun} change "
+        f"place; {name} moves furthest, from {formatting.number(top.before.rank)} to "
         f"{formatting.number(top.after.rank)}. {paying}"
     )

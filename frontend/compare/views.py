@@ -3,10 +3,9 @@
 from typing import Any
 
 from django.http import Http404, HttpResponse, HttpResponseBadRequest
-from django.urls import reverse
-from django.utils.http import urlencode
 
 from engine.checks import InputError
+from frontend.common.navigation import result_url
 from frontend.common.text import LABELS, MEANINGS, format_field, other_paybacks
 from frontend.common.views import (
     PortfolioRequest,
@@ -31,9 +30,7 @@ MAX_RUNS_OFFERED = 100
 
 
 def _link(result: Result) -> str:
-    query = {"run": result.run_id, "project": result.project_id or ""}
-    address = reverse("facility", args=[result.run.portfolio_id, result.building_id])
-    return f"{address}?{urlencode(query)}"
+    return result_url("facility", result.run.portfolio_id, result)
 
 
 @portfolio_view()

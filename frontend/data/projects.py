@@ -50,7 +50,7 @@ PROJECTS = Resource(
     title="Projects",
     noun="project",
     about="A building with no project is screened with an estimated rooftop system. One with "
-    "several is ranked on its best.",
+    "several has a rank for each, or for the best of those that are alternatives.",
     columns=(
         Column("Building", lambda p: p.building),
         Column("Kind", lambda p: p.get_kind_display()),

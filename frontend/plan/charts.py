@@ -83,7 +83,7 @@ def abatement_figure(outcome: PlanOutcome, currency: str) -> Figure:
                 [step.cost_per_t for step, _ in shown],
                 colour,
                 width=[step.avoided_co2_t for step, _ in shown],
-                hovertext=[style.text(step.building, 60) for step, _ in shown],
+                hovertext=[style.text(f"{step.building}: {step.project}", 90) for step, _ in shown],
                 hovertemplate="%{hovertext}<br>%{y:,.0f} a tonne, %{width:,.0f} t<extra></extra>",
                 marker={"color": colour, "line": {"color": "white", "width": int(len(steps) < 80)}},
             )

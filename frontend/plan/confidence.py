@@ -5,10 +5,10 @@ from typing import Any
 from django.forms import model_to_dict
 from django.http import HttpResponse
 from django.shortcuts import redirect
-from django.urls import reverse
 from django.utils.text import get_text_list
 
 from frontend.common.forms.base import RecordForm, Section, fields_of
+from frontend.common.navigation import result_url
 from frontend.common.text import chance
 from frontend.common.views import (
     PortfolioRequest,
@@ -125,10 +125,7 @@ def _study_context(request: PortfolioRequest, study: ConfidenceStudy) -> dict[st
     page = page_of(request, ranking.ranked(run))
     results = list(page)
     bands = stored.bands_by_result(study, results)
-    links = [
-        f"{reverse('facility-confidence', args=[run.portfolio_id, each.building_id])}?run={run.pk}"
-        for each in results
-    ]
+    links = [result_url("facility-confidence", run.portfolio_id, r) for r in results]
     return {
         "study": study,
         "outcome": outcome,

@@ -113,6 +113,7 @@ def plan_page(request: PortfolioRequest, pk: int) -> HttpResponse:
         answer = {
             "outcome": outcome,
             "totals": totals,
+            "chosen_buildings": len({each.building_id for each in outcome.projects}),
             "page": page,
             "rows": _with_results(plan, list(page)),
             "any_at_once": any(each.discounted_payback_years == 0 for each in page),
@@ -145,11 +146,15 @@ def plan_page(request: PortfolioRequest, pk: int) -> HttpResponse:
 
 def _with_results(
     plan: Plan, projects: list[PlannedProject]
-) -> list[tuple[PlannedProject, Result | None]]:
+) -> list[tuple[PlannedProject, Result | None, str]]:
     """A result's other paybacks hold only where the plan builds the project as it was screened."""
     results = plan.run.results.defer("detail", "inputs").in_bulk([p.result_id for p in projects])
     return [
-        (each, result if abs((result.npv or 0) - each.npv) < HALF_A_CENT else None)
+        (
+            each,
+            result if abs((result.npv or 0) - each.npv) < HALF_A_CENT else None,
+            verdicts.overlap_verdict(each, plan.run.currency),
+        )
         for each in projects
         for result in [results[each.result_id]]
     ]

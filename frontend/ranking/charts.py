@@ -6,6 +6,7 @@ from typing import Any
 
 from frontend.common import style
 from frontend.common.style import MAX_BARS, Figure, axis, figure
+from portfolio.analysis.compare.selection import row_labels
 from portfolio.common import formatting
 from portfolio.models import Result
 from portfolio.models.confidence import Bands
@@ -32,9 +33,9 @@ def overview_figure(
     currency: str,
     bands: Mapping[int, Bands] | None = None,
 ) -> Figure:
-    """One bar a building, in the order of the table. `bands` are by the id of a result."""
+    """One bar a project, in the order of the table. `bands` are by the id of a result."""
     results, word = results[:MAX_BARS], MEASURES[field].word
-    values = [getattr(result, field) for result in results]
+    values, labels = [getattr(result, field) for result in results], row_labels(results)
     traces = []
     for name, pays, colour in (
         ("Pays back", True, style.BLUE),
@@ -51,14 +52,14 @@ def overview_figure(
                     "text": [
                         "never" if values[i] is None else word(values[i], currency) for i in rows
                     ],
-                    "hovertext": [style.text(results[i].building) for i in rows],
+                    "hovertext": [style.text(labels[i]) for i in rows],
                     "customdata": [links[i] for i in rows],
                     "hovertemplate": "%{hovertext}: %{text}<extra></extra>",
                     **{"textposition": "outside", "cliponaxis": False, "marker": {"color": colour}},
                 }
             )
     known = [0, *filter(None, values)]
-    names = style.rows_axis([result.building for result in results])
+    names = style.rows_axis(labels)
     axes, room_fraction = {"yaxis": names}, 0.2
     if bands and field == "npv":
         ranges = [bands[result.pk] for result in results]
@@ -89,10 +90,10 @@ def overview_figure(
 
 
 def paybacks_figure(counts: Mapping[str, int]) -> Figure:
-    """How many buildings fall in each span of payback. The last span is "never"."""
+    """How many projects fall in each span of payback. The last span is "never"."""
     colours = [*[style.BLUE] * (len(counts) - 1), style.GREY]
     trace = style.bars(
-        "Facilities",
+        "Projects",
         counts,
         counts.values(),
         style.BLUE,

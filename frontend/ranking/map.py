@@ -1,7 +1,7 @@
 """The Map tab: ranked buildings on a map, coloured by rank."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -10,13 +10,12 @@ from django.conf import settings
 from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import redirect
-from django.urls import reverse
 
 from frontend.common import style
 from frontend.common.style import Figure, figure
 from frontend.common.views import PortfolioRequest, portfolio_view, show
 from frontend.ranking.forms import limit_filter_choices
-from frontend.ranking.views import displayed_run, ranking_tabs, run_context
+from frontend.ranking.views import displayed_run, ranking_tabs, row_link, run_context
 from portfolio.common import formatting
 from portfolio.models import Result
 from portfolio.screening import ranking
@@ -137,8 +136,8 @@ def map_page(request: PortfolioRequest) -> HttpResponse:
     filters = limit_filter_choices(ranking.RankingFilter(request.GET, everything))
     rows = filters.qs.order_by("rank")
     query = f"?run={run.pk}" if request.GET.get("run") else ""
-    pins = _pins(rows.filter(latitude__isnull=False), run.portfolio_id, query)
-    unplaced = rows.filter(latitude__isnull=True)
+    pins = _pins(rows.filter(latitude__isnull=False), row_link(request, run))
+    unplaced = _best_of_each_building(rows.filter(latitude__isnull=True), "rank", "building")
     response = show(
         request,
         "ranking/map.html",
@@ -152,7 +151,7 @@ def map_page(request: PortfolioRequest) -> HttpResponse:
         paying_count=sum(pin.discounted_payback_years is not None for pin in pins),
         numbered=pins[:MAX_NUMBERED],
         unplaced=unplaced[:MAX_UNPLACED_SHOWN],
-        unplaced_count=unplaced.count(),
+        unplaced_count=len(unplaced),
         tiles_url=settings.MAP_TILES_URL,
         attribution=settings.MAP_ATTRIBUTION,
     )
@@ -162,9 +161,17 @@ def map_page(request: PortfolioRequest) -> HttpResponse:
     return response
 
 
-def _pins(rows: QuerySet[Result], portfolio_id: int, query: str) -> list[Pin]:
+def _pins(rows: QuerySet[Result], link: Callable[[Any], str]) -> list[Pin]:
+    """One pin a building, for its best project among `rows`, which come best first."""
     fields = ("rank", "building", "latitude", "longitude", "discounted_payback_years", "npv")
     return [
-        Pin(url=reverse("facility", args=[portfolio_id, row.pop("building_id")]) + query, **row)
-        for row in map(dict, rows.values("building_id", *fields))
+        Pin(url=link(row), **{name: getattr(row, name) for name in fields})
+        for row in _best_of_each_building(rows, *fields)
     ]
+
+
+def _best_of_each_building(rows: QuerySet[Result], *fields: str) -> list[Any]:
+    best: dict[int, Any] = {}
+    for row in rows.values_list("building_id", "project_id", *fields, named=True):
+        best.setdefault(row.building_id, row)
+    return list(best.values())

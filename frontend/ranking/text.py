@@ -13,16 +13,17 @@ def ranking_verdict(totals: Totals, best: Result, currency: str) -> str:
         if totals.count == 1:
             return f"{best.building} does not pay back on these assumptions."
         return (
-            f"None of {formatting.number(totals.count)} facilities pays back on these assumptions. "
-            "They are listed by least loss, which favours small systems, so the first is not a "
-            "recommendation."
+            f"None of {formatting.number(totals.count)} {totals.noun} pays back on these "
+            "assumptions. They are listed by least loss, which favours small systems, so the "
+            "first is not a recommendation."
         )
-    first = f"Build at {best.building} first: it {pays_back(best.discounted_payback_years)}"
+    which = f"“{best.project_label}” " if totals.count > totals.buildings else ""
+    first = f"Build {which}at {best.building} first: it {pays_back(best.discounted_payback_years)}"
     if best.financed and best.unfinanced_payback_years is None:
         first += ", but only thanks to its borrowing"
     one = totals.paying == 1
     count = (
-        f"{formatting.number(totals.paying)} of {formatting.number(totals.count)} facilities "
+        f"{formatting.number(totals.paying)} of {formatting.number(totals.count)} {totals.noun} "
         f"{'pays' if one else 'pay'} back"
     )
     return (

@@ -1,5 +1,6 @@
 """The ranking page, and the button that starts a run."""
 
+from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 from urllib.parse import urlencode
@@ -12,7 +13,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from engine.checks import InputError
-from frontend.common.navigation import RANKING_TABS, Link
+from frontend.common.navigation import RANKING_TABS, Link, building_url
 from frontend.common.no_tariff import NO_TARIFF, has_no_tariff
 from frontend.common.style import MAX_BARS
 from frontend.common.views import (
@@ -31,6 +32,7 @@ from portfolio.analysis.uncertainty.stored import bands_by_result, latest_study
 from portfolio.models import Grade, Result, Run, Status
 from portfolio.reference.load_shapes import load_shapes
 from portfolio.screening import ranking, runs
+from portfolio.screening.alternatives import OVERLAP_NOTE
 
 MAX_UNSCREENED_SHOWN = 200
 PAYBACK_EDGES_YEARS = (0, 5, 10, 15, 20, 25)
@@ -102,13 +104,26 @@ def run_context(request: PortfolioRequest, run: Run) -> dict[str, Any]:
     }
 
 
+def row_link(request: PortfolioRequest, run: Run) -> Callable[[Any], str]:
+    """Return what links a ranked row to its page. It names the project only where it must."""
+    run_id = run.pk if request.GET.get("run") else None
+    several = ranking.buildings_with_several_rows(run)
+
+    def link(row: Any) -> str:
+        project_id = row.project_id if row.building_id in several else None
+        return building_url("facility", run.portfolio_id, row.building_id, run_id, project_id)
+
+    return link
+
+
 def _ranking(request: PortfolioRequest, run: Run) -> dict[str, Any]:
     everything = ranking.ranked(run)
     filters = limit_filter_choices(ranking.RankingFilter(request.GET, everything))
     page = page_of(request, filters.qs)
     results = list(page)
-    query = f"?run={run.pk}" if "run" in request.GET else ""
-    links = [reverse("facility", args=[run.portfolio_id, r.building_id]) + query for r in results]
+    link = row_link(request, run)
+    links = [link(result) for result in results]
+    totals = ranking.totals(filters.qs)
     ordering = (filters.form.cleaned_data.get("ordering") or ["rank"])[0]
     charted = ordering.lstrip("-") if ordering.lstrip("-") in MEASURES else "npv"
     stale = runs.out_of_date(run, results)
@@ -122,8 +137,11 @@ def _ranking(request: PortfolioRequest, run: Run) -> dict[str, Any]:
     is_spread = soonest is not None and page.paginator.count > MAX_BARS
     grades = {each.grade for each in results} - {Grade.NO_LOAD}
     return {
-        "verdict": best and ranking_verdict(ranking.totals(filters.qs), best, run.currency),
+        "verdict": best and ranking_verdict(totals, best, run.currency),
         "best": best,
+        "best_url": best and link(best),
+        "noun": totals.noun,
+        "overlap_note": OVERLAP_NOTE if totals.overlap else "",
         "caveats": best
         and soonest is not None
         and first_choice_caveats(best, close_count, bands.get(best.pk)),

@@ -13,6 +13,7 @@ from frontend.reports.document import section
 from portfolio.common import formatting
 from portfolio.models import Grade, Result, Run
 from portfolio.screening import ranking
+from portfolio.screening.alternatives import independent
 from portfolio.screening.technologies.registry import TECHNOLOGIES
 
 MAX_WARNINGS, MAX_UNSCREENED = 20, 15
@@ -85,6 +86,7 @@ class Survey:
 
     count: int = 0
     chosen: int = 0
+    buildings: set[int] = field(default_factory=set)
     inputs: dict[str, Counter[Assumption]] = field(default_factory=lambda: defaultdict(Counter))
     incentives: Counter[tuple[str, str, str]] = field(default_factory=Counter)
     grades: Counter[str] = field(default_factory=Counter)
@@ -100,8 +102,13 @@ class Survey:
     def with_use(self) -> int:
         return self.count - self.grades[Grade.NO_LOAD]
 
+    @property
+    def noun(self) -> str:
+        return ranking.plural_noun(self.count, len(self.buildings))
+
     def add(self, result: Result, chosen: bool) -> None:
         self.count += 1
+        self.buildings.add(result.building_id)
         self.grades[result.grade] += 1
         self.kinds.add(result.kind)
         kinds = {_FIGURES.sub("#", warning): warning for warning in result.warnings}
@@ -127,12 +134,13 @@ class Survey:
 
 
 def survey(run: Run, ranked_ids: Collection[int], chosen_ids: Collection[int]) -> Survey:
-    """Count one project a building: the chosen one, or else the ranked one."""
+    """Count the chosen projects, and the ranked ones that are not alternatives to them."""
     found, chosen = Survey(), set(chosen_ids)
-    pairs = run.results.values_list("pk", "building_id")
-    taken = {building for pk, building in pairs if pk in chosen}
+    brief = run.results.only("run_id", "building_id", "needs_data").order_by("rank")
+    wanted = (result for result in brief if result.pk in chosen or result.pk in ranked_ids)
+    counted = {r.pk for r in independent(sorted(wanted, key=lambda r: r.pk not in chosen))}
     for result in run.results.defer("inputs").order_by("rank").iterator(chunk_size=200):
-        if result.pk in chosen or (result.pk in ranked_ids and result.building_id not in taken):
+        if result.pk in counted:
             found.add(result, result.pk in chosen)
     return found
 
@@ -232,7 +240,7 @@ def data_section(run: Run, found: Survey, width: float) -> Iterator[Flowable]:
         for key, label in WORTH_CHECKING.items()
         if (seen := found.inputs.get(key))
     ]
-    yield text("Where the main inputs come from, by number of facilities", "heading")
+    yield text(f"Where the main inputs come from, by number of {found.noun}", "heading")
     headings = ["Input", *map(str.title, origins)]
     yield blocks.table(headings, rows, (55, 15, 15, 15), width, numbers=(1, 2, 3))
     if found.warnings:
@@ -260,7 +268,10 @@ def _warnings(found: Survey, width: float) -> Iterator[Flowable]:
         if any(other != warning for _, other in cases):
             warning = f"{warning} (The figures are those of {building}.)"
         rows.append(
-            [f"{formatting.number(len(cases))} facilities" if len(cases) > 1 else building, warning]
+            [
+                f"{formatting.number(len(cases))} {found.noun}" if len(cases) > 1 else building,
+                warning,
+            ]
         )
     yield blocks.table(["Concerns", "Warning"], rows, (22, 78), width)
 
@@ -269,12 +280,14 @@ def _grades(found: Survey, width: float) -> Iterator[Flowable]:
     known = found.grades[Grade.A] + found.grades[Grade.B]
     yield text(
         f"Electricity use is known by the month or finer for {formatting.number(known)} of "
-        f"{formatting.number(found.with_use)} facilities. The better it is known, the surer the "
+        f"{formatting.number(found.with_use)} {found.noun}. The better it is known, the surer the "
         "saving."
     )
     grades = [pair for pair in Grade.choices if pair[0] in "ABCD" or found.grades[pair[0]]]
     rows = [[key, str(label), formatting.number(found.grades[key])] for key, label in grades]
-    yield blocks.table(["Grade", "Use is", "Facilities"], rows, (8, 80, 12), width, numbers=[2])
+    yield blocks.table(
+        ["Grade", "Use is", found.noun.capitalize()], rows, (8, 80, 12), width, numbers=[2]
+    )
 
 
 def method_section(found: Survey, width: float) -> Iterator[Flowable]:

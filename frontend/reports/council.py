@@ -23,6 +23,7 @@ from portfolio.jobs.queue import Progress
 from portfolio.models import Grade, Result, Run
 from portfolio.models.reports import MAX_SHEETS, Report, Sheets
 from portfolio.screening import ranking, runs
+from portfolio.screening.alternatives import OVERLAP_NOTE
 
 MAX_RANKED = 100
 FIRST_PROJECTS = 5
@@ -69,22 +70,25 @@ def _summary(
     yield text(f"{run.portfolio.name} · {day} · scenario “{run.scenario_name}”", "note")
     yield section("Summary")
     totals: Any = ranking.totals(ranking.ranked(run))
+    screened = f"{formatting.number(totals.count)} {totals.noun}"
     if report.plan and report.plan.outcome:
         yield text(plan_verdict(report.plan, report.plan.outcome), "answer")
         totals = report.plan.outcome.totals
         count = (
             "Projects",
             formatting.number(totals.projects),
-            f"Chosen from {formatting.number(len(ranked))} facilities.",
+            f"Chosen from {screened}.",
         )
     else:
         yield text(ranking_verdict(totals, ranked[0], run.currency), "answer")
+        if totals.overlap:
+            yield text(OVERLAP_NOTE, "note")
         if note := deadline_note(ranked[0]):
             yield text(note, "note")
         count = (
             "Pay back",
             formatting.number(totals.paying),
-            f"Of {formatting.number(len(ranked))} facilities screened.",
+            f"Of {screened} screened.",
         )
     if overview.chosen:
         size = "Before incentives."
@@ -121,7 +125,7 @@ def _changed(run: Run, ranked: Sequence[Result]) -> str:
         return ""
     return (
         f"Out of date: the inputs of {formatting.number(len(stale))} of the "
-        f"{formatting.number(len(ranked))} facilities have changed since this screening of "
+        f"{formatting.number(len(ranked))} projects have changed since this screening of "
         f"{formatting.day(run.created_at.date())}."
     )
 
@@ -136,8 +140,8 @@ def _ranking(run: Run, ranked: list[Result], width: float) -> Iterator[Flowable]
         else ""
     )
     yield text(
-        "Each facility is shown by the project that pays back soonest. Ties, and those that never "
-        f"pay back, go by net present value.{rest}"
+        "Each independent project has a row, and of alternatives the one that pays back soonest. "
+        f"Ties, and those that never pay back, go by net present value.{rest}"
     )
     fields: tuple[str, ...] = (
         "size_kw",
@@ -152,11 +156,11 @@ def _ranking(run: Run, ranked: list[Result], width: float) -> Iterator[Flowable]
     rows: list[list[blocks.Cell]] = [
         [
             f"{r.rank:,}",
-            r.building,
+            label,
             _payback(r),
             *(format_field(r, name) for name in fields),
         ]
-        for r in shown
+        for r, label in zip(shown, selection.row_labels(ranked), strict=False)
     ]
     headings = ["Rank", "Facility", "Discounted payback", *(LABELS[name] for name in fields)]
     shares = (5.6, 27, 19.5, 9, 11, 11.5, 9.5, 9, 6.4)[: len(headings)]
@@ -187,7 +191,7 @@ def _sheets(
     if len(shown) < len(result_ids):
         yield text(
             f"The sheets of the first {len(shown)} of {formatting.number(len(result_ids))} "
-            "facilities follow. Each of the others can be downloaded from its page in Sunrank."
+            "projects follow. Each of the others can be downloaded from its page in Sunrank."
         )
     for number, pk in enumerate(shown):
         yield PageBreak()

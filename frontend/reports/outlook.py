@@ -12,6 +12,7 @@ from frontend.reports import blocks
 from frontend.reports.blocks import Flowable, text
 from frontend.reports.charts import chart
 from frontend.reports.document import section
+from portfolio.analysis.compare.selection import row_labels
 from portfolio.analysis.plans import verdicts
 from portfolio.analysis.uncertainty.stored import bands_by_result
 from portfolio.common import formatting
@@ -33,7 +34,9 @@ def plan_section(plan: Plan, width: float) -> Iterator[Flowable]:
     outcome, money = plan.outcome, partial(formatting.money, currency=plan.run.currency)
     assert outcome is not None
     yield section("Plan")
-    yield text(f"“{plan.name}” takes at most one project a building. {' '.join(_terms(plan))}")
+    yield text(
+        f"“{plan.name}” takes at most one of any alternative projects. {' '.join(_terms(plan))}"
+    )
     yield text(verdicts.gap_verdict(plan, outcome))
     if outcome.projects:
         yield from _projects(outcome, plan.run.currency, width)
@@ -74,7 +77,7 @@ def _alternatives(plan: Plan, outcome: PlanOutcome, width: float) -> Iterator[Fl
         ),
         (
             "What a tonne of CO₂ costs",
-            "One bar a building, as wide as its tonnes. Below zero, the project gains money.",
+            "One bar a project, as wide as its tonnes. Below zero, the project gains money.",
             outcome.abatement and charts.abatement_figure(outcome, currency),
         ),
     ):
@@ -116,7 +119,8 @@ def _projects(outcome: PlanOutcome, currency: str, width: float) -> Iterator[Flo
         [
             str(outcome.years[each.year].calendar_year if outcome.years else number),
             each.building + " (required)" * each.must_build,
-            each.project + (f", without {' and '.join(each.forgone)}" if each.forgone else ""),
+            each.project_label
+            + (f", without {' and '.join(each.forgone)}" if each.forgone else ""),
             *amounts(each),
         ]
         for number, each in enumerate(shown, start=1)
@@ -134,10 +138,13 @@ def _projects(outcome: PlanOutcome, currency: str, width: float) -> Iterator[Flo
         )
     if len(shown) < len(outcome.projects):
         yield text(f"These are the first {len(shown)}; the plan's workbook holds them all.", "note")
-    if any(each.year or each.forgone for each in outcome.projects):
+    for each in shown:
+        if overlap := verdicts.overlap_verdict(each, currency):
+            yield text(f"{each.building}, {each.project_label}. {overlap}", "note")
+    if any(each.year or each.forgone or each.priced_with for each in outcome.projects):
         yield text(
-            "A project built later, or without a programme, has other figures here than in the "
-            "ranking and on its sheet, which show it as screened.",
+            "A project built later, without a programme or priced with others has other figures "
+            "here than in the ranking and on its sheet, which show it as screened.",
             "note",
         )
 
@@ -176,15 +183,16 @@ def confidence_section(
         "futures of ten. " + confidence_verdict(study, plan)
     )
     bands = bands_by_result(study, ranked[:MAX_BANDS])
-    shown = [(each, bands[each.pk]) for each in ranked[:MAX_BANDS] if each.pk in bands]
+    labelled = zip(ranked[:MAX_BANDS], row_labels(ranked), strict=False)
+    shown = [(label, bands[each.pk]) for each, label in labelled if each.pk in bands]
     rows = [
         [
-            result.building,
+            label,
             *map(money, (band.npv_p10, band.npv_p50, band.npv_p90)),
             chance(band.gain_chance_fraction),
             rank_range(band),
         ]
-        for result, band in shown
+        for label, band in shown
     ]
     headings = ["Facility", "Poor (P10)", "Middle (P50)", "Good (P90)", "Chance of a gain"]
     headings.append("Likely ranks")
@@ -198,7 +206,7 @@ def confidence_section(
         yield text("Which data to collect next", "heading")
         rows = [
             [
-                need.building,
+                f"{need.building}, {need.project}",
                 need.action,
                 chance(need.change_chance_fraction),
                 money(need.value),

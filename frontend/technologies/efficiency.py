@@ -13,6 +13,11 @@ _SECTIONS = (
         ("name", "capital_cost", "analysis_years", "saved_kwh", "saved_fraction", "meter"),
     ),
     Section(
+        "Alternatives",
+        ("replaces_equipment",),
+        about="Only needed if you enter several versions of one retrofit.",
+    ),
+    Section(
         "When it saves",
         ("saved_from_hour", "saved_until_hour", "saved_weekdays_only"),
         about="Leave the hours empty if the saving rises and falls with the building's load.",
@@ -56,3 +61,10 @@ class EfficiencyForm(assumptions.AssumptionsForm):
             self.fields[name].label, self.fields[name].help_text = label, help_text
         meter: Any = self.fields["meter"]
         meter.queryset = self.instance.building.meters.all()
+
+    def save(self, commit: bool = True) -> Project:
+        """Store the building's estimated array too, which its first project would displace."""
+        building = self.instance.building
+        if commit and not building.projects.exists():
+            Project.objects.create(portfolio=building.portfolio, building=building)
+        return super().save(commit)

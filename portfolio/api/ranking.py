@@ -55,7 +55,7 @@ class RankingViewSet(ScopedViewSet):
     )
     @takes_query(RunChoiceSerializer)
     def list(self, request: Request, pk: int) -> HttpResponse:
-        """One row a facility. It is empty until a run has finished. A file comes whole."""
+        """One row for each independent project; none until a run has finished. Files are whole."""
         _, rows = self.filtered(pk)
         if (extension := request.accepted_renderer.format) != "json":
             return responses.ranking_file(rows, extension)

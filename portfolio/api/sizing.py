@@ -136,7 +136,7 @@ class BestSizeSerializer(serializers.ModelSerializer):
 
 
 class BestSizeViewSet(ReadViewSet):
-    """What the latest sizing of a whole portfolio found for each building."""
+    """What the latest sizing of a whole portfolio found for each meter with solar."""
 
     model = BestSize
     serializer_class = BestSizeSerializer

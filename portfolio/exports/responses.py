@@ -58,10 +58,13 @@ def ranking_file(
 
 def _geojson(results: Sequence[Result], rows: Sequence[dict[str, Any]]) -> str:
     """RFC 7946: longitude comes first, and a feature with no place has a null geometry."""
+    first = {result.building_id: result for result in reversed(results)}
     features = [
         {
             "type": "Feature",
-            "id": result.building_id,
+            "id": result.building_id
+            if first[result.building_id] is result
+            else f"{result.building_id}-{result.project_id}",
             "geometry": None
             if result.latitude is None or result.longitude is None
             else {"type": "Point", "coordinates": [result.longitude, result.latitude]},

@@ -13,11 +13,12 @@ from engine.finance import Ledger, discount_factors
 from engine.finance.ledger import REVENUE
 from engine.finance.metrics import Metrics, measure
 from portfolio.analysis.compare.inputs import inputs_of
-from portfolio.analysis.plans.candidates import planned_ledgers
+from portfolio.analysis.plans.repricing import planned_results
 from portfolio.common import formatting
 from portfolio.exports.excel import MONEY, PERCENT, UNIT_PRICE, Book, Sheet
 from portfolio.models import Result
 from portfolio.models.plans import Plan
+from portfolio.screening.alternatives import OVERLAP_NOTE, share_a_meter
 
 MAX_CASH_FLOWS = 300
 CASH_FLOW = "Cash flow"
@@ -103,9 +104,8 @@ def ranking_workbook(results: Sequence[Result], added: Sequence[dict[str, Any]] 
         f"Cash flows are given for the first {len(first)} of {formatting.number(len(results))} "
         "rows. Filter the ranking for others."
     )
-    return _projects_workbook(
-        "Ranking", left_out if len(first) < len(results) else "", results, added, flows
-    )
+    notes = [left_out] * (len(first) < len(results)) + [OVERLAP_NOTE] * share_a_meter(results)
+    return _projects_workbook("Ranking", " ".join(notes), results, added, flows)
 
 
 def plan_workbook(plan: Plan) -> bytes:
@@ -114,14 +114,9 @@ def plan_workbook(plan: Plan) -> bytes:
         raise InputError(f'The plan "{plan}" has no answer yet. Wait until it is solved.')
     projects, years = plan.outcome.projects, plan.outcome.years
     stored = plan.run.results.defer("inputs").in_bulk([each.result_id for each in projects])
-    results = [stored[each.result_id] for each in projects]
-    flows = [
-        ProjectLedger(result, ledger, each.year)
-        for result, each, ledger in zip(
-            results, projects, planned_ledgers(plan, plan.outcome, results), strict=True
-        )
-    ]
-    added = [
+    planned = planned_results(plan, plan.outcome, [stored[each.result_id] for each in projects])
+    flows = [ProjectLedger(*pair, each.year) for pair, each in zip(planned, projects, strict=True)]
+    added: list[dict[str, Any]] = [
         ({"built_in": years[each.year].calendar_year} if years else {})
         | {"planned_NPV": each.npv, "programmes_forgone": list(each.forgone)}
         for each in projects
@@ -130,7 +125,12 @@ def plan_workbook(plan: Plan) -> bytes:
         "The live NPV is that of each project as planned: with the programmes that it still gets, "
         "discounted to the plan's first year."
     )
-    return _projects_workbook(plan.name, note, results, added, flows)
+    if any(each.priced_with for each in projects):
+        note += " Where a project is priced with others, so are its energy, saving and returns."
+        for row, each in zip(added, projects, strict=True):
+            row["priced_with"] = [other.project for other in each.priced_with]
+            row["worth_less_by"] = each.overlap_npv
+    return _projects_workbook(plan.name, note, [flow.result for flow in flows], added, flows)
 
 
 def _projects_workbook(

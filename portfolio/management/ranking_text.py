@@ -3,9 +3,11 @@
 from collections import Counter
 from typing import Any
 
+from portfolio.analysis.compare.selection import row_labels
 from portfolio.common import formatting
 from portfolio.management.purchase import Purchase
 from portfolio.models import Result
+from portfolio.screening.ranking import plural_noun
 
 
 def printable(text: str) -> str:
@@ -25,13 +27,13 @@ def ranking_table(ranked: list[Result], currency: str, purchase: Purchase | None
     paying = sum(result.discounted_payback_years is not None for result in ranked)
     header = ("Rank", "Facility", "kW", "Price", "Payback", "NPV", "LCOE/kWh", "t CO2")
     rows: list[Any] = [header]
-    for result in ranked:
+    for result, label in zip(ranked, row_labels(ranked), strict=True):
         figures: Any = result
         lcoe = result.lcoe_per_kwh
         rows.append(
             (
                 str(result.rank),
-                printable(result.building)[:44],
+                printable(label)[: 44 if label == result.building else 72],
                 (
                     formatting.MISSING
                     if result.size_kw is None
@@ -45,11 +47,12 @@ def ranking_table(ranked: list[Result], currency: str, purchase: Purchase | None
                 formatting.number(figures.avoided_co2_t),
             )
         )
-    lead = [f"{paying:,} of {len(ranked):,} facilities pay back."]
+    noun = plural_noun(len(ranked), len({result.building_id for result in ranked}))
+    lead = [f"{paying:,} of {len(ranked):,} {noun} pay back."]
     if purchase:
         marks = ["Selected", *("yes" if chosen else "no" for chosen in purchase.selected)]
         rows = [(*row, mark) for row, mark in zip(rows, marks, strict=True)]
-        lead.append(purchase.sentence(currency))
+        lead.append(printable(purchase.sentence(currency)))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = [
         "  ".join(

@@ -7,6 +7,15 @@ present value is discounted to that year at its own project's rate.
 from dataclasses import dataclass
 
 from engine.planning import CurvePoint, Margin
+from portfolio.models.needs import project_label
+
+
+@dataclass(frozen=True, kw_only=True)
+class PricedWith:
+    """A chosen efficiency measure that lowers the load on which another project is priced."""
+
+    result_id: int
+    project: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -15,6 +24,9 @@ class PlannedProject:
 
     `forgone` names the programmes that the result counts and the plan does not: their funds ran
     out or their deadline passed. The payback counts from the project's own construction.
+
+    Its figures are those on the load that the measures in `priced_with` leave. `overlap_npv` is
+    how much more it would be worth without them. `meter_name` is given if the building has several.
     """
 
     result_id: int
@@ -32,6 +44,13 @@ class PlannedProject:
     avoided_co2_t: float
     must_build: bool
     forgone: tuple[str, ...]
+    meter_name: str = ""
+    priced_with: tuple[PricedWith, ...] = ()
+    overlap_npv: float = 0.0
+
+    @property
+    def project_label(self) -> str:
+        return project_label(self.project, self.meter_name)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,7 +103,7 @@ class CombinedCashFlow:
 
 @dataclass(frozen=True, kw_only=True)
 class AbatementStep:
-    """A building's chosen project, or else its cheapest per tonne. A negative cost is a gain."""
+    """A chosen project, or the cheapest per tonne that could join it. A negative cost is a gain."""
 
     building: str
     project: str
@@ -100,7 +119,8 @@ class PlanOutcome:
     `gap` is the most by which another plan could be better, in the goal's unit; 0 if this one is
     proven best. `budget_curve` holds the best plans at other budgets, `trade_off` those from the
     greatest NPV to the most CO2, and `abatement` runs from the cheapest tonne to the dearest.
-    `buildings` counts those that had a project to choose.
+    `buildings` counts those that had a project to choose. `shortlisted` names those on which not
+    every combination of projects was priced; `gap` is then only among those that were.
     """
 
     totals: PlanTotals
@@ -116,6 +136,11 @@ class PlanOutcome:
     trade_off: tuple[CurvePoint, ...]
     abatement: tuple[AbatementStep, ...]
     warnings: tuple[str, ...]
+    shortlisted: tuple[str, ...] = ()
+
+    @property
+    def is_proven(self) -> bool:
+        return not (self.gap or self.shortlisted)
 
     def by_year(self) -> dict[int, list[PlannedProject]]:
         """The chosen projects of each year in which any is built."""

@@ -8,6 +8,7 @@ from django.db import models
 from engine.finance import Ledger
 from portfolio.models.jobs import UNFINISHED, Status
 from portfolio.models.kinds import KINDS, ProjectKind
+from portfolio.models.needs import WHOLE_BUILDING, Needs, project_label
 from records.base import Record
 from records.fields import PackedJSONField, VersionedJSONField
 
@@ -59,7 +60,7 @@ class Grade(models.TextChoices):
 class Result(models.Model):
     """One project in one run. A project that could not be screened has only its `error`.
 
-    A building's best project carries its `rank`; its other variants have none. The ids are plain
+    The best of each set of alternatives has a `rank`, and the others have none. The ids are plain
     numbers, so that deleting a building leaves its past results whole.
     """
 
@@ -94,6 +95,7 @@ class Result(models.Model):
     grade = models.CharField(max_length=1, blank=True, choices=Grade)
     warnings = VersionedJSONField(default=list)
     assumed = VersionedJSONField(default=list)
+    needs_data = VersionedJSONField(null=True)
 
     inputs = PackedJSONField()
     inputs_digest = models.CharField(max_length=64)
@@ -112,6 +114,14 @@ class Result(models.Model):
     @property
     def project_kind(self) -> ProjectKind:
         return KINDS[self.kind]
+
+    @cached_property
+    def needs(self) -> Needs:
+        return Needs(**self.needs_data) if self.needs_data else WHOLE_BUILDING
+
+    @property
+    def project_label(self) -> str:
+        return project_label(self.project, self.needs.meter_name)
 
     @cached_property
     def ledger(self) -> Ledger:

@@ -13,9 +13,12 @@ class SizeGoal(models.TextChoices):
 
 
 class BestSize(Record):
-    """One building's optimal size. If `variant` is null, `verdict` says why none was created."""
+    """The optimal size on one meter. If `variant` is null, `verdict` says why none was created."""
 
-    building = models.OneToOneField("portfolio.Building", models.CASCADE, related_name="+")
+    building = models.ForeignKey("portfolio.Building", models.CASCADE, related_name="+")
+    meter_name = models.CharField(
+        max_length=200, blank=True, help_text="Given if the building has several meters."
+    )
     variant = models.ForeignKey("portfolio.Project", models.SET_NULL, null=True, related_name="+")
     verdict = models.TextField()
     size_kw = models.FloatField(null=True)

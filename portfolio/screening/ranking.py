@@ -11,6 +11,7 @@ from portfolio.models import Grade, Portfolio, Project, Result, Run, Status
 from portfolio.models.buildings import use_type_choices
 from portfolio.models.kinds import kind_choices
 from portfolio.models.project_review import Stage
+from portfolio.screening.alternatives import share_a_meter
 from portfolio.screening.results import RESULT_FIELDS
 
 SORTABLE = tuple(name for name in RESULT_FIELDS if name not in ("warnings", "assumed"))
@@ -29,15 +30,23 @@ def finished_run(
 
 
 def ranked(run: Run) -> QuerySet[Result]:
-    """One row a facility, best first, each with the `stage` that its project has now."""
+    """One row for each independent project, best first, with the `stage` that it has now."""
     rows = run.results.filter(rank__isnull=False).defer("detail", "inputs")
     return rows.annotate(stage=_present_stage()).order_by("rank")
 
 
+def buildings_with_several_rows(run: Run) -> set[int]:
+    rows = run.results.filter(rank__isnull=False).order_by().values("building_id")
+    return set(
+        rows.annotate(rows=Count("pk")).filter(rows__gt=1).values_list("building_id", flat=True)
+    )
+
+
 def _present_stage() -> Coalesce:
-    """A result of an estimated project follows the first project that its building is given."""
+    """A result of an estimated project follows its building's first stored project of its kind."""
     own = Project.objects.filter(
         building_id=OuterRef("building_id"),
+        kind=OuterRef("kind"),
         pk=Coalesce(OuterRef("project_id"), F("pk"), output_field=BigIntegerField()),
     )
     return Coalesce(Subquery(own.order_by("pk").values("stage")[:1]), Value(Stage.IDEA.value))
@@ -87,14 +96,28 @@ class RankingFilter(filters.FilterSet):
 
 @dataclass(frozen=True, kw_only=True)
 class Totals:
-    """How many facilities there are, and the sums over those that pay back."""
+    """How many projects and buildings there are, and the sums over the projects that pay back.
+
+    With `overlap`, some of those share a meter, so that the sums count some savings twice.
+    """
 
     count: int
+    buildings: int
     paying: int
     size_kw: float
     capital_cost: float
     npv: float
     avoided_co2_t: float
+    overlap: bool
+
+    @property
+    def noun(self) -> str:
+        return plural_noun(self.count, self.buildings)
+
+
+def plural_noun(rows: int, buildings: int) -> str:
+    """What the rows of a ranking are called when they are counted."""
+    return "projects" if rows > buildings else "facilities"
 
 
 def totals(rows: QuerySet[Result]) -> Totals:
@@ -102,7 +125,11 @@ def totals(rows: QuerySet[Result]) -> Totals:
     names = ("size_kw", "capital_cost", "npv", "avoided_co2_t")
     sums: dict[str, Any] = rows.aggregate(
         count=Count("pk"),
+        buildings=Count("building_id", distinct=True),
         paying=Count("pk", filter=paying),
         **{f"sum_{name}": Sum(name, filter=paying, default=0.0) for name in names},
+    )
+    sums["overlap"] = sums["count"] > sums["buildings"] and share_a_meter(
+        rows.filter(paying).defer(None).only("run_id", "needs_data")
     )
     return Totals(**{name.removeprefix("sum_"): value for name, value in sums.items()})

@@ -7,14 +7,16 @@ from typing import Any
 
 from engine import billing
 from engine.checks import InputError
-from engine.finance import ranking_key
+from engine.finance import Appraisal, ranking_key
 from portfolio.common import formatting
 from portfolio.data.snapshot import unsaved
 from portfolio.models import Project, Result
+from portfolio.screening.alternatives import independent
 from portfolio.screening.case import Case
 from portfolio.screening.detail import describe
 from portfolio.screening.pipeline import Evaluation, evaluate_case, npv_on_account
 from portfolio.screening.provenance import Provenance
+from portfolio.screening.technologies.registry import technology_of
 
 logger = logging.getLogger(__name__)
 
@@ -56,6 +58,7 @@ _FROM_METRICS = (
     "unfinanced_payback_years",
     "lcoe_per_kwh",
     "avoided_co2_t",
+    "financed",
 )
 DEMAND_DOUBT_FRACTION = 0.25
 NOTABLE_SWING_FRACTION = 0.01  # Of the capital cost.
@@ -80,7 +83,7 @@ def screen_case(case: Case, *, with_detail: bool = True) -> Result:
         evaluation = evaluate_case(case)
         _warn_of_unused_fields(case.project, evaluation.notes)
         _warn_of_uncertain_demand(evaluation)
-        figures = _figures(evaluation)
+        figures = _figures(case, evaluation)
         result.detail = describe(evaluation) if with_detail else None
     except InputError as error:
         result.error = str(error)
@@ -93,21 +96,26 @@ def screen_case(case: Case, *, with_detail: bool = True) -> Result:
     return result
 
 
-def _figures(evaluation: Evaluation) -> dict[str, Any]:
-    design, metrics, notes = evaluation.design, evaluation.appraisal.metrics, evaluation.notes
-    generated_kwh = float(design.operation.generation_kwh[0])
-    used_kwh = float(design.operation.self_consumed_kwh[0])
-    has_share = generated_kwh and evaluation.inputs.site.has_load and design.load_change_kwh is None
-    return {name: getattr(metrics, name) for name in _FROM_METRICS} | {
+def _figures(case: Case, evaluation: Evaluation) -> dict[str, Any]:
+    inputs, design, notes = evaluation.inputs, evaluation.design, evaluation.notes
+    has_share = inputs.site.has_load and design.load_change_kwh is None
+    return appraisal_figures(evaluation.appraisal, has_share) | {
         "size_kw": design.size_kw,
-        "annual_kwh": generated_kwh,
-        "self_consumption_fraction": used_kwh / generated_kwh if has_share else None,
         "capital_cost": design.costs.capital_cost,
-        "financed": metrics.financed,
-        "grade": evaluation.inputs.site.consumption.grade.value,
+        "grade": inputs.site.consumption.grade.value,
         "warnings": notes.warnings,
         "assumed": notes.keys("assumed"),
+        "needs_data": vars(technology_of(inputs.kind).needs(case, inputs)),
     }
+
+
+def appraisal_figures(appraisal: Appraisal, has_self_consumption: bool) -> dict[str, Any]:
+    """The fields of a result that follow from its appraisal."""
+    operation = appraisal.proposal.operation
+    annual_kwh, used_kwh = float(operation.generation_kwh[0]), float(operation.self_consumed_kwh[0])
+    share = used_kwh / annual_kwh if has_self_consumption and annual_kwh else None
+    metrics = {name: getattr(appraisal.metrics, name) for name in _FROM_METRICS}
+    return metrics | {"annual_kwh": annual_kwh, "self_consumption_fraction": share}
 
 
 def _warn_of_unused_fields(project: Project, notes: Provenance) -> None:
@@ -155,13 +163,11 @@ def _demand_prices_energy(tariff: billing.Tariff) -> bool:
 
 
 def rank(results: Iterable[Result]) -> list[Result]:
-    """Number each building's best project, and return those, best first."""
-    best: dict[int, Result] = {}
-    for result in sorted((each for each in results if not each.error), key=_order):
-        best.setdefault(result.building_id, result)
-    for number, result in enumerate(best.values(), start=1):
+    """Number the best of each set of alternatives, and return those, best first."""
+    ranked = independent(sorted((each for each in results if not each.error), key=_order))
+    for number, result in enumerate(ranked, start=1):
         result.rank = number
-    return list(best.values())
+    return ranked
 
 
 def _order(result: Result) -> tuple[Any, ...]:

@@ -109,7 +109,7 @@ def _finish_if_complete(run: Run) -> None:
     if run.buildings_done < run.buildings_total:
         return
     needed = ("run_id", "building_id", "project_id", "error", "npv", "discounted_payback_years")
-    ranked = rank(run.results.only(*needed))
+    ranked = rank(run.results.only(*needed, "needs_data"))
     with connection.cursor() as cursor:  # `bulk_update` would keep the workers waiting seconds.
         cursor.executemany(
             'UPDATE portfolio_result SET "rank" = %s WHERE id = %s',

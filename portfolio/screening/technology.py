@@ -8,6 +8,7 @@ from engine.billing import Account, LifetimeBills
 from engine.checks import Floats
 from engine.finance import Costs, Operation
 from portfolio.models.kinds import ProjectKind
+from portfolio.models.needs import Needs
 from portfolio.screening.case import Case
 from portfolio.screening.inputs import ProjectInputs
 from portfolio.screening.parameters import Parameter
@@ -46,6 +47,7 @@ class Technology(ProjectKind):
 
     resolve: reads the records once.
     design: builds and runs the project from resolved inputs alone.
+    needs: what it takes of its building, which decides the projects that are its alternatives.
     parameters: the inputs of its own that a what-if can change.
     method: the heading and the paragraph that explain its energy in a report.
     key_inputs: the keys of the inputs that describe it on a fact sheet.
@@ -58,6 +60,7 @@ class Technology(ProjectKind):
 
     resolve: Callable[[Case, Provenance], ProjectInputs[Any]]
     design: Callable[[ProjectInputs[Any], Provenance], Design]
+    needs: Callable[[Case, ProjectInputs[Any]], Needs]
     parameters: Callable[[ProjectInputs[Any], Design], Iterable[Parameter]] = lambda *_: ()
     method: tuple[str, str]
     key_inputs: tuple[str, ...] = ()

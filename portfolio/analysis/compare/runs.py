@@ -1,5 +1,6 @@
-"""Comparing two runs: which buildings changed rank, and why."""
+"""Comparing two runs: which projects changed rank, and why."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,16 +10,23 @@ from portfolio.analysis.compare import inputs
 from portfolio.analysis.compare.selection import check_one_currency
 from portfolio.models import Portfolio, Result, Run, Status
 from portfolio.screening import ranking
+from portfolio.screening.alternatives import are_alternatives
 
 
 @dataclass(frozen=True, kw_only=True)
 class Move:
-    """A building's ranked result in each run; None where that run did not rank it."""
+    """A project, or its best alternative, in each run; None where that run did not rank it."""
 
     building_id: int
     building: str
     before: Result | None
     after: Result | None
+
+    @property
+    def latest(self) -> Result:
+        result = self.after or self.before
+        assert result is not None
+        return result
 
     @property
     def places_gained(self) -> int | None:
@@ -41,9 +49,9 @@ class NpvPart:
 
 @dataclass(frozen=True, kw_only=True)
 class Reason:
-    """Why a building's NPV changed between two runs.
+    """Why a project's NPV changed between two runs.
 
-    `parts` add up to the change in NPV. Both lists are empty if only one run ranks the building.
+    `parts` add up to the change in NPV. Both lists are empty if only one run ranks the project.
     """
 
     move: Move
@@ -64,20 +72,37 @@ def default_pair(portfolio: Portfolio) -> tuple[Run | None, Run | None]:
 
 
 def moves(before: Run, after: Run) -> list[Move]:
-    """Return each building's change, largest first by rank and then by NPV.
+    """Return each ranked project's change, largest first by rank and then by NPV.
 
-    Buildings that only one run ranks come last.
+    Projects that only one run ranks come last.
     """
     check_one_currency([before, after])
-    old, new = ({r.building_id: r for r in ranking.ranked(run)} for run in (before, after))
+    buildings: dict[int, tuple[list[Result], list[Result]]] = defaultdict(lambda: ([], []))
+    for side, run in enumerate((before, after)):
+        for result in ranking.ranked(run):
+            buildings[result.building_id][side].append(result)
     found = [
-        Move(building_id=pk, building=result.building, before=old.get(pk), after=new.get(pk))
-        for pk, result in (old | new).items()
+        Move(building_id=pk, building=(new or old)[0].building, before=was, after=now)
+        for pk, (old, new) in buildings.items()
+        for was, now in _pairs(old, new)
     ]
     return sorted(
         found,
         key=lambda m: (m.npv_change is None, -abs(m.places_gained or 0), -abs(m.npv_change or 0)),
     )
+
+
+def _pairs(old: list[Result], new: list[Result]) -> list[tuple[Result | None, Result | None]]:
+    """Match one building's results: each with the same project, or else with an alternative."""
+    pairs: list[tuple[Result | None, Result | None]] = []
+    old, new = list(old), list(new)
+    for matches in (lambda was, now: was.project_id == now.project_id, are_alternatives):
+        for was in list(old):
+            if now := next((each for each in new if matches(was, each)), None):
+                pairs.append((was, now))
+                old.remove(was)
+                new.remove(now)
+    return [*pairs, *((was, None) for was in old), *((None, now) for now in new)]
 
 
 def explain(some: Sequence[Move]) -> list[Reason]:

@@ -1,5 +1,6 @@
 """Selecting the buildings or project variants to compare."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from django.db.models import F, Q, QuerySet
@@ -47,9 +48,20 @@ def candidates(run: Run, search: str = "") -> QuerySet[Result]:
 def labels(results: Sequence[Result]) -> list[str]:
     """Return the shortest names that tell the results apart."""
     names = [result.building for result in results]
-    for more in ([r.project for r in results], [f"run {r.run_id}" for r in results]):
+    runs = [f"run {result.run_id}" for result in results]
+    for more in ([result.project_label for result in results], runs):
+        counts = Counter(names)
         names = [
-            f"{name}, {extra}" if names.count(name) > 1 else name
+            f"{name}, {extra}" if counts[name] > 1 else name
             for name, extra in zip(names, more, strict=True)
         ]
     return names
+
+
+def row_labels(results: Sequence[Result]) -> list[str]:
+    """Name rows of a ranking by building, and by project too where a building has several."""
+    counts = Counter(result.building_id for result in results)
+    return [
+        f"{each.building} ({each.project_label})" if counts[each.building_id] > 1 else each.building
+        for each in results
+    ]

@@ -14,7 +14,7 @@ ListName = Literal["risk_register", "checklist"]
 def present_project(result: Result) -> Project | None:
     """Return the result's project as it is now, or None if it has been deleted.
 
-    A result of an estimated project follows the first project that its building is given. Until
+    A result of an estimated project follows its building's first stored project of its kind. Until
     then it has an unsaved one, which is the estimated project itself.
     """
     portfolio = result.run.portfolio
@@ -23,7 +23,8 @@ def present_project(result: Result) -> Project | None:
         return None
     if result.project_id is not None:
         return building.projects.filter(pk=result.project_id).first()
-    return building.projects.first() or Project(portfolio=portfolio, building=building)
+    stored = building.projects.filter(kind=result.kind).first()
+    return stored or Project(portfolio=portfolio, building=building)
 
 
 def editable_project(result: Result) -> Project:

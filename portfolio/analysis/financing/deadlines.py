@@ -15,6 +15,7 @@ class AtRisk:
 
     result: int
     building_id: int
+    project_id: int | None
     building: str
     project: str
     deadline: date
@@ -52,6 +53,7 @@ def at_risk(result: Result) -> AtRisk | None:
     return AtRisk(
         result=result.pk,
         building_id=result.building_id,
+        project_id=result.project_id,
         building=result.building,
         project=result.project,
         deadline=loss.deadline,

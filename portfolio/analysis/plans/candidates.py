@@ -1,21 +1,18 @@
 """A run's results as a plan's options: each variant in each year, with or without scarce awards."""
 
 from calendar import monthrange
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
-from copy import copy
 from dataclasses import dataclass, replace
 from datetime import date
 
-from engine.checks import InputError
 from engine.finance import Appraisal, Ledger, appraise_proposal
 from engine.finance.proposal import Proposal
 from engine.planning import Fund, Option
-from portfolio.analysis.cash_flow import HALF_A_CENT
+from portfolio.analysis.plans.joint_pricing import JointPricing, ScheduledProject
 from portfolio.data import snapshot
 from portfolio.data.snapshot import BUILDING_TABLES
 from portfolio.models import Result, Run
-from portfolio.models.plan_outcome import PlanOutcome
 from portfolio.models.plans import Plan
 from portfolio.screening.case import Case, Screening
 from portfolio.screening.location import resolve_dates
@@ -27,13 +24,26 @@ _BATCH_RESULTS = 200
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Candidate:
-    """One option, with what it was made from. Without a `proposal` it is the result as screened."""
+    """One project as an option whose site is its building.
+
+    Without a `proposal` it is the result as screened. `priced_with` holds the measures on whose
+    reduced load it was priced, and `overlap_npv` the NPV that it loses to them. `scarce` holds the
+    keys of the programmes whose funds are limited.
+    """
 
     option: Option
     result: Result
     payback_years: float | None
+    scheduled: ScheduledProject | None = None
     proposal: Proposal | None = None
+    scarce: Collection[str] = ()
     forgone: tuple[str, ...] = ()
+    priced_with: tuple[Result, ...] = ()
+    overlap_npv: float = 0.0
+
+    def pays_back_within(self, max_years: float | None) -> bool:
+        years = self.payback_years
+        return max_years is None or (years is not None and years <= max_years)
 
 
 def as_screened(result: Result) -> Candidate:
@@ -65,19 +75,40 @@ def find_candidates(
     """Return the options for these results, and the calendar year of the first yearly budget."""
     years, scarce = len(plan.limits.yearly_budgets), {f.programme for f in plan.limits.funds}
     if not years and not scarce:
-        return [as_screened(result) for result in results], None
+        return undated_candidates(results, lambda some: _cases(plan.run, some)), None
     cases = _cases(plan.run, results)
     starts = [_start_year(case) for case in cases] if years else []
     first_year = plan.first_year or next(iter(Counter(starts).most_common(1)), (None,))[0]
     found: list[Candidate] = []
+    shared = _shared_meters(results)
     for number, (result, case) in enumerate(zip(results, cases, strict=True)):
         delays = {0: 0}
         if years and first_year:
             delays = {year: first_year + year - starts[number] for year in range(years)}
-        found += _options(result, case, {y: d for y, d in delays.items() if d >= 0}, scarce)
+        delays = {year: delay for year, delay in delays.items() if delay >= 0}
+        found += _options(result, case, delays, scarce, shared=result.needs.meter_id in shared)
         if number % 50 == 0:
             report_progress(number / len(results))
     return found, first_year if years else None
+
+
+def undated_candidates(
+    results: Sequence[Result], find_cases: Callable[[Sequence[Result]], Sequence[Case]]
+) -> list[Candidate]:
+    """The results as screened. Only those that may be priced together are evaluated again."""
+    shared = _shared_meters(results)
+    joint = [result for result in results if result.needs.meter_id in shared]
+    found = [as_screened(result) for result in results if result.needs.meter_id not in shared]
+    for result, case in zip(joint, find_cases(joint) if joint else (), strict=True):
+        found += _options(result, case, {0: 0}, (), shared=True)
+    return found
+
+
+def _shared_meters(results: Sequence[Result]) -> set[int | None]:
+    """The meters on which an efficiency measure may be built with another project."""
+    counts = Counter(result.needs.meter_id for result in results)
+    saving = {result.needs.meter_id for result in results if result.project_kind.saves_energy}
+    return {meter_id for meter_id in saving - {None} if counts[meter_id] > 1}
 
 
 def _cases(run: Run, results: Sequence[Result]) -> list[Case]:
@@ -102,36 +133,77 @@ def _years_later(day: date, years: int) -> date:
 
 
 def _options(
-    result: Result, case: Case, delays: dict[int, int], scarce: Collection[str]
+    result: Result, case: Case, delays: dict[int, int], scarce: Collection[str], *, shared: bool
 ) -> Iterator[Candidate]:
-    """`delays` says, for each year of the plan, how many years after its own date that is."""
-    screened = evaluate_case(case).appraisal
-    dates = screened.proposal.candidate
-    counted = {each.key: each.name for each in screened.incentives if each.applies}
+    """`delays` says, for each year of the plan, how many years after its own date that is.
+
+    Inputs hold a year of load, so they are kept only for a project on a `shared` meter.
+    """
+    screened = evaluate_case(case)
+    dates = screened.appraisal.proposal.candidate
+    counted = {each.key: each.name for each in screened.appraisal.incentives if each.applies}
     for year, delay in delays.items():
-        whole = screened
+        whole, scheduled = screened, None
         if delay:
             start = _years_later(dates.construction_start, delay)
             in_service = _years_later(dates.in_service, delay)
-            whole = evaluate_case(replace(case, dates=(start, in_service))).appraisal
-        proposal = whole.proposal
-        discount = (1 + proposal.economics.discount_rate_fraction) ** -year
-        for appraisal in _with_and_without(whole, scarce):
-            paid = {each.key: each.amount for each in appraisal.incentives if each.applies}
+            whole = evaluate_case(replace(case, dates=(start, in_service)))
+        if shared:
+            proposal = whole.appraisal.proposal
+            scheduled = ScheduledProject(inputs=whole.inputs, proposal=proposal, year=year)
+        for appraisal in _with_and_without(whole.appraisal, scarce):
+            paid = {each.key for each in appraisal.incentives if each.applies}
             yield Candidate(
-                option=Option(
-                    site=result.building_id,
-                    capital_cost=proposal.costs.capital_cost,
-                    npv=appraisal.metrics.npv * discount,
-                    avoided_co2_t=appraisal.metrics.avoided_co2_t,
-                    year=year,
-                    awards=tuple(Fund(programme=k, amount=paid[k]) for k in paid if k in scarce),
-                ),
+                option=_option(result, appraisal, year, scarce),
                 result=result,
                 payback_years=appraisal.metrics.discounted_payback_years,
+                scheduled=scheduled,
                 proposal=appraisal.proposal,
+                scarce=scarce,
                 forgone=tuple(name for key, name in counted.items() if key not in paid),
             )
+
+
+def _option(result: Result, appraisal: Appraisal, year: int, scarce: Collection[str]) -> Option:
+    proposal = appraisal.proposal
+    return Option(
+        site=result.building_id,
+        capital_cost=proposal.costs.capital_cost,
+        npv=appraisal.metrics.npv * (1 + proposal.economics.discount_rate_fraction) ** -year,
+        avoided_co2_t=appraisal.metrics.avoided_co2_t,
+        year=year,
+        awards=tuple(
+            Fund(programme=each.key, amount=each.amount)
+            for each in appraisal.incentives
+            if each.applies and each.key in scarce
+        ),
+    )
+
+
+def priced_after(
+    alone: Candidate, measures: Sequence[Candidate], pricing: JointPricing
+) -> Candidate:
+    """Price a candidate on the load that these measures leave, in the years that they last."""
+    if not (alone.scheduled and alone.proposal and measures):
+        return alone
+    at_work = {
+        each.scheduled: each.result
+        for each in measures
+        if each.scheduled and each.scheduled.overlaps(alone.scheduled)
+    }
+    if not at_work:
+        return alone
+    operation = pricing.operation(alone.scheduled, list(at_work))
+    appraisal = appraise_proposal(replace(alone.proposal, operation=operation))
+    option = _option(alone.result, appraisal, alone.option.year, alone.scarce)
+    return replace(
+        alone,
+        option=option,
+        payback_years=appraisal.metrics.discounted_payback_years,
+        proposal=appraisal.proposal,
+        priced_with=tuple(at_work.values()),
+        overlap_npv=alone.option.npv - option.npv,
+    )
 
 
 def _with_and_without(whole: Appraisal, scarce: Collection[str]) -> list[Appraisal]:
@@ -149,25 +221,3 @@ def _with_and_without(whole: Appraisal, scarce: Collection[str]) -> list[Apprais
                 left = tuple(each for each in whole.proposal.incentives if each.key not in fewer)
                 queue.append((fewer, appraise_proposal(replace(whole.proposal, incentives=left))))
     return [appraisal for _, appraisal in queue]
-
-
-def planned_ledgers(plan: Plan, outcome: PlanOutcome, results: list[Result]) -> list[Ledger]:
-    """A plan keeps only its projects' figures, so their ledgers are worked out again."""
-    if not results:
-        return []
-    dated = copy(plan)
-    dated.first_year = outcome.years[0].calendar_year if outcome.years else None
-    options = defaultdict(list)
-    for each in find_candidates(dated, results, lambda _: None)[0]:
-        options[each.result.pk, each.option.year].append(each)
-    chosen = []
-    for project in outcome.projects:
-        same = options[project.result_id, project.year]
-        match = next((c for c in same if abs(c.option.npv - project.npv) < HALF_A_CENT), None)
-        if match is None:
-            raise InputError(
-                f'This version of Sunrank values "{project.building}" otherwise than the one that '
-                "made the plan. Solve the plan again for a workbook that agrees with it."
-            )
-        chosen.append(match)
-    return [ledger for ledger, _ in ledgers(chosen)]

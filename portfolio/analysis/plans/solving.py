@@ -1,6 +1,7 @@
 """From a saved plan to its outcome."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -15,12 +16,14 @@ from engine.finance.metrics import paybacks
 from engine.planning import InfeasibleError, Limits, Selection, exact_sum
 from engine.version import __version__
 from portfolio.analysis.cash_flow import cash_flow
+from portfolio.analysis.plans.bundles import formulate
 from portfolio.analysis.plans.candidates import Candidate, find_candidates, ledgers
 from portfolio.common import formatting
 from portfolio.models import Project, Result
 from portfolio.models import plan_outcome as stored
 from portfolio.models.plans import Plan
 from portfolio.models.project_review import Stage
+from portfolio.screening.alternatives import are_alternatives, independent
 
 # Each point of a curve is a plan of its own, so each gets only this share of the time limit.
 CURVE_TIME_FRACTION = 1 / 30
@@ -34,16 +37,25 @@ def solve_plan(plan: Plan, report_progress: Callable[[float], None]) -> stored.P
     usable = [each for each in results if not each.error and each.building_id not in excluded]
     if not usable:
         raise InputError("Every building is excluded or could not be screened. Allow some.")
-    found, first_year = find_candidates(plan, usable, lambda done: report_progress(0.4 * done))
-    candidates = [each for each in found if _pays_in_time(each, plan.max_payback_years)]
+    found, first_year = find_candidates(plan, usable, lambda done: report_progress(0.25 * done))
+    candidates = [each for each in found if each.pays_back_within(plan.max_payback_years)]
     _check_required(plan, results, found, candidates)
 
-    options, limits = [each.option for each in candidates], plan.limits
     goal: planning.Goal = plan.goal  # type: ignore[assignment]
     money = partial(formatting.money, currency=plan.run.currency)
+    problem = formulate(
+        found,
+        plan.limits,
+        goal=goal,
+        max_payback_years=plan.max_payback_years,
+        time_limit_s=plan.time_limit_s,
+        money=money,
+        report_progress=lambda done: report_progress(0.25 + 0.2 * done),
+    )
+    options, limits = problem.options, problem.limits
     best = planning.choose(options, limits, goal=goal, time_limit_s=plan.time_limit_s, money=money)
-    chosen = sorted((candidates[index] for index in best.chosen), key=_build_order)
-    projects, flow = _projects_and_flow(chosen, limits)
+    chosen = sorted(problem.chosen(best), key=_build_order)
+    projects, flow = _projects_and_flow(chosen, plan.limits)
     report_progress(0.55)
 
     # A CO2 target has no budget to vary, so its curves are those of the money that it takes.
@@ -67,12 +79,8 @@ def solve_plan(plan: Plan, report_progress: Callable[[float], None]) -> stored.P
         trade_off=planning.trade_off(options, limits, seconds),
         abatement=_abatement(candidates, chosen),
         warnings=tuple(_warnings(plan, results, usable, found, chosen)),
+        shortlisted=problem.shortlisted,
     )
-
-
-def _pays_in_time(candidate: Candidate, most_years: float | None) -> bool:
-    years = candidate.payback_years
-    return most_years is None or (years is not None and years <= most_years)
 
 
 def _build_order(candidate: Candidate) -> tuple[int, float, float]:
@@ -122,7 +130,7 @@ def _projects_and_flow(
                 project=result.project,
                 year=option.year,
                 size_kw=result.size_kw,
-                annual_kwh=result.annual_kwh,
+                annual_kwh=float(ledger.energy_kwh[1]) if each.priced_with else result.annual_kwh,
                 capital_cost=option.capital_cost,
                 first_year_saving=float(ledger.total(BILLS)[1]),
                 npv=option.npv,
@@ -130,6 +138,12 @@ def _projects_and_flow(
                 avoided_co2_t=option.avoided_co2_t,
                 must_build=result.building_id in required,
                 forgone=each.forgone,
+                meter_name=result.needs.meter_name,
+                priced_with=tuple(
+                    stored.PricedWith(result_id=other.pk, project=other.project)
+                    for other in each.priced_with
+                ),
+                overlap_npv=each.overlap_npv,
             )
         )
     income, spending, discounted = sums
@@ -199,33 +213,48 @@ def _abatement(
     def cost_per_t(each: Candidate) -> float:
         return -each.option.npv / each.option.avoided_co2_t
 
-    avoiding = (each for each in candidates if each.option.avoided_co2_t > 0)
-    steps = {each.option.site: each for each in sorted(avoiding, key=cost_per_t, reverse=True)}
-    steps |= {each.option.site: each for each in chosen if each.option.avoided_co2_t > 0}
     selected = set(chosen)
+    avoiding = (each for each in (*chosen, *candidates) if each.option.avoided_co2_t > 0)
+    best: dict[Result, Candidate] = {}
+    for each in sorted(avoiding, key=lambda each: (each not in selected, cost_per_t(each))):
+        best.setdefault(each.result, each)
+    steps = [best[result] for result in independent(best)]
     return tuple(
         stored.AbatementStep(
             building=each.result.building,
-            project=each.result.project,
+            project=each.result.project_label,
             avoided_co2_t=each.option.avoided_co2_t,
             cost_per_t=cost_per_t(each),
             selected=each in selected,
         )
-        for each in sorted(steps.values(), key=cost_per_t)
+        for each in sorted(steps, key=cost_per_t)
     )
 
 
-def _built_or_dropped(plan: Plan, chosen: Sequence[Candidate]) -> list[str]:
-    """Name the buildings on which any variant stands already, or whose chosen one was dropped."""
-    projects = Project.objects.filter(portfolio_id=plan.portfolio_id)
-    built = set(projects.filter(stage=Stage.BUILT).values_list("building_id", flat=True))
-    dropped = dict(projects.filter(stage=Stage.DROPPED).values_list("pk", "building_id"))
-    # An estimated project has no id, and is reviewed as its building's first stored one.
-    unwanted = {(site, each) for pk, site in dropped.items() for each in (pk, None)}
+def _built_or_dropped(
+    plan: Plan, results: Sequence[Result], chosen: Sequence[Candidate]
+) -> list[str]:
+    """Name the building of each chosen project that is built or dropped, or has a built rival."""
+    closed = Project.objects.filter(
+        portfolio_id=plan.portfolio_id, stage__in=(Stage.BUILT, Stage.DROPPED)
+    )
+    by_building = defaultdict(list)
+    for project in closed.only("building_id", "kind", "stage"):
+        by_building[project.building_id].append(project)
+    screened = {result.project_id: result for result in results}
+
+    def rules_out(project: Project, result: Result) -> bool:
+        # An estimated project has no id, and is reviewed as a stored one of its kind.
+        if result.project_id in (project.pk, None) and result.kind == project.kind:
+            return True
+        other = screened.get(project.pk)
+        is_rival = are_alternatives(other, result) if other else project.kind == result.kind
+        return project.stage == Stage.BUILT and is_rival
+
     return [
-        result.building
-        for result in (each.result for each in chosen)
-        if result.building_id in built or (result.building_id, result.project_id) in unwanted
+        each.result.building
+        for each in chosen
+        if any(rules_out(project, each.result) for project in by_building[each.result.building_id])
     ]
 
 
@@ -241,7 +270,7 @@ def _warnings(
         yield f"The size is assumed for {assumed:,} {of}. Have those roofs looked at first."
     if losing := sum(each.option.npv < 0 for each in chosen):
         yield f"The net present value is below zero for {losing:,} {of}."
-    if closed := _built_or_dropped(plan, chosen):
+    if closed := _built_or_dropped(plan, results, chosen):
         yield (
             f"The stage is built or dropped for {len(closed):,} {of}, such as {closed[0]}. "
             "A stage keeps nothing out of a plan: exclude those buildings."

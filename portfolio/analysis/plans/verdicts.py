@@ -1,9 +1,12 @@
 """A plan's answer in sentences."""
 
 import math
+from collections.abc import Sequence
+
+from django.utils.text import get_text_list
 
 from portfolio.common import formatting
-from portfolio.models.plan_outcome import PlanOutcome
+from portfolio.models.plan_outcome import PlannedProject, PlanOutcome
 from portfolio.models.plans import Plan, PlanGoal
 
 
@@ -36,8 +39,10 @@ def plan_verdict(plan: Plan, outcome: PlanOutcome) -> str:
 
 def gap_verdict(plan: Plan, outcome: PlanOutcome) -> str:
     """Whether the plan is proven best, or how far from that it may be."""
+    shortlist = shortlist_verdict(outcome.shortlisted)
     if not outcome.gap:
-        return "No other choice within these limits does better: the solver has proven it."
+        proven = "No other choice within these limits does better: the solver has proven it."
+        return shortlist or proven
     amount = formatting.money(outcome.gap, plan.run.currency)
     better = {
         "npv": f"be worth up to {amount} more",
@@ -45,7 +50,32 @@ def gap_verdict(plan: Plan, outcome: PlanOutcome) -> str:
         "cheapest": f"cost up to {amount} less",
     }[plan.goal]
     share = formatting.figure(outcome.gap_fraction * 100, 2)
-    return f"The solver stopped before proving this plan best. Another could {better} ({share}%)."
+    stopped = (
+        f"The solver stopped before proving this plan best. Another could {better} ({share}%)."
+    )
+    return f"{stopped} {shortlist}".strip()
+
+
+def shortlist_verdict(buildings: Sequence[str]) -> str:
+    if not buildings:
+        return ""
+    more = f" and {len(buildings) - 1:,} more" if len(buildings) > 1 else ""
+    return (
+        f"At {buildings[0]}{more}, one meter has too many combinations of projects to price them "
+        "all, so the most promising were tried. The figures hold, but a better plan may exist."
+    )
+
+
+def overlap_verdict(project: PlannedProject, currency: str) -> str:
+    """With which measures a project was priced, and what that does to its value."""
+    if not project.priced_with:
+        return ""
+    names = get_text_list([each.project for each in project.priced_with], "and")
+    amount = formatting.money(abs(project.overlap_npv), currency)
+    change = f"{amount} {'less' if project.overlap_npv > 0 else 'more'} than"
+    if abs(project.overlap_npv) < 0.5:
+        change = "the same as"
+    return f"Priced with {names}: worth {change} alone."
 
 
 def margin_verdict(plan: Plan, outcome: PlanOutcome) -> str:

@@ -1,4 +1,4 @@
-"""Sizing all buildings in the background, and then screening them."""
+"""Sizing the array on every meter in the background, and then screening them."""
 
 import logging
 from typing import Any
@@ -7,11 +7,12 @@ from django.db import transaction
 
 from engine.checks import InputError
 from engine.size_search import Aim
+from portfolio.analysis.sizing.meters import by_meter
 from portfolio.analysis.sizing.search import SizeStudy, current_cases, study_size, why_not_sized
 from portfolio.analysis.sizing.variants import remove_variants, save_variants
 from portfolio.analysis.sizing.verdicts import size_verdict
 from portfolio.jobs import queue
-from portfolio.models import Job, Portfolio, Scenario
+from portfolio.models import Job, Meter, Portfolio, Scenario
 from portfolio.models.sizing import BestSize
 from portfolio.screening.case import Case
 from portfolio.screening.runs import queue_run
@@ -49,48 +50,49 @@ def execute(job: Job, report_progress: queue.Progress) -> dict[str, Any]:
         return job.outcome  # An earlier attempt stored everything, and died before it could end.
     portfolio, aim = job.portfolio, parse(Aim, job.parameters["aim"])
     buildings = current_cases(portfolio, job.parameters["scenario"])
-    solar = [
-        cases
+    meters = [
+        group
         for cases in buildings.values()
-        if not all(why_not_sized(case.project) for case in cases)
+        for group in by_meter(case for case in cases if not why_not_sized(case.project)).items()
     ]
-    rows, variants, unpaid = [], [], set()
-    for number, cases in enumerate(solar):
-        report_progress(number / len(solar))
-        row, study = _answer(portfolio, cases, aim)
-        rows.append(row)
-        if study and study.goal_met:
-            variants.append(study.variant)
-        elif study and not study.any_size_pays:
-            unpaid.add(row.building_id)
+    answers = []
+    for number, (meter, cases) in enumerate(meters):
+        report_progress(number / len(meters))
+        answers.append(_size_meter(portfolio, meter, cases, aim))
+    studies = [study for _, study in answers if study]
     with transaction.atomic():
         report_progress(1)
-        saved = save_variants(portfolio, variants)
-        remove_variants(portfolio, unpaid)
+        saved = save_variants(portfolio, [study for study in studies if study.goal_met])
+        remove_variants(portfolio, [s for s in studies if not (s.goal_met or s.any_size_pays)])
         remaining = set(portfolio.building_set.values_list("pk", flat=True))
-        rows = [row for row in rows if row.building_id in remaining]
-        for row in rows:
-            row.variant = saved.get(row.building_id)
+        for row, study in answers:
+            row.variant = saved.get(study) if study else None
+        rows = [row for row, _ in answers if row.building_id in remaining]
         BestSize.objects.filter(portfolio=portfolio).delete()
         BestSize.objects.bulk_create(rows, batch_size=500)
         scenario = portfolio.scenario_set.filter(pk=job.parameters["scenario"] or 0).first()
         run = queue_run(portfolio, scenario=scenario, requested_by=job.requested_by)
-        failed = sum(row.former_npv is None for row in rows)
+        tried = {row.building_id for row in rows}
+        searched = {row.building_id for row in rows if row.former_npv is not None}
+        sized = {variant.building_id for variant in saved.values()}
         outcome = {
-            "buildings": len(rows),
-            "sized": len(saved),
-            "goal_not_met": len(rows) - len(saved) - failed,
-            "failed": failed,
-            "passed_over": len(buildings) - len(solar),
+            "buildings": len(tried),
+            "sized": len(sized),
+            "goal_not_met": len(searched - sized),
+            "failed": len(tried - searched),
+            "passed_over": len(buildings.keys() - {row.building_id for row, _ in answers}),
             "run": run.pk,
         }
         Job.objects.filter(pk=job.pk).update(outcome=outcome)
     return outcome
 
 
-def _answer(portfolio: Portfolio, cases: list[Case], aim: Aim) -> tuple[BestSize, SizeStudy | None]:
-    """A building that cannot be sized fails alone, with its reason."""
+def _size_meter(
+    portfolio: Portfolio, meter: Meter | None, cases: list[Case], aim: Aim
+) -> tuple[BestSize, SizeStudy | None]:
+    """A meter that cannot be sized fails alone, with its reason."""
     row = BestSize(portfolio=portfolio, building_id=cases[0].building.pk)
+    row.meter_name = meter.name if meter and len(cases[0].meters) > 1 else ""
     try:
         study = study_size(cases, aim)
     except InputError as error:

@@ -14,6 +14,7 @@ from engine.checks import InputError, check_range
 from engine.finance.batch import measure_sizes
 from engine.size_search import Aim, Orientation, SizeTrial, search
 from portfolio.analysis.sizing.limits import size_limits
+from portfolio.analysis.sizing.meters import by_meter, meter_ids
 from portfolio.data import snapshot
 from portfolio.models import Portfolio, Project
 from portfolio.screening.case import Case, Screening
@@ -35,7 +36,8 @@ class SizeStudy:
     """`own` is the project as it stands, and `variant` an unsaved copy of it at the `best` size.
 
     `curve` holds the sizes tried at the best orientation. Unless `goal_met`, no size pays or
-    reaches the target, and `best` is only the nearest miss.
+    reaches the target, and `best` is only the nearest miss. `meter_ids` are the values of a
+    project's `meter_id` that put it on the same meter.
     """
 
     aim: Aim
@@ -48,6 +50,7 @@ class SizeStudy:
     curve: tuple[SizeTrial, ...]
     notes: tuple[str, ...]
     variant: Project
+    meter_ids: frozenset[int | None]
 
 
 def current_cases(
@@ -84,9 +87,13 @@ def _starting_points(cases: Sequence[Case], project_id: int | None) -> Iterator[
             f'"{project}" cannot be sized, as {why_not_sized(project)}. The search is for solar PV '
             "behind a meter, without a battery."
         )
+    if named:
+        groups = by_meter(solar).values()
+        solar = next(own for own in groups if any(case.project is named[0] for case in own))
     own = [case for case in solar if not case.project.is_best_size]
     asked = [case for case in own if case.project.pk == project_id]
-    yield from asked or own or [replace(solar[0], project=Project(building=solar[0].building))]
+    estimated = Project(building=solar[0].building, meter=solar[0].project.meter)
+    yield from asked or own or [replace(solar[0], project=estimated)]
 
 
 def _most_valuable(cases: Sequence[Case]) -> tuple[Case, Evaluation]:
@@ -184,4 +191,5 @@ def study_size(
         curve=tuple(curve),
         notes=tuple(notes),
         variant=variant,
+        meter_ids=meter_ids(case),
     )

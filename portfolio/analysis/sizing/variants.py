@@ -1,6 +1,7 @@
-"""Keeping a best size as its building's one "Best size" variant."""
+"""Saving a best size as its meter's one "Best size" variant."""
 
-from collections.abc import Collection, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 
 from django.db import transaction
 
@@ -24,9 +25,24 @@ def _replaceable(portfolio: Portfolio) -> list[Project]:
     ]
 
 
+def _earlier_variants(portfolio: Portfolio, studies: Sequence[SizeStudy]) -> list[list[Project]]:
+    """For each study, the replaceable best sizes on its meter."""
+    by_building = defaultdict(list)
+    for variant in _replaceable(portfolio):
+        by_building[variant.building_id].append(variant)
+    return [
+        [
+            each
+            for each in by_building[study.variant.building_id]
+            if each.meter_id in study.meter_ids
+        ]
+        for study in studies
+    ]
+
+
 @transaction.atomic
-def save_variants(portfolio: Portfolio, variants: Sequence[Project]) -> dict[int, Project]:
-    """Create or overwrite each building's variant, and return them by building.
+def save_variants(portfolio: Portfolio, studies: Sequence[SizeStudy]) -> dict[SizeStudy, Project]:
+    """Create or overwrite the variant on each study's meter, and return them by study.
 
     A building with no project is screened on an estimated one, which would vanish beside a stored
     project. So that is stored first.
@@ -35,33 +51,32 @@ def save_variants(portfolio: Portfolio, variants: Sequence[Project]) -> dict[int
     buildings = set(Building.objects.filter(portfolio=portfolio).values_list("pk", flat=True))
     projects = Project.objects.filter(portfolio=portfolio)
     with_projects = set(projects.values_list("building_id", flat=True))
-    former = {variant.building_id: variant.pk for variant in _replaceable(portfolio)}
     saved = {}
-    for variant in variants:
-        building_id = variant.building_id
+    for study, earlier in zip(studies, _earlier_variants(portfolio, studies), strict=True):
+        variant, building_id = study.variant, study.variant.building_id
         if building_id not in buildings:
             continue  # It was deleted during the search.
         if building_id not in with_projects:
             Project.objects.create(portfolio=portfolio, building_id=building_id)
         # A review is of the project that was reviewed, not of its copy at another size.
         fields = {name: v for name, v in row_of(variant).items() if name not in REVIEW_FIELDS}
-        fields["id"] = former.get(building_id)
-        saved[building_id] = Project(portfolio=portfolio, **fields)
-        saved[building_id].save()
+        fields["id"] = earlier[-1].pk if earlier else None
+        saved[study] = Project(portfolio=portfolio, **fields)
+        saved[study].save()
     return saved
 
 
-def remove_variants(portfolio: Portfolio, building_ids: Collection[int]) -> None:
-    """Remove these buildings' earlier best sizes. Projects that users made their own stay."""
-    for variant in _replaceable(portfolio):
-        if variant.building_id in building_ids:
+def remove_variants(portfolio: Portfolio, studies: Sequence[SizeStudy]) -> None:
+    """Remove earlier best sizes on these studies' meters. Those that users made their own stay."""
+    for earlier in _earlier_variants(portfolio, studies):
+        for variant in earlier:
             variant.delete()
 
 
 def save_variant(portfolio: Portfolio, study: SizeStudy) -> Project:
     if not study.goal_met:
         raise InputError(f"{size_verdict(study, portfolio.currency)} No variant was created.")
-    saved = save_variants(portfolio, [study.variant])
+    saved = save_variants(portfolio, [study])
     if not saved:
         raise InputError("The building has been deleted.")
-    return saved[study.variant.building_id]
+    return saved[study]

@@ -1,7 +1,6 @@
 """The choice against which data is valued, and which data could change it."""
 
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,7 +16,7 @@ from portfolio.models.plans import Plan
 
 VALUES_TRIED = 50
 # What each input is called, and what to go and get.
-ERRANDS: dict[Collectable, tuple[str, str]] = {
+ACTIONS: dict[Collectable, tuple[str, str]] = {
     "cost": ("Price", "Ask an installer for a quote, and enter it on the project."),
     "output": ("Yield", "Have the site surveyed for shade, and enter the yield study."),
     "load_shape": ("Use through the day", "Ask the utility for a year of interval readings."),
@@ -27,16 +26,16 @@ ERRANDS: dict[Collectable, tuple[str, str]] = {
 
 @dataclass(frozen=True, kw_only=True)
 class Decision:
-    """`candidates` are the ids of the results, one a building, that are free to be built or not.
-
-    `planned` are those in the plan, if it is of the same run.
+    """`candidates` are the ids of the results that are free to be built or not, one for each set
+    of alternatives. `planned` holds those in the plan, if it is of the same run, each with the NPV
+    that it loses there to other projects on its meter.
     """
 
     plan: Plan | None
     budget: float | None
     hurdle: float
     candidates: frozenset[int]
-    planned: frozenset[int]
+    planned: dict[int, float]
 
 
 def _latest_plan(run: Run) -> Plan | None:
@@ -55,42 +54,52 @@ def plan_changed_since(study: ConfidenceStudy) -> bool:
     return plan.pk != study.outcome.plan_id or plan.updated_at > study.finished_at
 
 
-def find_decision(run: Run) -> Decision:
-    """Take the budget and the fixed sites of the latest solved plan; else build what pays."""
+def find_decision(run: Run, sets: Sequence[Sequence[Result]]) -> Decision:
+    """Take the budget and the fixed sites of the latest solved plan; else build what pays.
+
+    `sets` are the run's sets of alternatives.
+    """
     plan = _latest_plan(run)
     budget = plan.limits.total_budget if plan else None
     required = set(plan.must_build or ()) if plan else set()
     excluded = set(plan.excluded or ()) if plan else set()
     ceiling = plan.max_payback_years if plan else None
-    planned = frozenset(
-        each.result_id
+    planned = {
+        each.result_id: each.overlap_npv
         for each in (plan.outcome.projects if plan and plan.outcome else ())
         if plan and plan.run_id == run.pk
-    )
+    }
 
-    options: dict[int, dict[int, tuple[float, float]]] = defaultdict(dict)
-    columns = ("pk", "building_id", "npv", "capital_cost", "discounted_payback_years")
-    too_slow = set()
-    for pk, building_id, npv, price, payback in run.results.filter(error="").values_list(*columns):
-        options[building_id][pk] = (npv or 0.0, price or 0.0)
-        if ceiling is not None and (payback is None or payback > ceiling):
-            too_slow.add(pk)
+    def is_allowed(result: Result) -> bool:
+        years = result.discounted_payback_years
+        return ceiling is None or (years is not None and years <= ceiling)
 
-    def choice(building_id: int, hurdle: float) -> int:
-        own = options[building_id]
-        return max(own, key=lambda pk: (pk in planned, own[pk][0] - hurdle * own[pk][1]))
+    def figures(result: Result) -> tuple[float, float]:
+        return result.npv or 0.0, result.capital_cost or 0.0
 
-    free = options.keys() - required - excluded
+    def choice(results: Iterable[Result], hurdle: float) -> Result:
+        return max(results, key=lambda r: (r.pk in planned, figures(r)[0] - hurdle * figures(r)[1]))
+
+    # A building that must be built commits its best project, and leaves its others free.
+    screened = [result for members in sets for result in members]
+    built = {result.building_id for result in screened} & required
+    committed = {choice((r for r in screened if r.building_id == pk), 0) for pk in built}
+    free = [
+        members
+        for members in sets
+        if members[0].building_id not in excluded and committed.isdisjoint(members)
+    ]
     hurdle = 0.0
     if budget is not None:
-        committed = sum(options[each][choice(each, 0)][1] for each in required & options.keys())
-        allowed = [[o for pk, o in options[each].items() if pk not in too_slow] for each in free]
-        hurdle = budget_hurdle([each for each in allowed if each], budget - committed)
+        allowed = ([figures(each) for each in members if is_allowed(each)] for members in free)
+        spent = sum(figures(each)[1] for each in committed)
+        hurdle = budget_hurdle([each for each in allowed if each], budget - spent)
+    choices = (choice(members, hurdle) for members in free)
     return Decision(
         plan=plan,
         budget=budget,
         hurdle=hurdle,
-        candidates=frozenset({choice(each, hurdle) for each in free} - too_slow),
+        candidates=frozenset(each.pk for each in choices if is_allowed(each)),
         planned=planned,
     )
 
@@ -133,8 +142,8 @@ def data_needs(
                 building=result.building,
                 project=result.project,
                 input=name,
-                label=ERRANDS[name][0],
-                action=ERRANDS[name][1],
+                label=ACTIONS[name][0],
+                action=ACTIONS[name][1],
                 clears_hurdle=expected_gain > 0,
                 change_chance_fraction=insight.change_chance_fraction,
                 value=insight.value,

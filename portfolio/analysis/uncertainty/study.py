@@ -1,6 +1,7 @@
-"""Drawing every result of a run, and summing up."""
+"""A Monte Carlo study of every result of a run, and of their totals."""
 
 import math
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -16,14 +17,19 @@ from portfolio.analysis.uncertainty.surrogate import SurrogateModel, appraise_dr
 from portfolio.common import formatting
 from portfolio.models import Result
 from portfolio.models.confidence import Bands, ConfidenceStudy, DataNeed, GroupBands, StudyOutcome
+from portfolio.screening.alternatives import OVERLAP_NOTE, sets_of_alternatives, share_a_meter
 from portfolio.screening.case import Case
 from portfolio.screening.runs import cases_of
 from portfolio.screening.technologies.registry import technology_of
 
 LIKELY_FRACTION = 0.9
-SHORTCUT_GAP_FRACTION = 0.01  # Of the capital cost.
+SURROGATE_ERROR_FRACTION = 0.01  # Of the capital cost.
 MAX_NEEDS, MAX_WARNINGS = 200, 10
-RESULTS_AT_ONCE = 100
+BATCH_RESULTS = 100
+PLANNED_OVERLAP_NOTE = (
+    "Projects that share a meter are simulated separately. The plan's total is then lowered by "
+    "their overlap as the plan priced it, which is the same in every simulation."
+)
 
 
 @dataclass(kw_only=True)
@@ -32,10 +38,10 @@ class _Group:
     npv: float = 0.0
     drawn_npv: Floats = field(default_factory=lambda: np.zeros(1))
 
-    def add(self, result: Result, npv: Floats) -> None:
+    def add(self, result: Result, npv: Floats, overlap_npv: float = 0.0) -> None:
         self.projects += 1
-        self.npv += result.npv or 0.0
-        self.drawn_npv = self.drawn_npv + npv
+        self.npv += (result.npv or 0.0) - overlap_npv
+        self.drawn_npv = self.drawn_npv + npv - overlap_npv
 
     def bands(self) -> GroupBands | None:
         if not self.projects:
@@ -49,7 +55,7 @@ def _npv_bands(npv: Floats) -> dict[str, float]:
     return {"npv_p10": low, "npv_p50": middle, "npv_p90": high, "gain_chance_fraction": chance}
 
 
-class _Drawing:
+class _Simulation:
     """Collects, result by result, what the portfolio's figures need."""
 
     def __init__(self, study: ConfidenceStudy, decision: Decision, facilities: int) -> None:
@@ -61,11 +67,17 @@ class _Drawing:
         self.needs: list[DataNeed] = []
         self.warnings: list[str] = []
 
-    def add(self, result: Result, case: Case) -> None:
+    def add(self, result: Result, case: Case, project_number: int) -> None:
         study, decision = self.study, self.decision
         what_if = WhatIf.of(case)
         spreads = spreads_for(what_if, study.spreads)
-        draws = draw(spreads, count=study.draws, seed=study.seed, site=result.building_id)
+        draws = draw(
+            spreads,
+            count=study.draws,
+            seed=study.seed,
+            site=result.building_id,
+            project=project_number,
+        )
         surrogate = SurrogateModel(what_if, draws)
         cumulative = surrogate.cumulative(draws)
         npv, paybacks = cumulative[:, -1], lasting_paybacks(cumulative)
@@ -77,7 +89,7 @@ class _Drawing:
             if result.discounted_payback_years is not None:
                 self.paying.add(result, npv)
         if result.pk in decision.planned:
-            self.planned.add(result, npv)
+            self.planned.add(result, npv, decision.planned[result.pk])
         if result.pk in decision.candidates:
             gain = npv - decision.hurdle * (result.capital_cost or 0.0) * draws.cost
             self.needs += data_needs(
@@ -136,12 +148,22 @@ def _spot_check(result: Result, what_if: WhatIf, draws: Draws, npv: Floats) -> s
     number = int(np.argsort(npv)[len(npv) // 10])
     full = appraise_draw(what_if, draws.only(number)).metrics.npv
     gap = abs(full - npv[number])
-    if gap <= SHORTCUT_GAP_FRACTION * (result.capital_cost or abs(full)):
+    if gap <= SURROGATE_ERROR_FRACTION * (result.capital_cost or abs(full)):
         return None
     return (
         f"The range of {result.building} is rough: in a draw that was checked in full, its net "
         f"present value was off by {formatting.money(gap, result.run.currency)}."
     )
+
+
+def _project_numbers(sets: list[list[Result]]) -> dict[int, int]:
+    """Number each building's sets of alternatives from 0, by the id of each result in them."""
+    numbers: dict[int, int] = {}
+    counts = Counter[int]()
+    for members in sets:
+        numbers |= {result.pk: counts[result.building_id] for result in members}
+        counts[members[0].building_id] += 1
+    return numbers
 
 
 def draw_study(
@@ -150,17 +172,24 @@ def draw_study(
     """Return the unsaved bands of every result that has figures, and the portfolio's outcome."""
     run = study.run
     results = run.results.filter(error="").defer("detail")
-    ids = list(results.values_list("pk", flat=True))
-    drawing = _Drawing(study, find_decision(run), results.filter(rank__isnull=False).count())
-    for start in range(0, len(ids), RESULTS_AT_ONCE):
-        batch = results.filter(pk__in=ids[start : start + RESULTS_AT_ONCE])
+    screened = list(results.defer("inputs", "warnings", "assumed"))
+    ids, sets = [result.pk for result in screened], sets_of_alternatives(screened)
+    ranked, numbers = [result for result in screened if result.rank], _project_numbers(sets)
+    simulation = _Simulation(study, find_decision(run, sets), len(ranked))
+    paying = (result for result in ranked if result.discounted_payback_years is not None)
+    if any(simulation.decision.planned.values()):
+        simulation.warnings.append(PLANNED_OVERLAP_NOTE)
+    elif not simulation.decision.planned and share_a_meter(paying):
+        simulation.warnings.append(OVERLAP_NOTE)
+    for start in range(0, len(ids), BATCH_RESULTS):
+        batch = results.filter(pk__in=ids[start : start + BATCH_RESULTS])
         for done, (result, case) in enumerate(cases_of(run, list(batch)), start):
             if done % max(1, len(ids) // 100) == 0:
                 report_progress(done / len(ids))
             try:
-                drawing.add(result, case)
+                simulation.add(result, case, numbers[result.pk])
             except InputError as error:
                 raise InputError(
                     f"{result.building} cannot be drawn with these spreads. {error}"
                 ) from None
-    return drawing.bands, drawing.finish()
+    return simulation.bands, simulation.finish()

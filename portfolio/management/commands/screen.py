@@ -57,7 +57,7 @@ class Command(base.Command):
         warnings = source.warnings + check.warnings()
         currency = source.records.portfolio.currency
         rows = [{name: getattr(result, name) for name in RESULT_FIELDS} for result in ranked]
-        purchase = best_purchase(ranked, limits) if limits else None
+        purchase = best_purchase(ranked, source.cases(), limits) if limits else None
         if purchase:
             for row, selected in zip(rows, purchase.selected, strict=True):
                 row["selected"] = selected

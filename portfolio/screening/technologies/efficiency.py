@@ -9,12 +9,14 @@ from django.db import models
 
 from engine.checks import Floats, InputError
 from engine.load import Load
+from portfolio.models.needs import Needs
 from portfolio.screening.assumptions import analysis_years, resolve_ageing
 from portfolio.screening.bills import design_load_reduction
 from portfolio.screening.case import Case
 from portfolio.screening.costs import Upkeep
 from portfolio.screening.inputs import ProjectInputs, project_inputs
 from portfolio.screening.location import resolve_location
+from portfolio.screening.needs import SHARE_SAVED, STATED_SAVING, needs_on_meter
 from portfolio.screening.prices import quoted_price
 from portfolio.screening.provenance import Provenance
 from portfolio.screening.site import metered_site
@@ -52,6 +54,13 @@ COLUMNS: dict[str, "models.Field[Any, Any]"] = {
         help_text="It may be on the next day, as from 19 to 6.",
     ),
     "saved_weekdays_only": models.BooleanField("saves only from Monday to Friday", default=False),
+    "replaces_equipment": models.CharField(
+        "equipment replaced",
+        max_length=100,
+        blank=True,
+        help_text='Such as "gym lights". Measures on one meter with the same text are '
+        "alternatives, and a plan takes only one of them.",
+    ),
 }
 _REFUSED = {
     "grid_only": "An efficiency measure saves energy behind a meter.",
@@ -70,6 +79,7 @@ class Measure:
     fraction: float
     hours: tuple[int, int] | None
     weekdays_only: bool
+    equipment: str
 
     def saved_kwh(self, load: Load) -> Floats:
         calendar, weights = load.calendar, load.kwh
@@ -102,6 +112,7 @@ def resolve(case: Case, notes: Provenance) -> ProjectInputs[Measure]:
             hours=None if start is None else (start, end),
             weekdays_only=project.saved_weekdays_only
             and measure.resolve(project, "saved_weekdays_only"),
+            equipment=project.replaces_equipment and measure.resolve(project, "replaces_equipment"),
         ),
         years=analysis_years(case, notes),
         ageing=resolve_ageing(case, measure, solar=False),
@@ -120,6 +131,16 @@ def design(inputs: ProjectInputs[Measure], notes: Provenance) -> Design:
         notes,
         saved_kwh=inputs.spec.saved_kwh(inputs.site.consumption.load),
         costs=inputs.upkeep.costs(inputs.price.cost(0.0, notes.about("Costs"))),
+    )
+
+
+def needs(case: Case, inputs: ProjectInputs[Measure]) -> Needs:
+    equipment = " ".join(inputs.spec.equipment.casefold().split())
+    return needs_on_meter(
+        case,
+        inputs,
+        exclusive=equipment and f"replacing {equipment}",
+        pricing_order=STATED_SAVING if inputs.spec.annual_kwh else SHARE_SAVED,
     )
 
 
@@ -156,6 +177,7 @@ TECHNOLOGY = Technology(
     saves_energy=True,
     resolve=resolve,
     design=design,
+    needs=needs,
     method=(
         "Efficiency measures",
         "The energy saved is as stated by the owner or an audit. It follows the building's load, "

@@ -19,6 +19,7 @@ from portfolio.screening.bills import design_generator
 from portfolio.screening.case import Case
 from portfolio.screening.costs import Upkeep
 from portfolio.screening.inputs import ProjectInputs, project_inputs
+from portfolio.screening.needs import generator_needs
 from portfolio.screening.parameters import Parameter, field_parameter
 from portfolio.screening.prices import quoted_price
 from portfolio.screening.provenance import NONE_ENTERED, Provenance
@@ -206,6 +207,7 @@ TECHNOLOGY = Technology(
     takes_yield_file=True,
     resolve=resolve_plant,
     design=design_plant,
+    needs=generator_needs,
     parameters=plant_parameters,
     method=(
         "Plants' energy",

@@ -11,12 +11,25 @@ from django.urls import reverse
 from frontend.common.navigation import SECTIONS
 from portfolio.data import snapshot
 from portfolio.data.examples import example_names, example_records
+from portfolio.models import Project
 from tests.documents import pdf_pages
+from tests.portfolio.designs import DESIGNS
+
+WITH_A_MEASURE = "savannah with an efficiency measure"
 
 
-@pytest.mark.parametrize("name", example_names())
+def records_of(name):
+    if name != WITH_A_MEASURE:
+        return example_records(name)
+    records = example_records("savannah")
+    building = list(records.all(Project))[-1].building
+    records.add(Project(building=building, name="LED retrofit", **DESIGNS["efficiency measure"][2]))
+    return records
+
+
+@pytest.mark.parametrize("name", [*example_names(), WITH_A_MEASURE])
 def test_every_page_and_export_works_and_uses_the_currency(name, user, web, api, screen, work):
-    portfolio = snapshot.store(example_records(name), admin=user)
+    portfolio = snapshot.store(records_of(name), admin=user)
     kept = {each.kind: each for each in portfolio.project_set.all()}.values()
     portfolio.building_set.exclude(pk__in=[each.building_id for each in kept]).delete()
     portfolio.project_set.exclude(pk__in=[each.pk for each in kept]).delete()
@@ -59,7 +72,8 @@ def test_every_page_and_export_works_and_uses_the_currency(name, user, web, api,
     for result in run.results.all():
         assert not result.error
         before = set(texts)
-        overview = read(reverse("facility", args=[portfolio.pk, result.building_id]))
+        building = reverse("facility", args=[portfolio.pk, result.building_id])
+        overview = read(f"{building}?project={result.project_id}")
         tabs = re.search(r'aria-label="Facility">(.*?)</nav>', overview)[1]
         for url in re.findall(r'href="([^"]+)"', tabs)[1:]:
             read(html.unescape(url))
@@ -76,6 +90,15 @@ def test_every_page_and_export_works_and_uses_the_currency(name, user, web, api,
         if result.kind in ("wind", "hydro"):
             solar = r".{0,60}\b(?:(?<!for )[Ss]olar|roof|[Ii]nverter).{0,60}"
             found = {url: re.findall(solar, texts[url]) for url in set(texts) - before}
+            assert not {url: words for url, words in found.items() if words}
+        if result.project_kind.saves_energy:
+            assert "Energy saved" in overview
+            assert "saved" in texts[f"/api/v1/results/{result.pk}/sheet/"]
+            # Only a programme that is refused may speak of energy generated.
+            words = r"[Gg]eneration|(?<!pays for energy )[Gg]enerated(?! or saved)|solar kWh"
+            generated = rf".{{0,60}}\b(?:{words}).{{0,60}}"
+            readable = {url for url in set(texts) - before if not texts[url].startswith("{")}
+            found = {url: re.findall(generated, texts[url]) for url in readable}
             assert not {url: words for url, words in found.items() if words}
         read(reverse("projects-edit", args=[portfolio.pk, result.project_id]))
 

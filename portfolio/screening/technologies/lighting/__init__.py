@@ -2,7 +2,7 @@
 
 from portfolio.screening.technologies.lighting import columns
 from portfolio.screening.technologies.lighting.design import design_lighting
-from portfolio.screening.technologies.lighting.inputs import resolve_lighting
+from portfolio.screening.technologies.lighting.inputs import lighting_needs, resolve_lighting
 from portfolio.screening.technology import Technology
 
 TECHNOLOGY = Technology(
@@ -16,6 +16,7 @@ TECHNOLOGY = Technology(
     sized_in_kw=False,
     resolve=resolve_lighting,
     design=design_lighting,
+    needs=lighting_needs,
     method=(
         "Lighting",
         "Stand-alone lamps are set against the cost of lighting the same place from the grid.",

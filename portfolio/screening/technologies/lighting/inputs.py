@@ -16,12 +16,13 @@ from engine.weather import Weather
 from portfolio.common import formatting
 from portfolio.common.geo import Position
 from portfolio.models import Grade
+from portfolio.models.needs import Needs
 from portfolio.reference import lighting as built_in
 from portfolio.screening.assumptions import analysis_years, layered, resolve_ageing
 from portfolio.screening.case import Case
 from portfolio.screening.costs import Upkeep
 from portfolio.screening.inputs import ProjectInputs, project_inputs
-from portfolio.screening.load import Consumption
+from portfolio.screening.load import Consumption, project_meter
 from portfolio.screening.location import Location, resolve_location
 from portfolio.screening.prices import quoted_price
 from portfolio.screening.provenance import NONE_ENTERED, Provenance, field_label
@@ -230,3 +231,10 @@ def _shop(project: Any, lamps: Lamps, notes: Provenance) -> Shop:
             project, "lighting_markup_fraction", 0.15, AS_STUDY
         ),
     )
+
+
+def lighting_needs(case: Case, inputs: ProjectInputs[LightingSpec]) -> Needs:
+    """Lighting projects that one meter would otherwise supply are alternatives."""
+    unused = Provenance(inputs.currency)
+    meter_id = project_meter(case, inputs.site.location, unused).pk if case.meters else None
+    return Needs(exclusive=f"meter {meter_id}: lighting")

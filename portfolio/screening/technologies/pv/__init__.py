@@ -3,6 +3,7 @@
 from portfolio.screening.technologies.pv import columns
 from portfolio.screening.technologies.pv.design import design_pv
 from portfolio.screening.technologies.pv.inputs import resolve_pv
+from portfolio.screening.technologies.pv.needs import pv_needs
 from portfolio.screening.technologies.pv.parameters import pv_parameters
 from portfolio.screening.technology import Technology
 
@@ -19,6 +20,7 @@ TECHNOLOGY = Technology(
     takes_yield_file=True,
     resolve=resolve_pv,
     design=design_pv,
+    needs=pv_needs,
     parameters=pv_parameters,
     method=("Solar energy", "Modelled for every hour from the site's weather, or as stated."),
     key_inputs=("tilt_deg", "azimuth_deg", "array_", "module_type", "mounting"),
