@@ -45,7 +45,7 @@ def format_field(result: Result, field: str) -> str:
     if field.endswith("_years"):
         return formatting.payback(value)
     if value is None:
-        return "none"
+        return formatting.MISSING if field == "size_kw" else "none"
     match field:
         case "npv" | "capital_cost" | "first_year_saving":
             return formatting.money(value, result.run.currency)

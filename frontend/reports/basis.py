@@ -113,7 +113,7 @@ class Survey:
         self.kinds.add(result.kind)
         kinds = {_FIGURES.sub("#", warning): warning for warning in result.warnings}
         for kind, warning in kinds.items():
-            self.warnings[kind].append((result.building, warning))
+            self.warnings[kind].append((f"{result.building}, {result.project_label}", warning))
         for each in result.detail["assumptions"]:
             if each["key"] in KEY_INPUTS or each["key"] in WORTH_CHECKING:
                 self.inputs[each["key"]][Assumption(**each)] += 1

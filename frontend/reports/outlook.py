@@ -155,7 +155,10 @@ def confidence_verdict(study: ConfidenceStudy | None, plan: Plan | None) -> str:
     outcome, money = study.outcome, partial(formatting.money, currency=study.run.currency)
     group, whose = outcome.paying, "the ranked projects that pay back"
     if outcome.planned and plan and _covers(study, plan):
-        group, whose = outcome.planned, "the plan's projects, each as screened,"
+        group, whose = (
+            outcome.planned,
+            "the plan's projects, each built now with all its incentives,",
+        )
     if group is None:
         return "As no ranked project pays back, the confidence study gives no range for a total."
     return (

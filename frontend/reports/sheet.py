@@ -52,7 +52,7 @@ def sheet(result: Result, document: Document) -> Flowable:
             for part in blocks.facts(title, pairs, width / 3 - GUTTER)
         ]
         for column in (
-            [("System", inputs.system()), ("Returns", inputs.returns())],
+            [("Project", inputs.system()), ("Returns", inputs.returns())],
             [("Use and contracts", inputs.contracts()), ("Incentives", inputs.incentives())],
             [("Costs and financing", inputs.costs()), ("Scenario", inputs.scenario())],
         )

@@ -7,8 +7,8 @@ from portfolio.models import Result
 from portfolio.models.needs import Needs, fit_together
 
 OVERLAP_NOTE = (
-    "Some of these projects share a meter and are each valued alone, so their sum is probably "
-    "too high. A plan prices them together."
+    "Some of these projects share a meter and are each valued alone, so their gains do not simply "
+    "add up. A plan prices them together."
 )
 
 

@@ -12,7 +12,7 @@ from portfolio.screening.parameters import Parameter
 from tariffs.models import FinancingOption
 
 WHAT_IF_INPUTS = {
-    "capital_cost": "If empty, it follows the size.",
+    "capital_cost": "If empty, it stays as screened or follows a new size.",
     "size_kw": "The price, the new inverter and any stated yield follow it.",
     "discount_rate_fraction": "How much less next year's money is worth than today's.",
 }

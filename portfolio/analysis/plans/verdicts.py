@@ -75,7 +75,8 @@ def overlap_verdict(project: PlannedProject, currency: str) -> str:
     change = f"{amount} {'less' if project.overlap_npv > 0 else 'more'} than"
     if abs(project.overlap_npv) < 0.5:
         change = "the same as"
-    return f"Priced with {names}: worth {change} alone."
+    why = ", as the lower load moves it to dearer energy" if project.overlap_npv <= -0.5 else ""
+    return f"Priced with {names}: worth {change} alone{why}."
 
 
 def margin_verdict(plan: Plan, outcome: PlanOutcome) -> str:

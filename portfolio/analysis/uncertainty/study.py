@@ -27,7 +27,7 @@ SURROGATE_ERROR_FRACTION = 0.01  # Of the capital cost.
 MAX_NEEDS, MAX_WARNINGS = 200, 10
 BATCH_RESULTS = 100
 PLANNED_OVERLAP_NOTE = (
-    "Projects that share a meter are simulated separately. The plan's total is then lowered by "
+    "Projects that share a meter are simulated separately. The plan's total is then corrected for "
     "their overlap as the plan priced it, which is the same in every simulation."
 )
 
