@@ -69,7 +69,7 @@ def studies_chapter(dossier: Dossier) -> Chapter:
         return Chapter(
             key="studies",
             title=title,
-            answer="No outside study is entered. A lender will want a second estimate of the energy.",
+            answer="No outside study is entered. A lender will want a second estimate.",
             edit=("studies", "Enter a study"),
         )
     figures: dict[str, Callable[[Estimate], str]] = {
