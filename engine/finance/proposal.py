@@ -7,8 +7,10 @@ from engine.finance.eligibility import Part
 from engine.finance.financing import Financing
 from engine.finance.incentives import Candidate, Incentive
 from engine.finance.inputs import Costs, Economics, Escalation, Operation
-from engine.finance.rows import Mask, PerRow, minimum
+from engine.finance.rows import Mask, PerRow, minimum, vary
 from engine.finance.tax import IncomeTax
+
+_CASH = Financing()
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
@@ -58,6 +60,16 @@ class Proposal:
         """The years in which the system is in service."""
         removed = self.financing.ownership != "own" and self.financing.after_contract == "remove"
         return self.contract_years if removed else self.years
+
+    def for_cash(self) -> "Proposal":
+        """The same project bought outright, with its incentives and any grant."""
+        financing = self.financing
+        if financing.ownership != "own":
+            return vary(self, financing=_CASH)
+        if not financing.debts():
+            return self
+        grants = {name: getattr(financing, name) for name in ("grant_fraction", "grant_amount")}
+        return vary(self, financing=Financing(**grants))
 
     def price_index(self, escalation: Escalation) -> Floats:
         """The multiple of the entered price in each year from 0 to the horizon."""

@@ -1,14 +1,11 @@
 """Resolving a PV project: its arrays, its size and its losses."""
 
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 from engine.checks import InputError
 from engine.pv_system import MODULES, Cable, PvArray, PvLosses, PvSystem
-from engine.sizing_rules import Estimate, estimate_size_kw, estimate_usable_roof_m2
 from portfolio.common import formatting
-from portfolio.models import Building
 from portfolio.screening.assumptions import Ageing, analysis_years, resolve_ageing
 from portfolio.screening.case import Case
 from portfolio.screening.inputs import ProjectInputs, project_inputs
@@ -16,7 +13,7 @@ from portfolio.screening.provenance import NONE_ENTERED, Provenance
 from portfolio.screening.site import Site, generator_site
 from portfolio.screening.technologies.battery import resolve_battery
 from portfolio.screening.technologies.pv import costs
-from portfolio.screening.technologies.pv.simulation import simulate
+from portfolio.screening.technologies.pv.roof import Roof, resolve_size_kw
 from portfolio.screening.technologies.stated_yield import StatedYield, resolve_stated_yield
 from records.shapes import parse
 
@@ -26,24 +23,6 @@ DEFAULT_TILT_DEG = 20.0
 _DEFAULT_ARRAY = PvArray(size_kw=1, tilt_deg=0, azimuth_deg=0)
 _DEFAULT_SYSTEM = PvSystem(arrays=(_DEFAULT_ARRAY,))
 _LOSSES = ("tolerance", "mismatch", "soiling", "dc_cable", "ac_cable")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Roof:
-    """What is known of the building's roof."""
-
-    area_m2: float | None
-    floor_area_m2: float | None
-    floors: int | None
-
-    def usable(self, site: Site) -> Estimate | None:
-        return estimate_usable_roof_m2(
-            site.consumption.shape,
-            roof_area_m2=self.area_m2,
-            floor_area_m2=self.floor_area_m2,
-            floors=self.floors,
-            annual_kwh=site.consumption.load.annual_kwh,
-        )
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -146,7 +125,7 @@ def _system(case: Case, site: Site, roof: Roof, notes: Provenance, *, with_ratio
         module_type=notes.resolve(project, "module_type", _DEFAULT_ARRAY.module_type),
         shading_loss_fraction=notes.resolve(project, "shading_loss_fraction", 0.0, NONE_ENTERED),
     )
-    size_kw = _size_kw(case, site, roof, array, notes)
+    size_kw = resolve_size_kw(case, site, roof, array, notes)
     more = parse(tuple[PvArray, ...], project.more_arrays) if project.more_arrays else ()
     for number, each in enumerate(more, start=2):
         facing = f"tilt {each.tilt_deg:g}°, direction {each.azimuth_deg:g}°"
@@ -165,54 +144,6 @@ def _system(case: Case, site: Site, roof: Roof, notes: Provenance, *, with_ratio
     # A performance ratio stands for all losses, which then only shape the hours.
     notes.include(each for each in found.sources if each.origin == "entered" or not with_ratio)
     return system
-
-
-def _size_kw(case: Case, site: Site, roof: Roof, array: PvArray, notes: Provenance) -> float:
-    project = case.project
-    if project.size_kw is None:
-        return _estimated_size_kw(case, site, roof, array, notes)
-    if not project.size_assumed:
-        return notes.resolve(project, "size_kw")
-    value, why = f"{formatting.figure(project.size_kw)} kW", "The best on an assumed roof."
-    notes.add("size_kw", "Size", value, "assumed", why)
-    notes.warn(
-        "The system's size is assumed: it is the best that fits an assumed roof. Once the roof "
-        "has been looked at, correct the size."
-    )
-    return project.size_kw
-
-
-def _estimated_size_kw(
-    case: Case, site: Site, roof: Roof, array: PvArray, notes: Provenance
-) -> float:
-    if usable := roof.usable(site):
-        _note_roof(case.building, notes)
-        value = partial(formatting.quantity, round(usable.value), "m²", "")
-        notes.add("roof_area_m2", "Usable roof", value, "assumed", usable.note)
-    size = estimate_size_kw(
-        usable_roof_m2=usable.value if usable else None,
-        annual_kwh=site.consumption.load.annual_kwh,
-        yield_kwh_per_kw=simulate(PvSystem(arrays=(array,)), site.location.weather).annual_kwh,
-        module_type=array.module_type,
-    )
-    size_kw, why, rule = size.value, size.note, site.supply.export_rule
-    if rule.max_size_kw and size_kw > rule.max_size_kw:
-        size_kw = rule.max_size_kw
-        why = f"The most that the export rule allows; {formatting.number(size.value)} kW would fit."
-    notes.warn(
-        f"The system's size is assumed{', from an assumed roof area' if usable else ''}. "
-        "Enter it once the roof has been looked at."
-    )
-    return notes.resolve(case.project, "size_kw", size_kw, why)
-
-
-def _note_roof(building: Building, notes: Provenance) -> None:
-    if building.roof_area_m2 is None:
-        notes.resolve(building, "floor_area_m2")
-        notes.resolve(building, "floors")
-    else:
-        value = partial(formatting.quantity, building.roof_area_m2, "m²", "")
-        notes.add("whole_roof_area_m2", "Roof area", value, "entered")
 
 
 def _losses(project: Any, notes: Provenance) -> PvLosses:
