@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import count
 from typing import Literal
 
 import numpy as np
@@ -15,7 +16,8 @@ Score = tuple[float, ...]
 
 STEPS_PER_KW = 100  # Sizes are whole multiples of 10 W.
 EVEN_SIZES = 12
-TOLERANCE_FRACTION = 0.001
+TOLERANCE_FRACTION, COARSE_TOLERANCE_FRACTION = 0.001, 0.01
+_GRID_RATIO, _GRID_POINTS_BELOW = 1.5, 9
 _GOLDEN_FRACTION = (3 - math.sqrt(5)) / 2
 _MAX_PEAKS_TURNED = 3
 
@@ -116,14 +118,61 @@ def search_sizes(
     high = max(low, _steps(high_kw))
     edges = {low, high}
     for size_kw in breaks_kw:
-        near = (_steps(size_kw), _steps(size_kw) + 1, -_steps(-size_kw) - 1)
-        edges.update(step for step in near if low < step < high)
+        edges.update(step for step in _around(size_kw) if low < step < high)
     grid = set(np.linspace(low, high, EVEN_SIZES).round().astype(int).tolist())
     small = (low + (high - low) // (EVEN_SIZES - 1)) // 2
     while small > 1.5 * low:
         grid.add(small)
         small //= 2
 
+    return [step / STEPS_PER_KW for step in _narrow(score, grid, edges, TOLERANCE_FRACTION)]
+
+
+def search_under_limit(
+    score: Callable[[list[float]], Sequence[Score]],
+    *,
+    low_kw: float,
+    high_kw: float,
+    typical_kw: float,
+    breaks_kw: Iterable[float] = (),
+) -> list[float]:
+    """The same, on a geometric grid through `typical_kw`. It is quicker, and a little coarser.
+
+    The grid does not depend on `high_kw`, and reaches two points beyond it. So a higher limit
+    tries every size that a lower one did, except that limit itself, and never finds less.
+    """
+    check_range("The smallest size in kW", low_kw, 1 / STEPS_PER_KW, high_kw)
+    low, high = -_steps(-low_kw), _steps(high_kw)
+    grid: list[int] = []
+    for power in count(-_GRID_POINTS_BELOW):
+        if (step := _steps(typical_kw * _GRID_RATIO**power)) > low:
+            grid.append(step)
+        if len(grid) > 1 and grid[-2] > high:
+            break
+    edges = {low, *(step for kw in breaks_kw for step in _around(kw) if low < step < grid[-1])}
+    tried = _narrow(score, set(grid), edges, COARSE_TOLERANCE_FRACTION, below=high)
+    if high not in tried:
+        score([high / STEPS_PER_KW])
+    return [step / STEPS_PER_KW for step in sorted({*tried, high}) if step <= max(high, low)]
+
+
+def sizes_around(size_kw: float) -> list[float]:
+    """The nearest sizes below a break, on it and above it."""
+    return [step / STEPS_PER_KW for step in sorted(_around(size_kw))]
+
+
+def _around(size_kw: float) -> set[int]:
+    return {_steps(size_kw), _steps(size_kw) + 1, -_steps(-size_kw) - 1}
+
+
+def _narrow(
+    score: Callable[[list[float]], Sequence[Score]],
+    grid: set[int],
+    edges: set[int],
+    tolerance_fraction: float,
+    below: float = math.inf,
+) -> list[int]:
+    """Score these steps, then narrow each peak that may lie `below` a step, by golden section."""
     scores: dict[int, Score] = {}
     wanted = grid | edges
     while wanted:
@@ -132,12 +181,12 @@ def search_sizes(
         wanted = set()
         for before, peak, after in _peaks(scores):
             gap = max(before - peak, after - peak, key=abs)
-            tolerance = max(1, int(peak * TOLERANCE_FRACTION))
-            if abs(gap) > tolerance:
+            tolerance = max(1, int(peak * tolerance_fraction))
+            if abs(gap) > tolerance and before < below:
                 # A peak on an edge is most likely the edge itself, which one step confirms.
                 reach = tolerance if peak in edges else max(1, round(abs(gap) * _GOLDEN_FRACTION))
                 wanted.add(peak + int(math.copysign(reach, gap)))
-    return [step / STEPS_PER_KW for step in sorted(scores)]
+    return sorted(scores)
 
 
 def _peaks(scores: dict[int, Score]) -> Iterator[tuple[int, int, int]]:

@@ -1,8 +1,8 @@
-"""Rules of thumb for estimating roof area and system size from a building list."""
+"""Rules of thumb for estimating roof area and capacity from a building list."""
 
 from dataclasses import dataclass
 
-from engine.checks import InputError, check_range
+from engine.checks import check_range
 from engine.load_shapes import LoadShape
 from engine.pv_system import MODULES, ModuleType
 
@@ -11,9 +11,6 @@ from engine.pv_system import MODULES, ModuleType
 # area that fits in rows on a flat roof, are assumptions.
 _USABLE_ROOF_FRACTIONS = ((465.0, 0.26), (2323.0, 0.49), (float("inf"), 0.66))
 _MODULE_COVER_FRACTION = 0.7
-
-# An assumption: small enough that most buildings use nearly all of it on site.
-_GENERATION_FRACTION_WITHOUT_ROOF = 0.25
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -86,41 +83,3 @@ def roof_capacity_kw(usable_roof_m2: float, module_type: ModuleType = "mono_si")
     """Return the DC rating of the modules that fit in rows on a usable roof area."""
     check_range("The usable roof area in m2", usable_roof_m2, 0, 1e8)
     return usable_roof_m2 * _MODULE_COVER_FRACTION * MODULES[module_type].efficiency_fraction
-
-
-def estimate_size_kw(
-    *,
-    usable_roof_m2: float | None,
-    annual_kwh: float,
-    yield_kwh_per_kw: float,
-    module_type: ModuleType = "mono_si",
-) -> Estimate:
-    """Fill the usable roof, but generate no more than the building uses in a year.
-
-    With no roof known, generate a quarter of the use. Both limits are assumptions.
-    """
-    check_range("The annual use in kWh", annual_kwh, 0, 1e11)
-    check_range("The yield in kWh per kW", yield_kwh_per_kw, 1, 5000)
-    matching_kw = annual_kwh / yield_kwh_per_kw
-    if usable_roof_m2 is None:
-        size_kw = matching_kw * _GENERATION_FRACTION_WITHOUT_ROOF
-        note = (
-            f"Sized to generate {_GENERATION_FRACTION_WITHOUT_ROOF:.0%} of the annual use, as no "
-            "roof or floor area is known. Check that the site has room."
-        )
-    elif (fitting_kw := roof_capacity_kw(usable_roof_m2, module_type)) <= matching_kw:
-        size_kw = fitting_kw
-        note = (
-            f"Sized to fill {usable_roof_m2:,.0f} m² of usable roof, at "
-            f"{roof_capacity_kw(1000, module_type):.0f} W per m² with gaps between rows."
-        )
-    else:
-        size_kw = matching_kw
-        note = f"Sized to generate the annual use; the roof could hold {fitting_kw:,.1f} kW."
-    if size_kw < 0.3:
-        roof = "" if usable_roof_m2 is None else f" and {usable_roof_m2:,.0f} m² of usable roof"
-        raise InputError(
-            f"With {annual_kwh:,.0f} kWh a year{roof}, the system would be smaller than one "
-            "module. Check the figures, or enter a size."
-        )
-    return Estimate(value=round(size_kw, 1), note=note)

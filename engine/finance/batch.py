@@ -48,7 +48,7 @@ class BatchMetrics:
 
 def cumulative_cash_flows(proposal: Proposal) -> Floats:
     """The owner's cumulative discounted cash flow, row by year. Its last column is the NPV."""
-    return _cumulative(proposal, build_book(proposal, stack_awards(proposal)).total())
+    return cumulative_discounted(proposal, build_book(proposal, stack_awards(proposal)).total())
 
 
 def measure_batch(proposal: Proposal) -> BatchMetrics:
@@ -63,7 +63,7 @@ def measure_sizes(proposals: Sequence[Proposal]) -> BatchMetrics:
     return measure_batch(stack_proposals(proposals))
 
 
-def _cumulative(proposal: Proposal, net: Floats) -> Floats:
+def cumulative_discounted(proposal: Proposal, net: Floats) -> Floats:
     factors = discount_factors(proposal.economics.discount_rate_fraction, proposal.years)
     cumulative = np.add.accumulate((net * factors).reshape(-1, len(factors)), axis=1)
     if not np.isfinite(cumulative[:, -1]).all():
@@ -75,12 +75,12 @@ def _metrics(books: list[Book]) -> BatchMetrics:
     tables = []
     for book in books:
         proposal, financed = book.proposal, book.has("borrowing")
-        cumulative = _cumulative(proposal, book.total())
+        cumulative = cumulative_discounted(proposal, book.total())
         table = np.empty((6, len(cumulative)))
         table[0], table[1] = cumulative[:, -1], lasting_paybacks(cumulative)
         table[2:4] = table[:2]
         if np.count_nonzero(financed):
-            cumulative = _cumulative(proposal, book.total(UNFINANCED))
+            cumulative = cumulative_discounted(proposal, book.total(UNFINANCED))
             table[2], table[3] = cumulative[:, -1], lasting_paybacks(cumulative)
         table[4, :, None] = financed
         table[5] = book.in_service(proposal.operation.avoided_co2_t).sum(axis=-1)

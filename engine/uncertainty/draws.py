@@ -23,6 +23,8 @@ WIDEST_SPREADS = {
     "degradation_fraction": 1.0,
     "load_shape_fraction": 0.5,
     "billing_demand_fraction": 0.5,
+    "demand_saving_fraction": 1.0,
+    "roof_capacity_fraction": 1.0,
 }
 
 
@@ -46,6 +48,8 @@ class Spreads:
     degradation_fraction: float = 0.4
     load_shape_fraction: float = 0.2
     billing_demand_fraction: float = 0.2
+    demand_saving_fraction: float = 0.0
+    roof_capacity_fraction: float = 0.0
 
     def __post_init__(self) -> None:
         for name, widest in WIDEST_SPREADS.items():
@@ -58,7 +62,8 @@ class Draws:
 
     `price_growth` multiplies each year's rise of electricity and export prices: at 1.01 they gain
     1% a year on their path. `load_shape` multiplies daytime use against that of other hours.
-    `credit` is 1 where tax credits arrive, and else 0.
+    `credit` is 1 where tax credits arrive, and else 0. `demand_saving` multiplies the part of the
+    saving that comes from lower demand.
     """
 
     cost: Floats
@@ -69,6 +74,8 @@ class Draws:
     degradation: Floats
     load_shape: Floats
     billing_demand: Floats
+    demand_saving: Floats
+    roof_capacity: Floats
 
     @classmethod
     def of(cls, **varied: ArrayLike) -> "Draws":
@@ -93,7 +100,7 @@ def draw(spreads: Spreads, *, count: int, seed: int, site: int, project: int = 0
     """Draw a Latin hypercube. Prices and the credit depend on the seed alone, the rest on `site`.
 
     A site's independent projects have different numbers as `project`. They share the errors of
-    its load, and each has its own of price, yield and ageing.
+    its load and roof, and each has its own of price, yield and ageing.
 
     Reference: McKay, Beckman and Conover (1979), Technometrics 21(2).
     """
@@ -117,6 +124,8 @@ def draw(spreads: Spreads, *, count: int, seed: int, site: int, project: int = 0
         degradation=factor(own, spreads.degradation_fraction),
         load_shape=factor(own, spreads.load_shape_fraction),
         billing_demand=factor(own, spreads.billing_demand_fraction),
+        demand_saving=factor(own, spreads.demand_saving_fraction),
+        roof_capacity=factor(own, spreads.roof_capacity_fraction),
     )
     if not project:
         return draws

@@ -5,10 +5,14 @@ from collections.abc import Callable
 import numpy as np
 
 from engine.checks import Floats
-from engine.finance import Operation
+from engine.finance import Operation, Stream
 from engine.finance.proposal import Proposal
 from engine.finance.rows import PerRow, vary
 from engine.uncertainty.draws import Draws
+
+_ADDED_SAVING = Stream(
+    key="drawn_saving", label="Drawn saving", values=np.zeros(1), escalation="purchase"
+)
 
 
 def apply_draws(proposal: Proposal, draws: Draws, operation: Operation | None = None) -> Proposal:
@@ -23,6 +27,14 @@ def apply_draws(proposal: Proposal, draws: Draws, operation: Operation | None = 
 def apply_draw(proposal: Proposal, draw: Draws) -> Proposal:
     """The same for one draw, as a single project that can be appraised in full."""
     return _apply(proposal, draw, lambda values: float(values.item()))
+
+
+def with_saving_added(operation: Operation, saving: Floats) -> Operation:
+    """Add to the bill savings an amount for each year, at the prices of year 1."""
+    if not saving.any():
+        return operation
+    stream = vary(_ADDED_SAVING, values=saving)
+    return vary(operation, streams=(*operation.streams, stream))
 
 
 def _apply(proposal: Proposal, draws: Draws, per_row: Callable[[Floats], PerRow]) -> Proposal:

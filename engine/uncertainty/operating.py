@@ -27,6 +27,10 @@ EXPORTED = len(CHANNELS)  # The row after them holds exported kWh.
 MAX_DEGRADATION_FRACTION = 0.1
 NODE_GAP_FRACTION = 0.003  # Of the capital cost, in present value.
 LEVELS = 20
+WIDE_RATIO = 3.0  # Outputs that span more than this, as drawn sizes do, need more nodes.
+QUICK_OUTPUT_RATIO = 1.4
+QUICK_SHAPE_QUANTILES = (0.03, 0.97)
+QUICK_DEMAND_QUANTILES = (0.02, 0.08, 0.15, 0.3, 0.7, 0.85, 0.92, 0.98)
 
 Lives = Callable[[float, float, float], Operation]
 Levels = Callable[[Floats, float, float], Operation]
@@ -181,7 +185,10 @@ def tabulate_levels(
     `levels(outputs, load_shape, billing_demand)` bills one year at each output.
     """
     reached = np.concatenate([(multiples * year_levels).ravel(), year_levels])
-    outputs = np.unique(np.linspace(reached.min(), reached.max(), LEVELS))
+    low, high = float(reached.min()), float(reached.max())
+    outputs = np.unique(np.linspace(low, high, LEVELS))
+    if 0 < WIDE_RATIO * low < high:
+        outputs = np.geomspace(low, high, 3 * LEVELS)
 
     def at(shape: float, demand: float) -> Floats:
         return rows_of(levels(outputs, shape, demand)).T[:, :, None]
@@ -198,7 +205,7 @@ def tabulate_lives(
         lambda output: life(output, 1.0, 1.0),
         multiples[multiples > 0],
         gap=_gap(proposal),
-        parts=2,
+        parts=6 if multiples.max() > WIDE_RATIO * multiples.min() > 0 else 2,
         halvings=2,
     )
 
@@ -206,6 +213,55 @@ def tabulate_lives(
         return np.array([life(output, shape, demand) for output in outputs.tolist()])
 
     return _tabulate(proposal, draws, outputs, np.ones(proposal.years), at, use_kwh)
+
+
+def tabulate_separately(
+    proposal: Proposal,
+    draws: Draws,
+    multiples: Floats,
+    lives: Lives,
+    by_demand: Callable[[float], Operation],
+) -> OperatingTable:
+    """Vary one input at a time at a few nodes, and add up the effects. It is many times quicker.
+
+    The effects of load shape and billing demand grow with the energy used on site. The nodes are
+    placed for P10 and P90, and single draws, above all extreme ones, are rough.
+    """
+    screened = rows_of(proposal.operation)
+    low, high = min(float(multiples.min()), 1.0), max(float(multiples.max()), 1.0)
+    outputs = np.unique([*_geometric(max(low, 0.01)), *_geometric(high)])
+    operations = [proposal.operation if o == 1 else lives(o, 1.0, 1.0) for o in outputs.tolist()]
+    used_kwh = np.array([each.self_consumed_kwh[0] for each in operations])
+    weight = (used_kwh / (proposal.operation.self_consumed_kwh[0] or 1.0))[:, None, None]
+
+    def effects(
+        factors: Floats, quantiles: tuple[float, ...], change: Callable[[float], Floats]
+    ) -> tuple[Floats, Floats]:
+        nodes = np.unique([1.0, *np.quantile(factors, quantiles)])
+        return nodes, np.array([0 * screened if n == 1 else change(n) for n in nodes.tolist()])
+
+    unchanged = cache(lambda: rows_of(by_demand(1.0)))
+    shapes, of_shape = effects(
+        draws.load_shape, QUICK_SHAPE_QUANTILES, lambda s: rows_of(lives(1.0, s, 1.0)) - screened
+    )
+    demands, of_demand = effects(
+        draws.billing_demand, QUICK_DEMAND_QUANTILES, lambda d: rows_of(by_demand(d)) - unchanged()
+    )
+    changes = (of_shape[:, None] + of_demand)[:, :, None]
+    return OperatingTable(
+        shapes=shapes,
+        demands=demands,
+        outputs=outputs,
+        year_levels=np.ones(proposal.years),
+        values=np.array([rows_of(each) for each in operations]) + changes * weight,
+        screened=proposal.operation,
+    )
+
+
+def _geometric(end: float) -> Floats:
+    """Nodes from 1 to `end`, no further apart than the quick table allows."""
+    parts = int(np.ceil(abs(np.log(end)) / np.log(QUICK_OUTPUT_RATIO)))
+    return np.geomspace(1.0, end, parts + 1)
 
 
 def _tabulate(

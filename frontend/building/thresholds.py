@@ -11,13 +11,13 @@ from frontend.common import style
 from frontend.common.forms.base import SectionedForm
 from frontend.common.forms.fields import NumberField
 from frontend.common.views import PortfolioRequest
+from portfolio.analysis.sensitivity.stored import drift_warning, what_if_of
 from portfolio.analysis.sensitivity.thresholds import (
     Threshold,
     ThresholdOptions,
     Thresholds,
     find_thresholds,
 )
-from portfolio.analysis.sensitivity.what_if import WhatIf, drift_warning
 from portfolio.common import formatting
 from portfolio.models import Result
 
@@ -145,7 +145,7 @@ def facility_thresholds(request: PortfolioRequest, result: Result) -> HttpRespon
     context: dict[str, Any] = {"form": form}
     if form.is_valid():
         try:
-            what_if = WhatIf.of_result(result)
+            what_if = what_if_of(result)
             found = find_thresholds(what_if, form.question())
         except InputError as error:
             context["problem"] = str(error)

@@ -48,6 +48,8 @@ STUDY_SECTIONS = (
             "degradation_fraction",
             "load_shape_fraction",
             "billing_demand_fraction",
+            "demand_saving_fraction",
+            "roof_capacity_fraction",
         ),
     ),
     Section("The draws", ("draws", "seed")),

@@ -18,7 +18,7 @@ from portfolio.jobs import queue
 from portfolio.jobs.job_status import display_status
 from portfolio.models import Job, Result, Role, Run
 from portfolio.screening import runs
-from portfolio.screening.results import RESULT_FIELDS
+from portfolio.screening.results import RUN_FIELDS
 
 
 class WorkSerializer(serializers.ModelSerializer):
@@ -57,7 +57,7 @@ class ResultSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = Result
-        fields = [*RESULT_FIELDS, "id", "run", "building_id", "project_id", "error"]
+        fields = [*RUN_FIELDS, "id", "run", "building_id", "project_id", "error"]
 
 
 class ResultDetailSerializer(ResultSerializer):

@@ -14,9 +14,9 @@ from rest_framework.response import Response
 
 from portfolio.analysis.sensitivity.comparison import WhatIfComparison, compare_with
 from portfolio.analysis.sensitivity.parameters import find_parameter, parameters_of
+from portfolio.analysis.sensitivity.stored import what_if_of
 from portfolio.analysis.sensitivity.sweep import Sweep, sweep
 from portfolio.analysis.sensitivity.thresholds import ThresholdOptions, Thresholds, find_thresholds
-from portfolio.analysis.sensitivity.what_if import WhatIf
 from portfolio.analysis.uncertainty import stored
 from portfolio.analysis.uncertainty.tornado import Swing, tornado
 from portfolio.api.base import OfResultViewSet, routes
@@ -71,7 +71,7 @@ class SensitivityViewSet(OfResultViewSet):
     def inputs(self, request: Request, pk: str) -> Response:
         """The numeric inputs that a sweep or a what-if can change."""
         result = self.screened()
-        known = parameters_of(WhatIf.of_result(result)).values()
+        known = parameters_of(what_if_of(result)).values()
         return self.paged([_with_unit(each, result) for each in known], InputSerializer)
 
     @extend_schema(responses=SwingSerializer(many=True))
@@ -79,9 +79,7 @@ class SensitivityViewSet(OfResultViewSet):
     def tornado(self, request: Request, pk: str) -> Response:
         """The NPV with each input low and high, by the spreads of the run's latest study."""
         result = self.screened()
-        swings = tornado(
-            WhatIf.of_result(result), stored.spreads_of(stored.latest_study(result.run))
-        )
+        swings = tornado(what_if_of(result), stored.spreads_of(stored.latest_study(result.run)))
         return self.paged(swings, SwingSerializer)
 
     @takes_query(SweepQuerySerializer)
@@ -90,7 +88,7 @@ class SensitivityViewSet(OfResultViewSet):
     def sweep(self, request: Request, pk: str) -> Response:
         """The NPV and payback across one input's range, and the value at which it breaks even."""
         result, asked = self.screened(), checked_query(request, SweepQuerySerializer)
-        what_if = WhatIf.of_result(result)
+        what_if = what_if_of(result)
         varied = find_parameter(parameters_of(what_if), asked["input"])
         curve = sweep(what_if, varied, asked.get("low"), asked.get("high"))
         return Response(to_json_data(_with_unit(curve, result)))
@@ -104,7 +102,7 @@ class SensitivityViewSet(OfResultViewSet):
         financing = body.get("financing")
         if financing and financing.portfolio_id != result.run.portfolio_id:
             raise ValidationError({"financing": ["Choose one that belongs to this portfolio."]})
-        answer = compare_with(result, WhatIf.of_result(result), body["values"], financing)
+        answer = compare_with(result, what_if_of(result), body["values"], financing)
         return Response(to_json_data(answer))
 
 
@@ -133,7 +131,7 @@ class ThresholdsViewSet(OfResultViewSet):
         """The grant, prices and subsidy at which the NPV is zero, or the payback on target."""
         result, query = self.screened(), checked_query(request, ThresholdQuerySerializer)
         question = ThresholdOptions(discounted=query.pop("payback") == "discounted", **query)
-        return Response(to_json_data(find_thresholds(WhatIf.of_result(result), question)))
+        return Response(to_json_data(find_thresholds(what_if_of(result), question)))
 
 
 urlpatterns = [

@@ -11,7 +11,7 @@ from django.utils.text import slugify
 from portfolio.exports import workbooks
 from portfolio.exports.csv import as_csv
 from portfolio.models import Result
-from portfolio.screening.results import RESULT_FIELDS
+from portfolio.screening.results import RUN_FIELDS
 
 MEDIA_TYPES = {
     "csv": "text/csv",
@@ -46,12 +46,12 @@ def ranking_file(
     if extension == "xlsx":
         return attachment(workbooks.ranking_workbook(results, added), name, extension)
     rows = [
-        {field: getattr(result, field) for field in RESULT_FIELDS} | more
+        {field: getattr(result, field) for field in RUN_FIELDS} | more
         for result, more in zip(results, added or [{}] * len(results), strict=True)
     ]
     if extension == "geojson":
         return attachment(_geojson(results, rows), name, extension)
-    text = as_csv(list(rows[0]) if rows else RESULT_FIELDS, (list(row.values()) for row in rows))
+    text = as_csv(list(rows[0]) if rows else RUN_FIELDS, (list(row.values()) for row in rows))
     # A byte-order mark tells Excel that the file is UTF-8.
     return attachment("\ufeff" * for_excel + text, name, extension)
 

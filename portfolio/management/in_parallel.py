@@ -7,6 +7,7 @@ import signal
 import sys
 from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 from portfolio.models import Result
 from portfolio.ops.processes import end_with_parent
@@ -24,18 +25,21 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if sys.platform == "linux" else 1
 
 
-def screen_cases(cases: Sequence[Case], max_processes: int) -> list[Result]:
+def screen_cases(
+    cases: Sequence[Case], max_processes: int, *, with_ranges: bool = False
+) -> list[Result]:
     """Return each case's result, without its detail, in the same order."""
     global _cases
+    screen = partial(_screen, with_ranges=with_ranges)
     processes = min(max_processes, usable_cores(), len(cases) // MIN_CASES_PER_PROCESS)
     if processes < 2:
-        return [screen_case(case, with_detail=False) for case in cases]
+        return [screen_case(case, with_detail=False, with_ranges=with_ranges) for case in cases]
     _cases = cases
     pool = ProcessPoolExecutor(processes, multiprocessing.get_context("fork"), _follow_parent)
     try:
-        first = _screen(0)  # Loads the compiled code and the sun's path once for all.
+        first = screen(0)  # Loads the compiled code and the sun's path once for all.
         gc.freeze()  # A collection in a fork would copy every page that it looks at.
-        return [first, *pool.map(_screen, range(1, len(cases)), chunksize=CASES_PER_TASK)]
+        return [first, *pool.map(screen, range(1, len(cases)), chunksize=CASES_PER_TASK)]
     finally:
         pool.shutdown(cancel_futures=True)
         gc.unfreeze()
@@ -47,5 +51,5 @@ def _follow_parent() -> None:
     end_with_parent()
 
 
-def _screen(number: int) -> Result:
-    return screen_case(_cases[number], with_detail=False)
+def _screen(number: int, *, with_ranges: bool) -> Result:
+    return screen_case(_cases[number], with_detail=False, with_ranges=with_ranges)

@@ -20,6 +20,7 @@ from engine.uncertainty.draws import (
 )
 from portfolio.common import formatting
 from portfolio.models.jobs import Status
+from portfolio.reference.spreads import DEFAULT_SPREADS
 from records.base import Record
 from records.fields import CountField, FractionField, PackedJSONField
 from records.shapes import parse
@@ -98,7 +99,7 @@ MAX_FACILITY_DRAWS = 15_000_000  # Ranking keeps three numbers in memory for eac
 
 
 def _spread(name: str, label: str, about: str, unit: str = "%") -> FractionField:
-    default, high = getattr(Spreads(), name), WIDEST_SPREADS[name]
+    default, high = getattr(DEFAULT_SPREADS, name), WIDEST_SPREADS[name]
     return FractionField(label, default=default, high=high, unit=unit, help_text=about)
 
 
@@ -146,6 +147,14 @@ class ConfidenceStudy(Record):
     )
     billing_demand_fraction = _spread(
         "billing_demand_fraction", "billing demand", "Only where it is assumed or inferred."
+    )
+    demand_saving_fraction = _spread(
+        "demand_saving_fraction", "saving on demand charges", "Only where the peaks are assumed."
+    )
+    roof_capacity_fraction = _spread(
+        "roof_capacity_fraction",
+        "roof capacity",
+        "Of a roof whose area is known. It is widened where the area is estimated too.",
     )
 
     job = models.ForeignKey(
@@ -202,7 +211,7 @@ class Bands(models.Model):
     """The range of one result. P10 is the lower number, which a tenth of the draws fall below.
 
     So P10 is the poor case of the net present value, but the good case of a payback or a rank.
-    A payback of None is never. Only a building's ranked project has ranks.
+    A payback is as if bought for cash, and None is never. Only a ranked project has ranks.
     """
 
     study = models.ForeignKey(ConfidenceStudy, models.CASCADE, related_name="bands")

@@ -97,6 +97,18 @@ class Result(models.Model):
     assumed = VersionedJSONField(default=list)
     needs_data = VersionedJSONField(null=True)
 
+    # Results of release 0.1.0 have none of these.
+    roof_capacity_kw = models.FloatField(null=True, help_text="What fits on the roof.")
+    roof_capacity_kw_p10 = models.FloatField(null=True)
+    roof_capacity_kw_p90 = models.FloatField(null=True)
+    npv_p10 = models.FloatField(null=True)
+    npv_p90 = models.FloatField(null=True)
+    first_year_saving_p10 = models.FloatField(null=True)
+    first_year_saving_p90 = models.FloatField(null=True)
+    payback_p10_years = models.FloatField(null=True, help_text="As if bought for cash.")
+    payback_p90_years = models.FloatField(null=True, help_text="As if bought for cash.")
+    chance_of_gain = models.FloatField(null=True, help_text="The chance of an NPV above 0.")
+
     inputs = PackedJSONField()
     inputs_digest = models.CharField(max_length=64)
     detail = PackedJSONField(null=True)

@@ -112,13 +112,17 @@ def _hash(*parts: Any) -> str:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Case:
-    """`dates` are a construction start and an in-service date, in place of the stored ones."""
+    """`dates` are a construction start and an in-service date, in place of the stored ones.
+
+    `assumed_size_kw` is the size that an earlier screening assumed, which is then not sought again.
+    """
 
     screening: Screening
     building: Building
     meters: tuple[Meter, ...]
     project: Project
     dates: tuple[date, date] | None = None
+    assumed_size_kw: float | None = None
 
     @property
     def portfolio(self) -> Portfolio:

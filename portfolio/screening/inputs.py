@@ -4,8 +4,9 @@ Precedence and defaults are settled when these are made. What-ifs, sweeps, size 
 Carlo draws then replace values here, and never go back to the stored records.
 """
 
+import math
 from dataclasses import dataclass, replace
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Literal, TypeVar
 
 from portfolio.models.battery import Battery
 from portfolio.screening.assumptions import (
@@ -33,6 +34,31 @@ class BatteryInputs:
     warnings: tuple[str, ...]
 
 
+RoofBasis = Literal["roof_area", "floors", "floor_area", "annual_use"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sizing:
+    """What bounds a system's size. Where `is_assumed`, the pipeline chooses it within them.
+
+    `roof_basis` is the best that is known of the roof. `limit_kw` is any other upper limit, with
+    its `limit_note`, and `matching_kw` the size that generates the annual use.
+    """
+
+    is_assumed: bool = False
+    roof_capacity_kw: float | None = None
+    roof_basis: RoofBasis | None = None
+    smallest_kw: float = 0.0
+    limit_kw: float = math.inf
+    limit_note: str = ""
+    matching_kw: float = 0.0
+
+    @property
+    def largest_kw(self) -> float:
+        capacity_kw = self.roof_capacity_kw
+        return self.limit_kw if capacity_kw is None else min(self.limit_kw, capacity_kw)
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ProjectInputs(Generic[Spec]):
     """`spec` is the technology's own part. A `price` of None leaves the price to the design.
@@ -54,6 +80,7 @@ class ProjectInputs(Generic[Spec]):
     emissions: Emissions
     battery: BatteryInputs | None = None
     correct_subhourly: bool = False
+    sizing: Sizing = Sizing()
     output_kwh: float | None = None
     purchase_price_factor: float = 1.0
     export_price_factor: float = 1.0
@@ -87,6 +114,7 @@ def project_inputs(
     upkeep: Upkeep,
     battery: BatteryInputs | None = None,
     correct_subhourly: bool = False,
+    sizing: Sizing | None = None,
 ) -> ProjectInputs[Spec]:
     """Complete what a technology has resolved with the inputs that every project has."""
     return ProjectInputs(
@@ -100,6 +128,7 @@ def project_inputs(
         upkeep=upkeep,
         battery=battery,
         correct_subhourly=correct_subhourly,
+        sizing=sizing or Sizing(),
         other_costs=resolve_other_costs(case.project, notes),
         finance=case.shared(resolve_finance, notes),
         emissions=case.shared(resolve_emissions, notes, site.location.country),

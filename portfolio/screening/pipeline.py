@@ -11,6 +11,7 @@ from engine.finance.awards import paid_outcomes
 from engine.finance.eligibility import CandidateWithStorage
 from engine.finance.proposal import Proposal
 from portfolio.common import formatting
+from portfolio.screening.assumed_size import best_size_kw, resized, with_assumed_size
 from portfolio.screening.bills import bill_streams
 from portfolio.screening.case import Case
 from portfolio.screening.inputs import ProjectInputs
@@ -40,7 +41,11 @@ class Evaluation:
 
 def resolve(case: Case) -> ProjectInputs[Any]:
     """Read a case's records, or raise `InputError` with the reason that it cannot be screened."""
-    return technology_of(case.project.kind).resolve(case, Provenance(case.portfolio.currency))
+    inputs = technology_of(case.project.kind).resolve(case, Provenance(case.portfolio.currency))
+    if not inputs.sizing.is_assumed:
+        return inputs
+    size_kw = case.assumed_size_kw or best_size_kw(inputs, partial(propose_at, inputs))
+    return with_assumed_size(inputs, size_kw)
 
 
 def evaluate_case(case: Case) -> Evaluation:
@@ -74,6 +79,11 @@ def propose(inputs: ProjectInputs[Any]) -> Proposal:
         return evaluate(inputs).appraisal.proposal
     design = technology_of(inputs.kind).design(inputs, Provenance(inputs.currency))
     return proposal_for(inputs, design)
+
+
+def propose_at(inputs: ProjectInputs[Any], size_kw: float) -> Proposal:
+    """The generator alone at another size. A battery has no part in choosing that."""
+    return propose(resized(replace(inputs, battery=None), size_kw))
 
 
 def proposal_for(

@@ -12,9 +12,9 @@ from portfolio.models.buildings import use_type_choices
 from portfolio.models.kinds import kind_choices
 from portfolio.models.project_review import Stage
 from portfolio.screening.alternatives import share_a_meter
-from portfolio.screening.results import RESULT_FIELDS
+from portfolio.screening.results import RUN_FIELDS
 
-SORTABLE = tuple(name for name in RESULT_FIELDS if name not in ("warnings", "assumed"))
+SORTABLE = tuple(name for name in RUN_FIELDS if name not in ("warnings", "assumed"))
 
 
 def finished_run(

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from engine import billing
@@ -12,10 +13,12 @@ from portfolio.common import formatting
 from portfolio.data.snapshot import unsaved
 from portfolio.models import Project, Result
 from portfolio.screening.alternatives import independent
+from portfolio.screening.assumed_size import limit_warnings
 from portfolio.screening.case import Case
 from portfolio.screening.detail import describe
-from portfolio.screening.pipeline import Evaluation, evaluate_case, npv_on_account
+from portfolio.screening.pipeline import Evaluation, evaluate_case, npv_on_account, propose_at
 from portfolio.screening.provenance import Provenance
+from portfolio.screening.ranges import RANGE_FIELDS, draw_ranges
 from portfolio.screening.technologies.registry import technology_of
 
 logger = logging.getLogger(__name__)
@@ -46,7 +49,10 @@ RESULT_FIELDS = (
     "kind",
     "use_type",
     "department",
+    "roof_capacity_kw",
 )
+# A run also gives each result its ranges.
+RUN_FIELDS = (*RESULT_FIELDS, *RANGE_FIELDS)
 _FROM_METRICS = (
     "first_year_saving",
     "npv",
@@ -64,7 +70,7 @@ DEMAND_DOUBT_FRACTION = 0.25
 NOTABLE_SWING_FRACTION = 0.01  # Of the capital cost.
 
 
-def screen_case(case: Case, *, with_detail: bool = True) -> Result:
+def screen_case(case: Case, *, with_detail: bool = True, with_ranges: bool = True) -> Result:
     """Return an unsaved result. A case that cannot be screened fails alone, with its reason."""
     building, position = case.building, case.building.position or (None, None)
     result = unsaved(
@@ -83,7 +89,8 @@ def screen_case(case: Case, *, with_detail: bool = True) -> Result:
         evaluation = evaluate_case(case)
         _warn_of_unused_fields(case.project, evaluation.notes)
         _warn_of_uncertain_demand(evaluation)
-        figures = _figures(case, evaluation)
+        _warn_of_size_limits(evaluation)
+        figures = (_ranges(evaluation) if with_ranges else {}) | _figures(case, evaluation)
         result.detail = describe(evaluation) if with_detail else None
     except InputError as error:
         result.error = str(error)
@@ -101,6 +108,7 @@ def _figures(case: Case, evaluation: Evaluation) -> dict[str, Any]:
     has_share = inputs.site.has_load and design.load_change_kwh is None
     return appraisal_figures(evaluation.appraisal, has_share) | {
         "size_kw": design.size_kw,
+        "roof_capacity_kw": inputs.sizing.roof_capacity_kw,
         "capital_cost": design.costs.capital_cost,
         "grade": inputs.site.consumption.grade.value,
         "warnings": notes.warnings,
@@ -116,6 +124,21 @@ def appraisal_figures(appraisal: Appraisal, has_self_consumption: bool) -> dict[
     share = used_kwh / annual_kwh if has_self_consumption and annual_kwh else None
     metrics = {name: getattr(appraisal.metrics, name) for name in _FROM_METRICS}
     return metrics | {"annual_kwh": annual_kwh, "self_consumption_fraction": share}
+
+
+def _ranges(evaluation: Evaluation) -> dict[str, Any]:
+    try:
+        return vars(draw_ranges(evaluation))
+    except InputError as error:
+        evaluation.notes.warn(f"This result has no range, as a simulated case was refused. {error}")
+        return {}
+
+
+def _warn_of_size_limits(evaluation: Evaluation) -> None:
+    inputs = evaluation.inputs
+    if technology_of(inputs.kind).resize and not inputs.sizing.is_assumed:
+        proposal, at_size = evaluation.appraisal.proposal, partial(propose_at, inputs)
+        evaluation.notes.warn(*limit_warnings(inputs, proposal, at_size))
 
 
 def _warn_of_unused_fields(project: Project, notes: Provenance) -> None:

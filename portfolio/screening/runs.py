@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 from django.db import connection, transaction
@@ -136,7 +137,9 @@ def cases_of(run: Run, results: Collection[Result]) -> Iterator[tuple[Result, Ca
     }
     cases = _screening(run, run.inputs | own).cases()
     by_ids: dict[Any, Case] = {(case.building.pk, case.project.pk): case for case in cases}
-    return ((result, by_ids[result.building_id, result.project_id]) for result in results)
+    for result in results:
+        case = by_ids[result.building_id, result.project_id]
+        yield result, replace(case, assumed_size_kw=result.size_kw)
 
 
 def out_of_date(run: Run, results: Collection[Result]) -> set[int]:
@@ -150,7 +153,7 @@ def out_of_date(run: Run, results: Collection[Result]) -> set[int]:
     current = {case.digest() for case in _screening(run, document).cases()}
     unmatched = [result.pk for result in results if result.inputs_digest not in current]
     # A stored digest also covers the code that made it, so hash the stored inputs again.
-    needed = ("run", "building_id", "project_id", "inputs")
+    needed = ("run", "building_id", "project_id", "size_kw", "inputs")
     if not (stored := list(run.results.filter(pk__in=unmatched).only(*needed))):
         return set()
     return {result.pk for result, case in cases_of(run, stored) if case.digest() not in current}

@@ -49,6 +49,7 @@ class Technology(ProjectKind):
     design: builds and runs the project from resolved inputs alone.
     needs: what it takes of its building, which decides the projects that are its alternatives.
     parameters: the inputs of its own that a what-if can change.
+    resize: the same inputs at another size in kW, if its size can be assumed.
     method: the heading and the paragraph that explain its energy in a report.
     key_inputs: the keys of the inputs that describe it on a fact sheet.
     kwh_adjective: as in "a solar kWh".
@@ -62,6 +63,7 @@ class Technology(ProjectKind):
     design: Callable[[ProjectInputs[Any], Provenance], Design]
     needs: Callable[[Case, ProjectInputs[Any]], Needs]
     parameters: Callable[[ProjectInputs[Any], Design], Iterable[Parameter]] = lambda *_: ()
+    resize: Callable[[ProjectInputs[Any], float], ProjectInputs[Any]] | None = None
     method: tuple[str, str]
     key_inputs: tuple[str, ...] = ()
     kwh_adjective: str = "generated"

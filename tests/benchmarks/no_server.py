@@ -162,12 +162,13 @@ def scale(tariff, buildings):
 
 def studies(tariff, buildings):
     """Each building at its sizes, then the best one's draws, as sizing and confidence do them."""
-    from portfolio.analysis.sensitivity.what_if import WhatIf
     from portfolio.analysis.sizing.search import try_sizes
-    from portfolio.analysis.uncertainty.surrogate import SurrogateModel, spreads_for
     from portfolio.screening.case import Screening
     from portfolio.screening.pipeline import evaluate, resolve
+    from portfolio.screening.spreads import spreads_for
+    from portfolio.screening.surrogate import SurrogateModel
     from portfolio.screening.technologies.pv.resizing import resized
+    from portfolio.screening.what_if import WhatIf
 
     def best_size(case):
         inputs, project = resolve(case), case.project
@@ -178,7 +179,7 @@ def studies(tariff, buildings):
 
     def bands(inputs, site):
         trial = WhatIf(screened=evaluate(inputs), inputs=inputs)
-        draws = draw(spreads_for(trial, Spreads()), count=DRAWS, seed=1, site=site)
+        draws = draw(spreads_for(trial.inputs, Spreads()), count=DRAWS, seed=1, site=site)
         cumulative = SurrogateModel(trial, draws).cumulative(draws)
         return band(cumulative), lasting_paybacks(cumulative)
 

@@ -11,12 +11,12 @@ from engine.finance import Financing
 from engine.pv import simulate_pv
 from engine.subhourly import hidden_export_fraction, share_within_reach
 from portfolio.analysis.sensitivity.thresholds import ThresholdOptions, find_thresholds
-from portfolio.analysis.sensitivity.what_if import WhatIf
 from portfolio.data.examples import example_records
 from portfolio.models import Scenario
 from portfolio.screening.appliances import appliance_estimate
 from portfolio.screening.case import Screening
 from portfolio.screening.pipeline import evaluate_case
+from portfolio.screening.what_if import WhatIf
 from tariffs.models import FinancingOption
 from tests.validation import test_load as records
 from tools.fit_load_shapes import city_weather

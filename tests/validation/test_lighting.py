@@ -9,12 +9,12 @@ import pytest
 from engine.checks import InputError
 from engine.lighting.roll_out import sector_potentials
 from portfolio.analysis.lighting import comparison
-from portfolio.analysis.sensitivity.what_if import WhatIf
 from portfolio.data.examples import example_records
 from portfolio.reference.lighting import STUDY_OUTLOOKS, STUDY_SECTORS
 from portfolio.screening.case import Screening
 from portfolio.screening.pipeline import evaluate_case
 from portfolio.screening.results import rank, screen_case
+from portfolio.screening.what_if import WhatIf
 
 BANJA_LUKA, TREBINJE = 0, 1
 # By days of autonomy, hours and tariff growth: the NPV in Banja Luka and in Trebinje.

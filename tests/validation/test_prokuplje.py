@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from portfolio.analysis.diligence.dossier import dossier
-from portfolio.analysis.sensitivity.what_if import WhatIf
 from portfolio.data.examples import example_records
 from portfolio.screening.case import Screening
+from portfolio.screening.what_if import WhatIf
 
 TODAY = date(2026, 1, 1)
 PRINTED_KWH = 50 * 1331.36

@@ -17,18 +17,19 @@ from frontend.building.sensitivity.text import (
 from frontend.common.views import PortfolioRequest, show
 from portfolio.analysis.sensitivity.comparison import compare_with
 from portfolio.analysis.sensitivity.parameters import grouped_parameters, parameters_of
+from portfolio.analysis.sensitivity.stored import drift_warning, what_if_of
 from portfolio.analysis.sensitivity.sweep import sweep
-from portfolio.analysis.sensitivity.what_if import WhatIf, drift_warning
 from portfolio.analysis.uncertainty import stored
 from portfolio.analysis.uncertainty.tornado import tornado
 from portfolio.models import Result
+from portfolio.screening.what_if import WhatIf
 
 DEFAULT_SWEEP_INPUT = "capital_cost"
 
 
 @facility_view()
 def facility_confidence(request: PortfolioRequest, result: Result) -> HttpResponse:
-    what_if, currency = WhatIf.of_result(result), result.run.currency
+    what_if, currency = what_if_of(result), result.run.currency
     swept = _sweep_context(request, what_if, currency)
     if request.headers.get("HX-Target") == "sweep":
         return show(request, "building/_sweep.html", under="ranking", currency=currency, **swept)
@@ -81,7 +82,7 @@ def _sweep_context(request: PortfolioRequest, what_if: WhatIf, currency: str) ->
 
 @facility_view()
 def facility_what_if(request: PortfolioRequest, result: Result) -> HttpResponse:
-    what_if, currency = WhatIf.of_result(result), result.run.currency
+    what_if, currency = what_if_of(result), result.run.currency
     form = WhatIfForm(
         request.GET, portfolio=request.portfolio, known=parameters_of(what_if), currency=currency
     )

@@ -24,12 +24,13 @@ from engine.provenance import Assumption
 from portfolio.analysis.diligence.energy import Estimate, Solar, estimates, solar
 from portfolio.analysis.diligence.funds import Funds, funds
 from portfolio.analysis.diligence.review import present_project
-from portfolio.analysis.sensitivity.what_if import WhatIf, drift_warning
+from portfolio.analysis.sensitivity.stored import drift_warning
 from portfolio.models import Project, Result
 from portfolio.screening import runs
 from portfolio.screening.case import Case
 from portfolio.screening.financing_text import describe_financing
 from portfolio.screening.reevaluate import require_screened
+from portfolio.screening.what_if import WhatIf
 from records.shapes import parse
 
 OUT_OF_DATE = "The project's inputs have changed since this run. Run the screening again."

@@ -8,11 +8,11 @@ from engine.checks import InputError
 from engine.finance import PricePath
 from portfolio.analysis.lighting.sizing import require_lighting
 from portfolio.analysis.sensitivity.sweep import break_even
-from portfolio.analysis.sensitivity.what_if import WhatIf
 from portfolio.screening.case import Case
 from portfolio.screening.parameters import field_parameter
 from portfolio.screening.pipeline import evaluate, resolve
 from portfolio.screening.technologies.lighting.inputs import with_hours
+from portfolio.screening.what_if import WhatIf
 
 STUDY_AUTONOMY_DAYS = (1.0, 2.0)
 STUDY_HOURS = (8.0, 6.0, 4.0)

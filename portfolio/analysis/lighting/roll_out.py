@@ -16,13 +16,13 @@ from engine.lighting.roll_out import (
 )
 from engine.provenance import Assumption
 from portfolio.analysis.lighting.sizing import present_case
-from portfolio.analysis.sensitivity.what_if import WhatIf
 from portfolio.common import formatting
 from portfolio.models import Portfolio, RollOut
 from portfolio.reference import lighting as built_in
 from portfolio.reference.emission_factors import default_emission_factor, emission_factors
 from portfolio.screening.provenance import Provenance
 from portfolio.screening.technologies import lighting
+from portfolio.screening.what_if import WhatIf
 from records.shapes import parse, to_json_data
 
 

@@ -139,6 +139,7 @@ def _options(
 
     Inputs hold a year of load, so they are kept only for a project on a `shared` meter.
     """
+    case = replace(case, assumed_size_kw=result.size_kw)
     screened = evaluate_case(case)
     dates = screened.appraisal.proposal.candidate
     counted = {each.key: each.name for each in screened.appraisal.incentives if each.applies}

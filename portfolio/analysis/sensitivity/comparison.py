@@ -7,8 +7,9 @@ from typing import Any
 from engine.finance import Ledger
 from portfolio.analysis.cash_flow import cash_flow
 from portfolio.analysis.sensitivity.parameters import with_values
-from portfolio.analysis.sensitivity.what_if import WhatIf, drift_warning
+from portfolio.analysis.sensitivity.stored import drift_warning
 from portfolio.models import Result
+from portfolio.screening.what_if import WhatIf
 from tariffs.models import FinancingOption
 
 

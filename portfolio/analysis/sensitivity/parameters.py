@@ -7,7 +7,6 @@ from typing import Any
 
 from engine.calendar import TYPICAL_YEAR_HOURS
 from engine.checks import InputError
-from portfolio.analysis.sensitivity.what_if import WhatIf
 from portfolio.screening.inputs import ProjectInputs
 from portfolio.screening.parameters import (
     SHOWN_RATE_FRACTION,
@@ -20,6 +19,7 @@ from portfolio.screening.parameters import (
 from portfolio.screening.pipeline import Evaluation
 from portfolio.screening.prices import TotalPrice
 from portfolio.screening.technologies.registry import technology_of
+from portfolio.screening.what_if import WhatIf
 
 RELATIVE = "% of today's"
 

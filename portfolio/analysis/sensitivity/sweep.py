@@ -9,8 +9,8 @@ import numpy as np
 from scipy.optimize import brentq
 
 from engine.checks import InputError
-from portfolio.analysis.sensitivity.what_if import WhatIf
 from portfolio.screening.parameters import Parameter
+from portfolio.screening.what_if import WhatIf
 
 SWEEP_POINTS = 17
 SEARCH_STEPS = 12

@@ -14,9 +14,9 @@ from engine.finance.inputs import check_years
 from engine.finance.metrics import paybacks
 from engine.finance.proposal import Proposal
 from portfolio.analysis.cash_flow import cash_flow
-from portfolio.analysis.sensitivity.what_if import WhatIf
 from portfolio.screening.parameters import WIDEST_MULTIPLE
 from portfolio.screening.pipeline import Evaluation
+from portfolio.screening.what_if import WhatIf
 
 DEFAULT_PAYBACK_YEARS = 15
 LAST_IN_STACK = 10**6

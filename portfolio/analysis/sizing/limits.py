@@ -1,20 +1,20 @@
 """The sizes and angles that a building allows, and why."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from engine.checks import InputError
-from engine.finance.eligibility import refusal
-from engine.pv_system import MODULES, PvSystem
+from engine.pv_system import MODULES
 from engine.size_search import Orientation, SearchSpace, row_pitch
 from engine.sizing_rules import roof_capacity_kw
 from portfolio.common import formatting
 from portfolio.models import Project
+from portfolio.screening.assumed_size import size_breaks
 from portfolio.screening.pipeline import Evaluation
 from portfolio.screening.technologies.pv.inputs import PvSpec
 from portfolio.screening.technologies.pv.resizing import PvInputs
+from portfolio.screening.technologies.pv.roof import SMALLEST_KW
 
-SMALLEST_KW = 1.0
 MAX_COVER_FRACTION = 0.9  # An assumption: even flat rows leave a tenth of the usable roof as paths.
 
 
@@ -72,7 +72,7 @@ def size_limits(own: Evaluation, project: Project, max_size_kw: float | None) ->
         space=SearchSpace(
             smallest_kw=smallest_kw,
             largest_kw=largest_kw,
-            breaks_kw=tuple(_breaks_kw(own, system)),
+            breaks_kw=tuple(_breaks_kw(own)),
             start=Orientation(tilt_deg=array.tilt_deg, azimuth_deg=array.azimuth_deg),
             free_tilt=free_tilt,
             free_azimuth=free_azimuth,
@@ -130,17 +130,8 @@ def _limit(inputs: PvInputs, max_size_kw: float | None) -> tuple[float, float, s
     return system.size_kw, 1.0, f"The limit is the project's {which} size of {size}. {cause}."
 
 
-def _breaks_kw(own: Evaluation, system: PvSystem) -> Iterator[float]:
+def _breaks_kw(own: Evaluation) -> Iterator[float]:
     """The sizes at which a price, a fee or a programme changes."""
-    rule, proposal = own.inputs.site.supply.export_rule, own.appraisal.proposal
-    yield from (band.up_to_kw for band in rule.size_bands)
-    yield rule.application_fee_waived_up_to_kw
+    yield from size_breaks(own.inputs, own.appraisal.proposal)
     if market := own.inputs.spec.quotes.market:
         yield from (point.size_kw for point in market.points)
-    for programme in proposal.incentives:
-        if refusal(replace(programme, min_kw=None, max_kw=None), proposal.candidate):
-            continue
-        sizes = [programme.min_kw, programme.max_kw, programme.max_paid_kw]
-        sizes += [end for each in programme.adjustments for end in (each.from_kw, each.below_kw)]
-        scale = system.dc_ac_ratio if programme.size_basis == "ac" else 1
-        yield from (size_kw * scale for size_kw in sizes if size_kw)

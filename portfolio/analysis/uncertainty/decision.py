@@ -8,11 +8,11 @@ import numpy as np
 from engine.checks import Floats
 from engine.uncertainty.draws import Draws, Spreads, even_scores
 from engine.uncertainty.summary import band, budget_hurdle, value_of_knowing
-from portfolio.analysis.sensitivity.what_if import WhatIf
-from portfolio.analysis.uncertainty.surrogate import SurrogateModel
 from portfolio.models import Result, Run
 from portfolio.models.confidence import Collectable, ConfidenceStudy, DataNeed
 from portfolio.models.plans import Plan
+from portfolio.screening.surrogate import SurrogateModel
+from portfolio.screening.what_if import WhatIf
 
 VALUES_TRIED = 50
 # What each input is called, and what to go and get.

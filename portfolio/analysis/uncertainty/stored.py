@@ -6,6 +6,7 @@ from engine.uncertainty.draws import Spreads
 from portfolio.accounts import roles
 from portfolio.models import Result, Run
 from portfolio.models.confidence import Bands, ConfidenceStudy
+from portfolio.reference.spreads import DEFAULT_SPREADS
 
 STUDY_ROLE = roles.write_role(Run)  # Whoever may start a run may study it.
 
@@ -16,7 +17,7 @@ def latest_study(run: Run) -> ConfidenceStudy | None:
 
 
 def spreads_of(study: ConfidenceStudy | None) -> Spreads:
-    return study.spreads if study else Spreads()
+    return study.spreads if study else DEFAULT_SPREADS
 
 
 def bands_by_result(

@@ -9,18 +9,21 @@ import numpy as np
 
 from engine.checks import Floats, InputError
 from engine.finance.metrics import lasting_paybacks
-from engine.uncertainty.draws import Draws, Spreads, draw
+from engine.uncertainty.draws import Draws, draw
 from engine.uncertainty.summary import band, drawn_band, ranks
-from portfolio.analysis.sensitivity.what_if import WhatIf, drift_warning
+from portfolio.analysis.sensitivity.stored import drift_warning
 from portfolio.analysis.uncertainty.decision import Decision, data_needs, find_decision, learnable
-from portfolio.analysis.uncertainty.surrogate import SurrogateModel, appraise_draw, spreads_for
 from portfolio.common import formatting
 from portfolio.models import Result
 from portfolio.models.confidence import Bands, ConfidenceStudy, DataNeed, GroupBands, StudyOutcome
+from portfolio.reference.spreads import DEFAULT_SPREADS
 from portfolio.screening.alternatives import OVERLAP_NOTE, sets_of_alternatives, share_a_meter
 from portfolio.screening.case import Case
 from portfolio.screening.runs import cases_of
+from portfolio.screening.spreads import spreads_for
+from portfolio.screening.surrogate import SurrogateModel, appraise_draw
 from portfolio.screening.technologies.registry import technology_of
+from portfolio.screening.what_if import WhatIf
 
 LIKELY_FRACTION = 0.9
 SURROGATE_ERROR_FRACTION = 0.01  # Of the capital cost.
@@ -62,7 +65,7 @@ class _Simulation:
         self.study, self.decision = study, decision
         self.bands: list[Bands] = []
         self.ranked: dict[int, Bands] = {}
-        self.npv, self.payback_years = np.zeros((2, study.draws, facilities))
+        self.merit, self.payback_years = np.zeros((2, study.draws, facilities))
         self.paying, self.planned = _Group(), _Group()
         self.needs: list[DataNeed] = []
         self.warnings: list[str] = []
@@ -70,7 +73,7 @@ class _Simulation:
     def add(self, result: Result, case: Case, project_number: int) -> None:
         study, decision = self.study, self.decision
         what_if = WhatIf.of(case)
-        spreads = spreads_for(what_if, study.spreads)
+        spreads = spreads_for(what_if.inputs, study.spreads)
         draws = draw(
             spreads,
             count=study.draws,
@@ -79,19 +82,22 @@ class _Simulation:
             project=project_number,
         )
         surrogate = SurrogateModel(what_if, draws)
-        cumulative = surrogate.cumulative(draws)
-        npv, paybacks = cumulative[:, -1], lasting_paybacks(cumulative)
-        bands = _bands(study, result, cumulative, paybacks)
+        found = surrogate.outcomes(draws)
+        npv, paybacks = found.cash_flows[:, -1], lasting_paybacks(found.unfinanced_cash_flows)
+        bands = _bands(study, result, found.cash_flows, paybacks)
         self.bands.append(bands)
         if result.rank:
             self.ranked[result.rank - 1] = bands
-            self.npv[:, result.rank - 1], self.payback_years[:, result.rank - 1] = npv, paybacks
+            # Ties go to the NPV, and those that never pay to the NPV per unit of price.
+            per = np.where(np.isinf(paybacks) & (found.capital_cost > 0), found.capital_cost, 1.0)
+            self.merit[:, result.rank - 1] = found.unfinanced_cash_flows[:, -1] / per
+            self.payback_years[:, result.rank - 1] = paybacks
             if result.discounted_payback_years is not None:
                 self.paying.add(result, npv)
         if result.pk in decision.planned:
             self.planned.add(result, npv, decision.planned[result.pk])
         if result.pk in decision.candidates:
-            gain = npv - decision.hurdle * (result.capital_cost or 0.0) * draws.cost
+            gain = npv - decision.hurdle * found.capital_cost
             self.needs += data_needs(
                 result,
                 surrogate,
@@ -102,14 +108,14 @@ class _Simulation:
             )
         warnings = (drift_warning(result, what_if), _spot_check(result, what_if, draws, npv))
         self.warnings += filter(None, warnings)
-        unchanged = study.spreads.yield_fraction == Spreads().yield_fraction
+        unchanged = study.spreads.yield_fraction == DEFAULT_SPREADS.yield_fraction
         note = technology_of(result.kind).uncertainty_note
         if unchanged and note and note not in self.warnings:
             self.warnings.insert(0, note)
 
     def finish(self) -> StudyOutcome:
         if self.ranked:
-            places = drawn_band(ranks(self.payback_years, self.npv)).T.tolist()
+            places = drawn_band(ranks(self.payback_years, self.merit)).T.tolist()
             for column, bands in self.ranked.items():
                 bands.rank_p10, bands.rank_p50, bands.rank_p90 = places[column]
         chances = [each.gain_chance_fraction for each in self.ranked.values()]

@@ -8,10 +8,11 @@ from scipy.special import ndtri
 
 from engine.uncertainty.draws import Draws, Spreads
 from portfolio.analysis.sensitivity.parameters import parameters_of
-from portfolio.analysis.sensitivity.what_if import WhatIf
-from portfolio.analysis.uncertainty.surrogate import appraise_draw, spreads_for
 from portfolio.common import formatting
+from portfolio.screening.spreads import spreads_for
+from portfolio.screening.surrogate import appraise_draw
 from portfolio.screening.technologies.registry import technology_of
+from portfolio.screening.what_if import WhatIf
 
 P90_SCORE = float(ndtri(0.9))
 DISCOUNT_STEP_FRACTION = 0.01
@@ -37,7 +38,7 @@ class Swing:
 
 def tornado(what_if: WhatIf, spreads: Spreads) -> tuple[Swing, ...]:
     """The widest swing first. Drawn inputs go from their P10 to their P90."""
-    swings = (*_drawn(what_if, spreads_for(what_if, spreads)), *_stepped(what_if))
+    swings = (*_drawn(what_if, spreads_for(what_if.inputs, spreads)), *_stepped(what_if))
     return tuple(sorted((s for s in swings if s.width > MIN_SWING), key=lambda s: -s.width))
 
 
@@ -66,6 +67,8 @@ def _drawn(what_if: WhatIf, spreads: Spreads) -> Iterator[Swing]:
         ("degradation", "Loss with age", spreads.degradation_fraction),
         ("load_shape", "Daytime use", spreads.load_shape_fraction),
         ("billing_demand", "Billing demand", spreads.billing_demand_fraction),
+        ("demand_saving", "Saving on demand charges", spreads.demand_saving_fraction),
+        ("roof_capacity", "Roof capacity", spreads.roof_capacity_fraction),
     ):
         if spread:
             ends = (math.exp(-P90_SCORE * spread), math.exp(P90_SCORE * spread))

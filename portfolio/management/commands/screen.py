@@ -18,7 +18,7 @@ from portfolio.management.screen_source import (
 from portfolio.management.screen_warnings import FlagCheck
 from portfolio.management.tariff_arguments import add_tariff_arguments
 from portfolio.models import Result
-from portfolio.screening.results import RESULT_FIELDS, rank
+from portfolio.screening.results import RESULT_FIELDS, RUN_FIELDS, rank
 
 
 class Command(base.Command):
@@ -38,6 +38,9 @@ class Command(base.Command):
         parser.add_argument(
             "--processes", type=int, default=usable_cores(), metavar="N", help="at most; one a core"
         )
+        parser.add_argument(
+            "--ranges", action="store_true", help="add each result's P10, P90 and chance of a gain"
+        )
         base.add_json_argument(parser)
         parser.add_argument("--csv", action="store_true", help="print CSV for a spreadsheet")
         base.add_read_arguments(parser)
@@ -47,7 +50,7 @@ class Command(base.Command):
         limits = None if options["budget"] is None else Limits(budget=options["budget"])
         files = read_files(options)
         source = build_source(files, options)
-        results = screen_cases(source.cases(), options["processes"])
+        results = screen_cases(source.cases(), options["processes"], with_ranges=options["ranges"])
         ranked = rank(results)
         failed = _failures(source, results)
         if not ranked:
@@ -56,7 +59,8 @@ class Command(base.Command):
         check = FlagCheck(files=files, options=options, source=source, results=results)
         warnings = source.warnings + check.warnings()
         currency = source.records.portfolio.currency
-        rows = [{name: getattr(result, name) for name in RESULT_FIELDS} for result in ranked]
+        fields = RUN_FIELDS if options["ranges"] else RESULT_FIELDS
+        rows = [{name: getattr(result, name) for name in fields} for result in ranked]
         purchase = best_purchase(ranked, source.cases(), limits) if limits else None
         if purchase:
             for row, selected in zip(rows, purchase.selected, strict=True):

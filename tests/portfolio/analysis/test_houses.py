@@ -12,7 +12,6 @@ from engine.size_search import Aim
 from portfolio.analysis.diligence.funds import funds
 from portfolio.analysis.sensitivity.parameters import with_values
 from portfolio.analysis.sensitivity.thresholds import ThresholdOptions, find_thresholds
-from portfolio.analysis.sensitivity.what_if import WhatIf
 from portfolio.analysis.sizing.jobs import queue_sizing
 from portfolio.analysis.sizing.search import study_size
 from portfolio.data import snapshot
@@ -21,6 +20,7 @@ from portfolio.models import Membership, Project
 from portfolio.reference.appliances import starting_list
 from portfolio.screening.pipeline import evaluate, evaluate_case, resolve
 from portfolio.screening.technologies.pv.resizing import resized
+from portfolio.screening.what_if import WhatIf
 from tests.portfolio.analysis.test_sizing import example_case
 from tests.validation.test_houses import LOW, D, house
 

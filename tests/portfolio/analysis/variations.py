@@ -4,9 +4,9 @@ from copy import copy
 from dataclasses import replace
 from datetime import date
 
-from portfolio.analysis.sensitivity.what_if import WhatIf
 from portfolio.data.examples import example_records
 from portfolio.screening.case import Screening
+from portfolio.screening.what_if import WhatIf
 from tariffs.models import ExportRule, FinancingOption, IncentiveProgramme
 
 THEN, TODAY = 1, 2

@@ -5,6 +5,7 @@ from portfolio.screening.technologies.pv.design import design_pv
 from portfolio.screening.technologies.pv.inputs import resolve_pv
 from portfolio.screening.technologies.pv.needs import pv_needs
 from portfolio.screening.technologies.pv.parameters import pv_parameters
+from portfolio.screening.technologies.pv.resizing import resized
 from portfolio.screening.technology import Technology
 
 TECHNOLOGY = Technology(
@@ -22,6 +23,7 @@ TECHNOLOGY = Technology(
     design=design_pv,
     needs=pv_needs,
     parameters=pv_parameters,
+    resize=resized,
     method=("Solar energy", "Modelled for every hour from the site's weather, or as stated."),
     key_inputs=("tilt_deg", "azimuth_deg", "array_", "module_type", "mounting"),
     kwh_adjective="solar",

@@ -13,7 +13,7 @@ from portfolio.screening.provenance import NONE_ENTERED, Provenance
 from portfolio.screening.site import Site, generator_site
 from portfolio.screening.technologies.battery import resolve_battery
 from portfolio.screening.technologies.pv import costs
-from portfolio.screening.technologies.pv.roof import Roof, resolve_size_kw
+from portfolio.screening.technologies.pv.roof import Roof, resolve_size_kw, resolve_sizing
 from portfolio.screening.technologies.stated_yield import StatedYield, resolve_stated_yield
 from records.shapes import parse
 
@@ -64,9 +64,10 @@ def resolve_pv(case: Case, notes: Provenance) -> ProjectInputs[PvSpec]:
     in_plane = project.in_plane_kwh_m2_day if simulated and not stated.uploaded else None
     ratio = solar.resolve(project, "performance_ratio_fraction") if in_plane else None
     if simulated:
-        system = _system(case, site, roof, solar, with_ratio=ratio is not None)
+        system = _system(case, site, solar, with_ratio=ratio is not None)
     else:
         system = _stated_system(project, solar)
+    sizing = resolve_sizing(case, site, roof, system, solar) if simulated else None
     quotes = costs.resolve_quotes(case, site.location.construction_start)
     on_ground = system.arrays[0].mounting == "free"
     price = costs.resolve_price(case, quotes, money, ground_mounted=on_ground)
@@ -93,6 +94,7 @@ def resolve_pv(case: Case, notes: Provenance) -> ProjectInputs[PvSpec]:
         upkeep=case.shared(costs.resolve_upkeep, money),
         battery=resolve_battery(project, site, notes) if project.battery else None,
         correct_subhourly=case.scenario.correct_subhourly,
+        sizing=sizing,
     )
 
 
@@ -111,7 +113,7 @@ def _stated_system(project: Any, notes: Provenance) -> PvSystem:
     return PvSystem(arrays=(array,), dc_ac_ratio=ratio)
 
 
-def _system(case: Case, site: Site, roof: Roof, notes: Provenance, *, with_ratio: bool) -> PvSystem:
+def _system(case: Case, site: Site, notes: Provenance, *, with_ratio: bool) -> PvSystem:
     project: Any = case.project
     tracking = notes.resolve(project, "tracking", _DEFAULT_ARRAY.tracking)
     fixed, angles = tracking == "fixed", notes.scratch() if tracking == "two_axis" else notes
@@ -125,7 +127,7 @@ def _system(case: Case, site: Site, roof: Roof, notes: Provenance, *, with_ratio
         module_type=notes.resolve(project, "module_type", _DEFAULT_ARRAY.module_type),
         shading_loss_fraction=notes.resolve(project, "shading_loss_fraction", 0.0, NONE_ENTERED),
     )
-    size_kw = resolve_size_kw(case, site, roof, array, notes)
+    size_kw = resolve_size_kw(case, notes)
     more = parse(tuple[PvArray, ...], project.more_arrays) if project.more_arrays else ()
     for number, each in enumerate(more, start=2):
         facing = f"tilt {each.tilt_deg:g}°, direction {each.azimuth_deg:g}°"

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from engine.pv_system import MODULES
-from engine.sizing_rules import roof_capacity_kw
 from portfolio.models.needs import Needs
 from portfolio.screening.case import Case
 from portfolio.screening.inputs import ProjectInputs
@@ -29,8 +28,7 @@ def _roof_fraction(case: Case, inputs: ProjectInputs[PvSpec]) -> float:
         return 1.0
     fraction = 0.0
     if not spec.has_own_size or case.project.size_assumed:
-        if usable := spec.roof.usable(inputs.site):
-            capacity_kw = roof_capacity_kw(usable.value, arrays[0].module_type)
+        if capacity_kw := inputs.sizing.roof_capacity_kw:
             size_kw = sum(array.size_kw for array in arrays)
             fraction = 1.0 if size_kw > capacity_kw - SIZE_ROUNDING_KW else size_kw / capacity_kw
     elif (roof_m2 := spec.roof.area_m2) is not None:

@@ -1,16 +1,23 @@
 """What fits on a building's roof, and the size that a PV project is given."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from functools import partial
 
-from engine.pv_system import PvArray, PvSystem
-from engine.sizing_rules import Estimate, estimate_size_kw, estimate_usable_roof_m2
+from engine.checks import InputError
+from engine.pv_system import PvSystem
+from engine.sizing_rules import Estimate, estimate_usable_roof_m2, roof_capacity_kw
 from portfolio.common import formatting
 from portfolio.models import Building
 from portfolio.screening.case import Case
+from portfolio.screening.inputs import RoofBasis, Sizing
 from portfolio.screening.provenance import Provenance
 from portfolio.screening.site import Site
 from portfolio.screening.technologies.pv.simulation import simulate
+
+SMALLEST_KW, ONE_MODULE_KW = 1.0, 0.3
+# An assumption: small enough that most buildings use nearly all of it on site.
+GENERATION_FRACTION_WITHOUT_ROOF = 0.25
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,6 +27,14 @@ class Roof:
     area_m2: float | None
     floor_area_m2: float | None
     floors: int | None
+
+    @property
+    def basis(self) -> RoofBasis:
+        if self.area_m2 is not None:
+            return "roof_area"
+        if self.floor_area_m2:
+            return "floors" if self.floors else "floor_area"
+        return "annual_use"
 
     def usable(self, site: Site) -> Estimate | None:
         return estimate_usable_roof_m2(
@@ -31,10 +46,11 @@ class Roof:
         )
 
 
-def resolve_size_kw(case: Case, site: Site, roof: Roof, array: PvArray, notes: Provenance) -> float:
+def resolve_size_kw(case: Case, notes: Provenance) -> float:
+    """Return the entered size. Without one, 1 kW stands in until the pipeline chooses."""
     project = case.project
     if project.size_kw is None:
-        return _estimated_size_kw(case, site, roof, array, notes)
+        return 1.0
     if not project.size_assumed:
         return notes.resolve(project, "size_kw")
     value, why = f"{formatting.figure(project.size_kw)} kW", "The best on an assumed roof."
@@ -46,28 +62,64 @@ def resolve_size_kw(case: Case, site: Site, roof: Roof, array: PvArray, notes: P
     return project.size_kw
 
 
-def _estimated_size_kw(
-    case: Case, site: Site, roof: Roof, array: PvArray, notes: Provenance
-) -> float:
-    if usable := roof.usable(site):
+def resolve_sizing(
+    case: Case, site: Site, roof: Roof, system: PvSystem, notes: Provenance
+) -> Sizing:
+    """A project of a known size says more about its site than a roof guessed from energy use."""
+    array, is_assumed = system.arrays[0], case.project.size_kw is None
+    on_roof = site.is_metered and array.mounting != "free"
+    usable = roof.usable(site) if on_roof and (is_assumed or roof.basis != "annual_use") else None
+    if is_assumed and on_roof and not usable and site.consumption.shape.typical_floors is None:
+        raise InputError(
+            f'An account of the type "{site.consumption.shape.label}" has no roof, so no array is '
+            "assumed. To screen one, enter its size."
+        )
+    sizing = Sizing()
+    if usable:
         _note_roof(case.building, notes)
+        capacity_kw = math.floor(10 * roof_capacity_kw(usable.value, array.module_type)) / 10
         value = partial(formatting.quantity, round(usable.value), "m²", "")
-        notes.add("roof_area_m2", "Usable roof", value, "assumed", usable.note)
-    size = estimate_size_kw(
-        usable_roof_m2=usable.value if usable else None,
-        annual_kwh=site.consumption.load.annual_kwh,
-        yield_kwh_per_kw=simulate(PvSystem(arrays=(array,)), site.location.weather).annual_kwh,
-        module_type=array.module_type,
-    )
-    size_kw, why, rule = size.value, size.note, site.supply.export_rule
-    if rule.max_size_kw and size_kw > rule.max_size_kw:
-        size_kw = rule.max_size_kw
-        why = f"The most that the export rule allows; {formatting.number(size.value)} kW would fit."
+        key = "roof_area_m2" if is_assumed else "roof_capacity_kw"
+        notes.add(key, "Usable roof", value, "assumed", usable.note)
+        sizing = Sizing(roof_capacity_kw=capacity_kw, roof_basis=roof.basis)
+    return _for_assumed_size(sizing, site, system, notes) if is_assumed else sizing
+
+
+def _for_assumed_size(sizing: Sizing, site: Site, system: PvSystem, notes: Provenance) -> Sizing:
+    use, rule = site.consumption, site.supply.export_rule
+    has_roof = sizing.roof_capacity_kw is not None
+    matching_kw = use.load.annual_kwh / simulate(system, site.location.weather).annual_kwh
+    limits = {math.inf: ""}
+    if not has_roof:
+        limits[round(matching_kw * GENERATION_FRACTION_WITHOUT_ROOF, 1)] = (
+            f"As the space for it is not known, it generates at most "
+            f"{GENERATION_FRACTION_WITHOUT_ROOF:.0%} of the annual use. Check that there is room."
+        )
+    if rule.max_size_kw:
+        limits[rule.max_size_kw] = (
+            f"The export rule allows at most {formatting.figure(rule.max_size_kw)} kW."
+        )
+    limit_kw = min(limits)
+    largest_kw = replace(sizing, limit_kw=limit_kw).largest_kw
+    if min(largest_kw, matching_kw) < ONE_MODULE_KW:
+        roof = f" and room for {sizing.roof_capacity_kw:g} kW" if has_roof else ""
+        raise InputError(
+            f"With {formatting.number(use.load.annual_kwh)} kWh a year{roof}, the system would be "
+            "smaller than one module. Check the figures, or enter a size."
+        )
     notes.warn(
-        f"The system's size is assumed{', from an assumed roof area' if usable else ''}. "
+        f"The system's size is assumed{', from an assumed roof area' if has_roof else ''}. "
         "Enter it once the roof has been looked at."
     )
-    return notes.resolve(case.project, "size_kw", size_kw, why)
+    smallest_kw = max(min(SMALLEST_KW, round(matching_kw, 1)), rule.min_size_kw or 0)
+    return replace(
+        sizing,
+        is_assumed=True,
+        smallest_kw=min(smallest_kw, largest_kw),
+        limit_kw=limit_kw,
+        limit_note=limits[limit_kw],
+        matching_kw=matching_kw,
+    )
 
 
 def _note_roof(building: Building, notes: Provenance) -> None:

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from portfolio.analysis.sensitivity.parameters import parameters_of, with_values
-from portfolio.analysis.sensitivity.what_if import WhatIf
 from portfolio.data.examples import example_records
 from portfolio.screening.case import Screening
+from portfolio.screening.what_if import WhatIf
 from tests.portfolio.designs import (
     DESIGNS,
     EXAMPLES,

@@ -9,12 +9,12 @@ from engine.finance import Incentive, Target, highest_price
 from engine.finance.awards import stack_awards
 from engine.finance.eligibility import refusal
 from portfolio.analysis.sensitivity.parameters import with_values
-from portfolio.analysis.sensitivity.what_if import WhatIf
 from portfolio.data.examples import example_records
 from portfolio.models import Project, Role
 from portfolio.screening.case import Screening
 from portfolio.screening.detail import describe
 from portfolio.screening.pipeline import evaluate_case
+from portfolio.screening.what_if import WhatIf
 
 BATTERY = {"power_kw": 20, "capacity_kwh": 60, "cost": 50_000}
 SOLAR_CREDIT, STORAGE_CREDIT = "us-48e-elective-pay", "us-48e-storage-elective-pay"

@@ -5,10 +5,10 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from engine import billing
-from portfolio.analysis.sensitivity.what_if import WhatIf
 from portfolio.models import Project
 from portfolio.screening.pipeline import evaluate_case
 from portfolio.screening.results import screen_case
+from portfolio.screening.what_if import WhatIf
 from tariffs.models import IncentiveProgramme
 from tests.frontend.forms import submit
 from tests.portfolio.designs import HOURS_USE, case_of

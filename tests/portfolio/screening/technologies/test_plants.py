@@ -11,8 +11,6 @@ from engine.checks import InputError
 from engine.uncertainty.draws import Spreads, draw
 from portfolio.analysis.compare.energy_costs import energy_cost
 from portfolio.analysis.sensitivity.parameters import parameters_of
-from portfolio.analysis.sensitivity.what_if import WhatIf
-from portfolio.analysis.uncertainty.surrogate import SurrogateModel, appraise_draw, spreads_for
 from portfolio.data import delete, snapshot
 from portfolio.data.examples import example_records
 from portfolio.models import Meter, Project
@@ -20,6 +18,9 @@ from portfolio.models.weather import weather_to_arrays
 from portfolio.screening.case import Screening
 from portfolio.screening.pipeline import evaluate_case
 from portfolio.screening.results import screen_case
+from portfolio.screening.spreads import spreads_for
+from portfolio.screening.surrogate import SurrogateModel, appraise_draw
+from portfolio.screening.what_if import WhatIf
 from tariffs.builtin import export_rule_record
 from tariffs.catalogue import export_rules
 from tariffs.models import FinancingOption
@@ -154,7 +155,7 @@ def test_trials_offer_what_the_plant_has_and_draws_move_its_running_costs(plant)
     assert not {"tilt_deg", "use_kwh", "electricity_growth_fraction", "head_m"} & set(known)
     for each in known.values():
         assert trial.with_parameter(each, each.value).npv() == pytest.approx(trial.npv()), each.key
-    draws = draw(spreads_for(trial, Spreads()), count=100, seed=1, site=1)
+    draws = draw(spreads_for(trial.inputs, Spreads()), count=100, seed=1, site=1)
     full = appraise_draw(trial, draws.only(3))
     assert full.ledger.line("named_cost_1").values[1] == pytest.approx(-1e4 * draws.running_cost[3])
     assert SurrogateModel(trial, draws).cumulative(draws)[3, -1] == pytest.approx(full.metrics.npv)

@@ -7,7 +7,8 @@ import pytest
 from engine.uncertainty.draws import WIDEST_SPREADS, Draws, Spreads, draw
 from engine.uncertainty.summary import band
 from portfolio.analysis.cash_flow import cash_flow
-from portfolio.analysis.uncertainty.surrogate import SurrogateModel, appraise_draw, spreads_for
+from portfolio.screening.spreads import spreads_for
+from portfolio.screening.surrogate import SurrogateModel, appraise_draw
 from tests.portfolio.analysis.variations import (
     CITY_HALL,
     HOUSING,
@@ -31,7 +32,7 @@ def running_total(appraisal):
 @pytest.mark.parametrize("name", VARIATIONS)
 def test_the_shortcut_is_within_a_hundredth_of_the_price_in_every_year(name):
     tried = trial(**VARIATIONS[name])
-    draws = draw(spreads_for(tried, Spreads()), count=1000, seed=7, site=5)
+    draws = draw(spreads_for(tried.inputs, Spreads()), count=1000, seed=7, site=5)
     response = SurrogateModel(tried, draws)
     quick, price = response.cumulative(draws), tried.screened.design.costs.capital_cost
     for number in (*range(8), quick[:, -1].argmin(), quick[:, -1].argmax(), draws.credit.argmin()):
@@ -101,8 +102,8 @@ def test_a_credit_that_may_fail_gives_two_values():
 
 
 def test_only_what_is_assumed_is_drawn():
-    guessed = spreads_for(trial(CITY_HALL), Spreads())
-    known = spreads_for(trial(CITY_HALL, THEN, meter={"peak_kw": 200}), Spreads())
+    guessed = spreads_for(trial(CITY_HALL).inputs, Spreads())
+    known = spreads_for(trial(CITY_HALL, THEN, meter={"peak_kw": 200}).inputs, Spreads())
     assert (guessed.billing_demand_fraction, guessed.site_cost_fraction) == (0.2, 0.15)
     assert (known.billing_demand_fraction, known.site_cost_fraction) == (0, 0.05)
 

@@ -9,16 +9,12 @@ import numpy as np
 from engine.finance import Appraisal, appraise_proposal
 from engine.finance.proposal import Proposal
 from engine.load import load_from_monthly
-from portfolio.common import formatting
-from portfolio.models import Result
 from portfolio.screening.case import Case
 from portfolio.screening.inputs import ProjectInputs
 from portfolio.screening.parameters import Parameter
 from portfolio.screening.pipeline import Evaluation, evaluate, evaluate_case, propose
-from portfolio.screening.runs import case_of
 
 DAYTIME_HOURS = range(8, 18)
-DRIFT_FRACTION = 1e-6  # Of the capital cost.
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -32,11 +28,6 @@ class WhatIf:
     def of(cls, case: Case) -> "WhatIf":
         screened = evaluate_case(case)
         return cls(screened=screened, inputs=screened.inputs)
-
-    @classmethod
-    def of_result(cls, result: Result) -> "WhatIf":
-        """Start from a result's inputs as they were in its run."""
-        return cls.of(case_of(result))
 
     def run(self) -> Evaluation:
         return evaluate(self.inputs)
@@ -82,14 +73,3 @@ class WhatIf:
         mean_kw = load.monthly_kwh / load.calendar.month_hours
         scaled_kw = np.maximum(demand_kw * multiple, np.minimum(demand_kw, mean_kw))
         return self.with_value("site.supply.account.billing_demand_kw", tuple(scaled_kw.tolist()))
-
-
-def drift_warning(result: Result, what_if: WhatIf) -> str | None:
-    """Say so if this version of the engine no longer gives the stored figure."""
-    npv, currency = what_if.screened.appraisal.metrics.npv, result.run.currency
-    if abs(npv - (result.npv or 0)) <= DRIFT_FRACTION * (result.capital_cost or 1):
-        return None
-    return (
-        f"Sunrank has changed since this run: the same inputs now give {result.building} a net "
-        f"present value of {formatting.money(npv, currency)}. Run the screening again."
-    )
