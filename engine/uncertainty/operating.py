@@ -27,7 +27,6 @@ EXPORTED = len(CHANNELS)  # The row after them holds exported kWh.
 MAX_DEGRADATION_FRACTION = 0.1
 NODE_GAP_FRACTION = 0.003  # Of the capital cost, in present value.
 LEVELS = 20
-WIDE_RATIO = 3.0  # Outputs that span more than this, as drawn sizes do, need more nodes.
 QUICK_OUTPUT_RATIO = 1.4
 QUICK_SHAPE_QUANTILES = (0.03, 0.97)
 QUICK_DEMAND_QUANTILES = (0.02, 0.08, 0.15, 0.3, 0.7, 0.85, 0.92, 0.98)
@@ -185,10 +184,7 @@ def tabulate_levels(
     `levels(outputs, load_shape, billing_demand)` bills one year at each output.
     """
     reached = np.concatenate([(multiples * year_levels).ravel(), year_levels])
-    low, high = float(reached.min()), float(reached.max())
-    outputs = np.unique(np.linspace(low, high, LEVELS))
-    if 0 < WIDE_RATIO * low < high:
-        outputs = np.geomspace(low, high, 3 * LEVELS)
+    outputs = np.unique(np.linspace(reached.min(), reached.max(), LEVELS))
 
     def at(shape: float, demand: float) -> Floats:
         return rows_of(levels(outputs, shape, demand)).T[:, :, None]
@@ -205,7 +201,7 @@ def tabulate_lives(
         lambda output: life(output, 1.0, 1.0),
         multiples[multiples > 0],
         gap=_gap(proposal),
-        parts=6 if multiples.max() > WIDE_RATIO * multiples.min() > 0 else 2,
+        parts=2,
         halvings=2,
     )
 
@@ -216,11 +212,7 @@ def tabulate_lives(
 
 
 def tabulate_separately(
-    proposal: Proposal,
-    draws: Draws,
-    multiples: Floats,
-    lives: Lives,
-    by_demand: Callable[[float], Operation],
+    proposal: Proposal, draws: Draws, multiples: Floats, lives: Lives
 ) -> OperatingTable:
     """Vary one input at a time at a few nodes, and add up the effects. It is many times quicker.
 
@@ -240,12 +232,13 @@ def tabulate_separately(
         nodes = np.unique([1.0, *np.quantile(factors, quantiles)])
         return nodes, np.array([0 * screened if n == 1 else change(n) for n in nodes.tolist()])
 
-    unchanged = cache(lambda: rows_of(by_demand(1.0)))
     shapes, of_shape = effects(
         draws.load_shape, QUICK_SHAPE_QUANTILES, lambda s: rows_of(lives(1.0, s, 1.0)) - screened
     )
     demands, of_demand = effects(
-        draws.billing_demand, QUICK_DEMAND_QUANTILES, lambda d: rows_of(by_demand(d)) - unchanged()
+        draws.billing_demand,
+        QUICK_DEMAND_QUANTILES,
+        lambda d: rows_of(lives(1.0, 1.0, d)) - screened,
     )
     changes = (of_shape[:, None] + of_demand)[:, :, None]
     return OperatingTable(

@@ -5,7 +5,14 @@ from functools import partial
 from typing import Any
 
 from engine.billing import Account
-from engine.finance import Appraisal, Candidate, IncentiveOutcome, Stream, appraise_proposal
+from engine.finance import (
+    Appraisal,
+    Candidate,
+    IncentiveOutcome,
+    Operation,
+    Stream,
+    appraise_proposal,
+)
 from engine.finance.appraisal import npv_with_streams
 from engine.finance.awards import paid_outcomes
 from engine.finance.eligibility import CandidateWithStorage
@@ -77,8 +84,12 @@ def propose(inputs: ProjectInputs[Any]) -> Proposal:
     """Go only as far as the ledger's inputs, for callers that appraise many proposals at once."""
     if inputs.battery:
         return evaluate(inputs).appraisal.proposal
-    design = technology_of(inputs.kind).design(inputs, Provenance(inputs.currency))
-    return proposal_for(inputs, design)
+    return proposal_for(inputs, design_of(inputs))
+
+
+def design_of(inputs: ProjectInputs[Any]) -> Design:
+    """The design without any battery, for callers that show none of its notes."""
+    return technology_of(inputs.kind).design(inputs, Provenance(inputs.currency))
 
 
 def propose_at(inputs: ProjectInputs[Any], size_kw: float) -> Proposal:
@@ -189,7 +200,15 @@ def npv_on_account(evaluation: Evaluation, account: Account) -> float:
     inputs, design, appraisal = evaluation.inputs, evaluation.design, evaluation.appraisal
     if design.bills_on is None:
         return evaluate(inputs.with_value("site.supply.account", account)).appraisal.metrics.npv
-    bills = design.bills_on(account, evaluation.notes.scratch())
-    streams = _repriced(inputs, bill_streams(inputs.site.supply.levies, bills))
-    running = (each for each in appraisal.proposal.operation.streams if each.category == "running")
-    return npv_with_streams(appraisal, (*streams, *running))
+    operation = appraisal.proposal.operation
+    return npv_with_streams(appraisal, streams_on(inputs, design, operation, account))
+
+
+def streams_on(
+    inputs: ProjectInputs[Any], design: Design, operation: Operation, account: Account
+) -> tuple[Stream, ...]:
+    """An operation's money streams, with its energy billed on another account."""
+    assert design.bills_on is not None
+    bills = design.bills_on(account, Provenance(inputs.currency))
+    running = (each for each in operation.streams if each.category == "running")
+    return (*_repriced(inputs, bill_streams(inputs.site.supply.levies, bills)), *running)

@@ -39,12 +39,13 @@ from portfolio.screening.assumed_size import (
     size_scores,
 )
 from portfolio.screening.bills import bill_streams, bills_by_account, operate
-from portfolio.screening.pipeline import propose, propose_at
+from portfolio.screening.pipeline import design_of, proposal_for, propose, propose_at, streams_on
+from portfolio.screening.technology import Design
 from portfolio.screening.what_if import WhatIf
 
 # Drawn roofs are held within this multiple of the assumed one, which lies beyond P10 and P90.
 MAX_ROOF_RATIO = 5.0
-SIZE_NODE_RATIO = 1.7
+SIZE_NODE_RATIO = 1.6
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -120,7 +121,8 @@ def appraise_draw(what_if: WhatIf, draw: Draws) -> Appraisal:
 class SurrogateModel:
     """Interpolates the bills. It holds for draws within the range of those it is built for.
 
-    A `quick` one is good for P10 and P90, but not for each single draw.
+    One that `is_quick` is good for P10 and P90, but not for each single draw. Drawn sizes span too
+    much for any other.
     """
 
     def __init__(self, what_if: WhatIf, draws: Draws, *, quick: bool = False) -> None:
@@ -128,7 +130,8 @@ class SurrogateModel:
         self._proposal = what_if.screened.appraisal.proposal
         self._degradation = what_if.inputs.ageing.yearly_fraction
         self._sizes = _size_curve(what_if, draws)
-        self._operating = self._tabulate(draws, quick)
+        self.is_quick = quick or self._sizes is not None
+        self._operating = self._tabulate(draws)
 
     def cumulative(self, draws: Draws) -> Floats:
         """The cumulative discounted cash flow, draw by year. Its last column is the NPV."""
@@ -175,7 +178,7 @@ class SurrogateModel:
             return linear_output_multiples(draws, self._degradation, levels)
         return output_multiples(draws, self._degradation, self._proposal.years)
 
-    def _tabulate(self, draws: Draws, quick: bool) -> OperatingTable:
+    def _tabulate(self, draws: Draws) -> OperatingTable:
         what_if = self._what_if
         multiples = self._multiples(draws) * self._size_ratios(draws)[:, None]
         shaped = cache(partial(_at_site, what_if, billing_demand=1.0))
@@ -192,13 +195,24 @@ class SurrogateModel:
                 at(shape, demand).inputs.site.supply.account
             )
 
+        @cache
+        def sized(output: float, shape: float) -> tuple[WhatIf, Design, Operation]:
+            changed = shaped(shape).with_output(output)
+            design = design_of(changed.inputs)
+            return changed, design, proposal_for(changed.inputs, design).operation
+
         def lives(output: float, shape: float, demand: float) -> Operation:
-            return propose(at(shape, demand).with_output(output).inputs).operation
+            if what_if.screened.design.bills_on is None:
+                return propose(at(shape, demand).with_output(output).inputs).operation
+            changed, design, operation = sized(output, shape)
+            if demand == 1:
+                return operation
+            account = at(shape, demand).inputs.site.supply.account
+            return vary(operation, streams=streams_on(changed.inputs, design, operation, account))
 
         design, use_kwh = what_if.screened.design, what_if.inputs.site.consumption.load.annual_kwh
-        if quick:
-            by_demand = partial(_on_demand, what_if) if design.bills_on else partial(lives, 1, 1)
-            return tabulate_separately(self._proposal, draws, multiples, lives, by_demand)
+        if self.is_quick:
+            return tabulate_separately(self._proposal, draws, multiples, lives)
         if design.bills_on and (simulated_kwh := float(design.delivered_kwh.sum())):
             year_levels = design.operation.generation_kwh / simulated_kwh
             most = float((multiples * year_levels).max())
@@ -209,17 +223,6 @@ class SurrogateModel:
                     self._proposal, draws, multiples, year_levels, levels, use_kwh=use_kwh
                 )
         return tabulate_lives(self._proposal, draws, multiples, lives, use_kwh=use_kwh)
-
-
-def _on_demand(what_if: WhatIf, billing_demand: float) -> Operation:
-    """The screened energy, with only the bills' money, at a multiple of the billing demand."""
-    design, supply = (
-        what_if.screened.design,
-        _at_site(what_if, 1.0, billing_demand).inputs.site.supply,
-    )
-    assert design.bills_on is not None
-    bills = design.bills_on(supply.account, what_if.screened.notes.scratch())
-    return vary(design.operation, streams=bill_streams(supply.levies, bills))
 
 
 def _billed(what_if: WhatIf, levels: Floats) -> Operation:

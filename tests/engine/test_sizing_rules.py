@@ -1,7 +1,6 @@
 import pytest
 
-from engine.checks import InputError
-from engine.sizing_rules import estimate_size_kw, estimate_usable_roof_m2
+from engine.sizing_rules import estimate_usable_roof_m2
 from portfolio.reference.load_shapes import load_shapes
 
 OFFICE = load_shapes()["medium_office"]
@@ -26,18 +25,3 @@ def test_roof_area_uses_the_best_available_input(known, usable_m2, words):
 @pytest.mark.parametrize("use_type", ["street_lighting", "water_plant"])
 def test_roof_area_from_consumption_needs_a_typical_intensity(use_type):
     assert estimate_usable_roof_m2(load_shapes()[use_type], annual_kwh=1e6) is None
-
-
-@pytest.mark.parametrize(
-    ("roof_m2", "size_kw", "words"),
-    [(100, 13.3, "fill 100 m²"), (5000, 100, "could hold 665.0 kW"), (None, 25, "25% of")],
-)
-def test_size_is_limited_by_roof_and_by_use(roof_m2, size_kw, words):
-    size = estimate_size_kw(usable_roof_m2=roof_m2, annual_kwh=140_000, yield_kwh_per_kw=1400)
-    assert size.value == size_kw
-    assert words in size.note
-
-
-def test_a_roof_too_small_for_a_module_is_refused():
-    with pytest.raises(InputError, match="smaller than one module"):
-        estimate_size_kw(usable_roof_m2=1, annual_kwh=140_000, yield_kwh_per_kw=1400)

@@ -106,8 +106,8 @@ class _Simulation:
                 expected_gain=float(gain.mean()),
                 hurdle=decision.hurdle,
             )
-        warnings = (drift_warning(result, what_if), _spot_check(result, what_if, draws, npv))
-        self.warnings += filter(None, warnings)
+        rough = None if surrogate.is_quick else _spot_check(result, what_if, draws, npv)
+        self.warnings += filter(None, (drift_warning(result, what_if), rough))
         unchanged = study.spreads.yield_fraction == DEFAULT_SPREADS.yield_fraction
         note = technology_of(result.kind).uncertainty_note
         if unchanged and note and note not in self.warnings:
