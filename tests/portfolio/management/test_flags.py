@@ -124,7 +124,7 @@ def silent_flags(capsys, command, flags):
 @pytest.mark.parametrize(
     ("command", "covered", "others"),
     [
-        ("screen", SCREEN, {"--example", "--scenario", "--processes"}),
+        ("screen", SCREEN, {"--example", "--scenario", "--processes", "--ranges"}),
         ("bill", BILL, {"--tariff", "--load"}),
         ("yield", YIELD, {"--weather"}),
         ("inspect", READING, set()),

@@ -6,6 +6,7 @@ from functools import partial
 
 from engine.checks import InputError
 from engine.pv_system import PvSystem
+from engine.size_search import whole_size_kw
 from engine.sizing_rules import Estimate, estimate_usable_roof_m2, roof_capacity_kw
 from portfolio.common import formatting
 from portfolio.models import Building
@@ -77,7 +78,7 @@ def resolve_sizing(
     sizing = Sizing()
     if usable:
         _note_roof(case.building, notes)
-        capacity_kw = math.floor(10 * roof_capacity_kw(usable.value, array.module_type)) / 10
+        capacity_kw = whole_size_kw(roof_capacity_kw(usable.value, array.module_type))
         value = partial(formatting.quantity, round(usable.value), "m²", "")
         key = "roof_area_m2" if is_assumed else "roof_capacity_kw"
         notes.add(key, "Usable roof", value, "assumed", usable.note)
