@@ -37,7 +37,7 @@ class Orientation:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class SizeTrial:
-    """The results of one size and orientation."""
+    """The results of one size and orientation. The `unfinanced_` ones are if bought for cash."""
 
     size_kw: float
     tilt_deg: float
@@ -49,7 +49,8 @@ class SizeTrial:
     discounted_payback_years: float | None
     avoided_co2_t: float
     financed: bool = False
-    unfinanced_payback_years: float | None = None
+    unfinanced_payback_years: float | None
+    unfinanced_npv: float
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -70,6 +71,8 @@ class Aim:
         if self.goal == "self_consumption":
             target = self.self_consumption_target_fraction or 0
             return trial.self_consumption_fraction >= target - 1e-9
+        if self.goal == "payback":
+            return trial.unfinanced_payback_years is not None
         return self.goal == "co2" or trial.discounted_payback_years is not None
 
     def score(self, trial: SizeTrial) -> Score:
@@ -81,9 +84,9 @@ class Aim:
         if self.goal == "self_consumption":
             met = self.is_met(trial)
             return (met, trial.annual_kwh if met else trial.self_consumption_fraction)
-        if trial.discounted_payback_years is None:
-            return (-math.inf, trial.npv / trial.size_kw)
-        return (-round(trial.discounted_payback_years, 6), trial.npv)
+        if trial.unfinanced_payback_years is None:
+            return (-math.inf, trial.unfinanced_npv / trial.size_kw)
+        return (-round(trial.unfinanced_payback_years, 6), trial.unfinanced_npv)
 
 
 def row_pitch(tilt_deg: float, latitude: float) -> float:

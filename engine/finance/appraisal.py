@@ -10,21 +10,25 @@ from engine.finance.financing import Financing
 from engine.finance.incentives import Candidate, Incentive
 from engine.finance.inputs import Costs, Economics, Operation, Stream
 from engine.finance.ledger import Ledger
-from engine.finance.metrics import Metrics, measure
+from engine.finance.metrics import Metrics, measure, paybacks
 from engine.finance.proposal import Proposal
-from engine.finance.returns import present_value
+from engine.finance.returns import discount_factors, present_value
 from engine.finance.tax import IncomeTax
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
 class Appraisal:
-    """What a proposal is worth to its owner."""
+    """What a proposal is worth to its owner.
+
+    `cash_ledger` is the project's if bought for cash, or None where it is bought so anyway.
+    """
 
     proposal: Proposal
     ledger: Ledger
     metrics: Metrics
     stack: Stack
     warnings: tuple[str, ...]
+    cash_ledger: Ledger | None = None
 
     @property
     def incentives(self) -> tuple[IncentiveOutcome, ...]:
@@ -95,13 +99,21 @@ def appraise_proposal(proposal: Proposal) -> Appraisal:
     """Appraise a proposal again, usually after changing a part of it."""
     stack = stack_awards(proposal)
     ledger = build_ledger(proposal, stack)
-    metrics = measure(ledger, proposal.economics.discount_rate_fraction)
+    rate = proposal.economics.discount_rate_fraction
+    metrics, cash_ledger = measure(ledger, rate), None
+    if (cash := proposal.for_cash()) is not proposal:
+        # The same arithmetic as in `measure`, so that not even rounding tells the two apart.
+        cash_ledger = build_ledger(cash, stack_awards(cash))
+        discounted = cash_ledger.total() * discount_factors(rate, cash.years)
+        npv, years = float(discounted.sum()), paybacks(discounted)[1]
+        metrics = replace(metrics, unfinanced_npv=npv, unfinanced_payback_years=years)
     paying = (award.incentive for award in stack.awards)
     return Appraisal(
         proposal=proposal,
         ledger=ledger,
         metrics=metrics,
         stack=stack,
+        cash_ledger=cash_ledger,
         warnings=(
             *_result_warnings(metrics),
             *_input_warnings(proposal),
@@ -128,8 +140,10 @@ def _result_warnings(metrics: Metrics) -> Iterator[str]:
         start = f"breaks even after {first:.1f} years" if first else "starts ahead"
         end = "ends at a loss" if lasting is None else f"recovers only after {lasting:.1f} years"
         yield f"The project {start}, but falls behind later and {end}."
-    if metrics.financed and lasting is not None and metrics.unfinanced_payback_years is None:
+    if lasting is not None and metrics.unfinanced_payback_years is None:
         yield "The project pays back only because of its financing. Paid in cash, it never does."
+    if lasting is None and metrics.unfinanced_payback_years is not None:
+        yield "Bought for cash, the project pays back. With this financing, it loses money."
     if metrics.irr is not None and metrics.irr > 1:
         yield "The owner puts in very little money, so the rates of return say little. Use the NPV."
 
@@ -138,8 +152,8 @@ def _input_warnings(proposal: Proposal) -> Iterator[str]:
     financing, years = proposal.financing, proposal.years
     if financing.ownership != "own":
         yield (
-            "A provider pays for the system, so the payback only says from when the savings stay "
-            "ahead of the payments. Compare it with owning by net present value."
+            "A provider pays for the system. Compare that with owning it by net present value. "
+            + financing.describe_cost_split()
         )
         if proposal.costs.storage_cost_fraction:
             yield (

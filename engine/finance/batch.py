@@ -14,7 +14,6 @@ from engine.finance.book import Book
 from engine.finance.cashflow import build_book
 from engine.finance.incentives import Candidate
 from engine.finance.inputs import Costs, Operation
-from engine.finance.ledger import UNFINANCED
 from engine.finance.metrics import lasting_paybacks
 from engine.finance.proposal import Proposal
 from engine.finance.returns import discount_factors
@@ -79,8 +78,8 @@ def _metrics(books: list[Book]) -> BatchMetrics:
         table = np.empty((6, len(cumulative)))
         table[0], table[1] = cumulative[:, -1], lasting_paybacks(cumulative)
         table[2:4] = table[:2]
-        if np.count_nonzero(financed):
-            cumulative = cumulative_discounted(proposal, book.total(UNFINANCED))
+        if (cash := proposal.for_cash()) is not proposal:
+            cumulative = cumulative_cash_flows(cash)
             table[2], table[3] = cumulative[:, -1], lasting_paybacks(cumulative)
         table[4, :, None] = financed
         table[5] = book.in_service(proposal.operation.avoided_co2_t).sum(axis=-1)

@@ -35,6 +35,8 @@ def _write(book: Book, proposal: Proposal, stack: Stack) -> Book:
     _add_purchase(book, proposal)
     _add_operation(book, proposal)
     _add_ownership_costs(book, proposal)
+    _add_one_offs(book, proposal)
+    _add_host_costs(book, proposal)
     _add_awards(book, proposal, stack)
     _add_debts(book, proposal, stack)
     if proposal.tax:
@@ -70,15 +72,22 @@ def _add_purchase(book: Book, proposal: Proposal) -> None:
 
 
 def _add_operation(book: Book, proposal: Proposal) -> None:
-    fees = proposal.operation.upfront_fees
+    fees = proposal.owners_upfront_fees
     book.add("upfront_fees", "Up-front fees", "investment", once(book.years, 0), -fees)
     _add_streams(book, proposal, proposal.operation.streams)
+
+
+def _provider_pays(proposal: Proposal, stream: Stream) -> bool:
+    """Whether the stream is the provider's while a contract lasts."""
+    if stream.category == "running":
+        return proposal.financing.provider_pays_running_costs or not stream.host_pays
+    return stream.category == "charge" and proposal.financing.provider_pays_utility_charges
 
 
 def _add_streams(book: Book, proposal: Proposal, streams: tuple[Stream, ...]) -> None:
     for stream in streams:
         values = book.in_service(stream.values)
-        if stream.category == "running":
+        if _provider_pays(proposal, stream):
             values[..., : proposal.contract_years + 1] = 0.0
         index = None if stream.escalation == "none" else proposal.price_index(stream.escalation)
         book.add(stream.key, stream.label, stream.category, values, index=index)
@@ -103,16 +112,29 @@ def _add_ownership_costs(book: Book, proposal: Proposal) -> None:
         due = owned * during(years, first, years - 1, part.life_years)
         index = inflation if part.escalates else None
         book.add(f"replacement_{number}", part.label, "replacement", due, -part.cost, index=index)
-    for number, item in enumerate(costs.one_offs, start=1):
-        if item.year <= years and (owned[item.year] or not contract_years):
-            key, due = f"one_off_{number}", once(years, item.year)
-            book.add(key, item.label, "investment", due, -item.cost, index=inflation)
     end, residual = once(years, years), costs.residual_value
     book.add("residual_value", "Residual value", "residual", end, residual, index=inflation)
     if any_row(costs.property_tax_fraction):
         left = np.maximum(0.0, 1 - costs.assessed_decline_fraction * np.arange(-1, years))
         levy = costs.property_tax_fraction * costs.assessed_fraction * costs.capital_cost
         book.add("property_tax", "Property tax", "tax", owned * left, -levy)
+
+
+def _add_one_offs(book: Book, proposal: Proposal) -> None:
+    inflation = proposal.price_index("inflation")
+    for number, item in enumerate(proposal.costs.one_offs, start=1):
+        if proposal.owner_pays(item):
+            key, due = f"one_off_{number}", once(book.years, item.year)
+            book.add(key, item.label, "investment", due, -item.cost, index=inflation)
+
+
+def _add_host_costs(book: Book, proposal: Proposal) -> None:
+    """Add the fixed running cost in the years of a contract that leaves it with the host."""
+    costs, years, financing = proposal.costs, proposal.contract_years, proposal.financing
+    if years and costs.host_pays_running_per_year and not financing.provider_pays_running_costs:
+        key, label = "host_running_costs", "Running costs under the contract"
+        due, inflation = during(book.years, 1, years), proposal.price_index("inflation")
+        book.add(key, label, "running", due, -costs.running_per_year, index=inflation)
 
 
 def _add_awards(book: Book, proposal: Proposal, stack: Stack) -> None:

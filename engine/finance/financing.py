@@ -33,8 +33,9 @@ class Financing:
 
     Under a power purchase agreement ("ppa") or a lease, a provider owns and keeps up the system.
     At the end of the contract the system is removed, or the contract renewed on the same path of
-    prices, or the system bought for `buyout_fraction` of its capital cost. Only the fields of the
-    chosen `ownership` are read.
+    prices, or the system bought for `buyout_fraction` of its capital cost. The host pays one-off
+    costs, the utility's charges and its own running costs, unless a `provider_pays_` field says
+    otherwise. Only the fields of the chosen `ownership` are read.
     """
 
     ownership: Ownership = "own"
@@ -68,6 +69,9 @@ class Financing:
     contract_escalation_fraction: float = 0.0
     after_contract: AfterContract = "remove"
     buyout_fraction: float = 0.0
+    provider_pays_one_offs: bool = False
+    provider_pays_utility_charges: bool = False
+    provider_pays_running_costs: bool = False
 
     def __post_init__(self) -> None:
         check_choice("The ownership", self.ownership, Ownership)
@@ -90,6 +94,18 @@ class Financing:
             raise InputError("A power purchase agreement needs a price per kWh. Enter one.")
         if self.ownership == "lease" and not (self.lease_per_kw_year or self.lease_per_year):
             raise InputError("A lease needs a yearly payment, per kW or in all. Enter one.")
+
+    def describe_cost_split(self) -> str:
+        """Who pays which costs under a contract, in a sentence or two."""
+        by_provider = {
+            "one-off costs": self.provider_pays_one_offs,
+            "the utility's charges": self.provider_pays_utility_charges,
+            "other running costs and fuel": self.provider_pays_running_costs,
+        }
+        given = "".join(f", {name}" for name, pays in by_provider.items() if pays)
+        kept = ", ".join(name for name, pays in by_provider.items() if not pays)
+        provider = f"The provider pays for upkeep{given}, insurance, replacements and property tax."
+        return f"{provider} You pay {kept}." if kept else provider
 
     def debts(self) -> tuple["Debt", ...]:
         """The loan and the bond, where they are used."""

@@ -102,8 +102,9 @@ class Stream:
     """Money in each operating year at the prices of year 1: income positive, spending negative.
 
     A "saving" is revenue and stays out of the LCOE. A "charge" is the utility's, such as metering,
-    and falls on the site whoever owns the system. A "running" cost, such as fuel, is the owner's.
-    Both count in the LCOE. With an `escalation` of "none" the values are nominal already.
+    and falls on the site. A "running" cost falls on whoever owns the system or, with `host_pays`,
+    on the site. Both count in the LCOE, and a contract can give either to its provider. With an
+    `escalation` of "none" the values are nominal already.
     """
 
     key: str
@@ -111,6 +112,7 @@ class Stream:
     values: Floats
     escalation: Escalation
     category: StreamCategory = "saving"
+    host_pays: bool = False
 
     def __post_init__(self) -> None:
         check_choice(f'The escalation of "{self.label}"', self.escalation, Escalation)
@@ -196,6 +198,9 @@ class Costs:
 
     `storage_cost_fraction` is a battery's share of the capital cost, on which other programmes pay
     than on the rest. Being a share, it holds when the capital cost is scaled.
+
+    Under a contract these costs are the provider's, except for the one-off costs and, with
+    `host_pays_running_per_year`, the fixed running cost.
     """
 
     capital_cost: float
@@ -210,6 +215,7 @@ class Costs:
     assessed_fraction: float = 1.0
     assessed_decline_fraction: float = 0.0
     storage_cost_fraction: float = 0.0
+    host_pays_running_per_year: bool = False
 
     def __post_init__(self) -> None:
         check_amount("The capital cost", self.capital_cost)

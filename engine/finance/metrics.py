@@ -14,7 +14,8 @@ from engine.finance.returns import discount_factors, internal_return, modified_r
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Metrics:
-    """A payback of None means never. The `unfinanced_` figures leave borrowing out.
+    """A payback of None means never. The `unfinanced_` figures leave borrowing out; in an
+    appraisal, their payback and NPV are those of the project bought for cash, under a contract too.
 
     `first_year_saving` is bill savings and sales less the utility's charges; `first_year_cash_flow`
     is year 1 after everything else. `irr_reason` is empty when there is an IRR.
@@ -113,6 +114,13 @@ def _break_even_years(cumulative: Floats) -> Floats:
     return found
 
 
-def ranking_key(*, discounted_payback_years: float | None, npv: float) -> tuple[float, float]:
-    """Sort rising on this: the shortest payback first, "never" last, ties to the greater NPV."""
-    return (np.inf if discounted_payback_years is None else discounted_payback_years, -npv)
+def ranking_key(
+    *, discounted_payback_years: float | None, npv: float, price: float = 1.0
+) -> tuple[float, float]:
+    """Sort rising on this: the shortest payback first, with ties to the greater NPV.
+
+    Those that never pay back follow, by NPV per unit of `price`. A free one that loses comes last.
+    """
+    if discounted_payback_years is not None:
+        return discounted_payback_years, -npv
+    return np.inf, -npv / price if price else np.inf

@@ -10,15 +10,18 @@ from scipy.optimize import brentq
 from engine.checks import MAX_AMOUNT, Floats, check_choice, check_fraction, check_range
 from engine.finance.appraisal import Appraisal
 from engine.finance.awards import stack_awards
-from engine.finance.cashflow import build_ledger
+from engine.finance.cashflow import build_book, build_ledger
 from engine.finance.ledger import MAX_YEARS, Ledger
 from engine.finance.metrics import measure
 from engine.finance.returns import discount_factors, present_value
+from engine.finance.rows import vary
 
 TargetMetric = Literal["discounted_payback_years", "simple_payback_years", "npv", "irr", "mirr"]
 
 # Prices to try, from the top, as multiples of all the money that the project moves when free.
 _SCAN = (1000.0, 8.0, *(2.0**-halvings for halvings in range(-1, 11)), 1e-6)
+_MAX_STEPS = 200
+_TOLERANCE_FRACTION = 1e-9
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -92,6 +95,35 @@ def highest_price(appraisal: Appraisal, target: Target) -> PriceLimit:
     return PriceLimit(
         capital_cost=cost, per_kw=cost / size_kw if size_kw else None, reached=reached
     )
+
+
+def break_even_price(appraisal: Appraisal) -> float | None:
+    """The capital cost at which the NPV is zero if bought for cash, or None if there is none.
+
+    There is none if the project loses money even when free, or if support covers any price. The
+    NPV is piecewise linear in the price, so the secant method mostly needs two cash flows.
+    """
+    cash = appraisal.proposal.for_cash()
+    price, npv = cash.costs.capital_cost, appraisal.metrics.unfinanced_npv
+    tolerance = _TOLERANCE_FRACTION * (price + abs(npv))
+    pays, loses, slope = -np.inf, np.inf, -1.0
+    for _ in range(_MAX_STEPS):
+        if abs(npv) <= tolerance and slope < 0:
+            return price
+        pays, loses = (price, loses) if npv >= 0 else (pays, price)
+        if loses == 0 or pays == MAX_AMOUNT:
+            return None
+        if loses - pays <= tolerance:  # The NPV jumps here, as at a programme's limit.
+            break
+        guess = price - npv / slope if slope < 0 else np.nan
+        if not pays < guess < loses:
+            guess = 4 * pays + npv + 1 if loses == np.inf else (pays + loses) / 2
+        guess = min(max(guess, 0.0), MAX_AMOUNT)
+        priced = vary(cash, costs=vary(cash.costs, capital_cost=guess))
+        net = build_book(priced, stack_awards(priced)).total()
+        value = present_value(net, cash.economics.discount_rate_fraction)
+        price, npv, slope = guess, value, (value - npv) / (guess - price)
+    return pays if pays >= 0 else None
 
 
 def _margin(ledger: Ledger, target: Target, rate: float) -> float:

@@ -6,7 +6,7 @@ from engine.checks import Floats, InputError
 from engine.finance.eligibility import Part
 from engine.finance.financing import Financing
 from engine.finance.incentives import Candidate, Incentive
-from engine.finance.inputs import Costs, Economics, Escalation, Operation
+from engine.finance.inputs import Costs, Economics, Escalation, OneOffCost, Operation
 from engine.finance.rows import Mask, PerRow, minimum, vary
 from engine.finance.tax import IncomeTax
 
@@ -70,6 +70,29 @@ class Proposal:
             return self
         grants = {name: getattr(financing, name) for name in ("grant_fraction", "grant_amount")}
         return vary(self, financing=Financing(**grants))
+
+    def owner_pays(self, item: OneOffCost) -> bool:
+        """Whether a one-off cost is in the owner's cash flow."""
+        if self.contract_years and self.financing.provider_pays_one_offs:
+            return self.contract_years < item.year <= self.service_years
+        return item.year <= self.years
+
+    @property
+    def owners_upfront_fees(self) -> float:
+        """The utility's fees at construction, unless a provider pays them."""
+        if self.contract_years and self.financing.provider_pays_utility_charges:
+            return 0.0
+        return self.operation.upfront_fees
+
+    @property
+    def budget_cost(self) -> float:
+        """What the owner of a single project must spend or borrow before operation.
+
+        A cost avoided brings in no money to spend, so it does not lower this.
+        """
+        price = 0.0 if self.contract_years else self.costs.capital_cost
+        one_offs = (each for each in self.costs.one_offs if not each.year and self.owner_pays(each))
+        return price + self.owners_upfront_fees + sum(max(0.0, each.cost) for each in one_offs)
 
     def price_index(self, escalation: Escalation) -> Floats:
         """The multiple of the entered price in each year from 0 to the horizon."""

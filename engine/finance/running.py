@@ -60,6 +60,7 @@ def running_streams(
             values=values,
             escalation="inflation" if inflates else "none",
             category="running",
+            host_pays=True,
         )
         for number, ((label, inflates), values) in enumerate(joined.items(), start=1)
     )

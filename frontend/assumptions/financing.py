@@ -47,7 +47,10 @@ _GRANT = ("grant_fraction", "grant_amount")
 _LOAN = (*_debt_fields("loan"), "loan_grant_fraction", "loan_grant_month")
 _BOND = (*_debt_fields("bond"), "bond_tax_exempt")
 _LEASE = ("lease_per_kw_year", "lease_per_year")
-_CONTRACT = ("contract_years", "contract_escalation_fraction", "after_contract", "buyout_fraction")
+_CONTRACT = (
+    *("contract_years", "contract_escalation_fraction", "after_contract", "buyout_fraction"),
+    *("provider_pays_one_offs", "provider_pays_utility_charges", "provider_pays_running_costs"),
+)
 _READ = {
     "own": (*_GRANT, *_LOAN, *_BOND, "drawn_months_before_service"),
     "ppa": ("ppa_price_per_kwh", *_CONTRACT),
@@ -115,6 +118,15 @@ class FinancingForm(DefinitionForm):
         {"remove": "The system is removed", "renew": "It is renewed", "buy": "We buy the system"},
     )
     buyout_fraction = percent("Buy-out price", "% of price")
+    provider_pays_one_offs = tick("The provider pays one-off costs", help_text="Such as roof work.")
+    provider_pays_utility_charges = tick(
+        "The provider pays the utility's charges",
+        help_text="The application fee, metering fees and any charge on generation.",
+    )
+    provider_pays_running_costs = tick(
+        "The provider pays other running costs and fuel",
+        help_text="Those entered on the project, such as a standby charge.",
+    )
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

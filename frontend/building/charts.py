@@ -3,6 +3,7 @@
 from calendar import month_name
 from typing import Any
 
+from engine.finance import discount_factors
 from frontend.common import style
 from frontend.common.style import MONTHS, Figure, axis, bars, figure, line
 from portfolio.analysis.cash_flow import cash_flow
@@ -43,9 +44,14 @@ def cash_flow_figure(result: Result, bands: Bands | None = None) -> Figure:
             width=3,
         ),
     ]
-    lasting, first = result.discounted_payback_years, result.first_break_even_years
+    lasting, first = result.payback_years, result.first_break_even_years
     marks = [("Payback", lasting, -46)]
-    if first != lasting:
+    if not result.payback_is_owners:
+        factors = discount_factors(result.detail["discount_rate_fraction"], result.ledger.years)
+        for_cash = (result.ranked_cash_flow * factors).cumsum().tolist()
+        traces.append(line("Bought for cash, discounted", years, for_cash, style.INK))
+        marks = [("Payback for cash", lasting, -46)]
+    elif first != lasting:
         marks.append(("First break-even", first, -80))
     return figure(
         traces,

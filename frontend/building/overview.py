@@ -8,7 +8,7 @@ from engine.finance.ledger import REVENUE
 from frontend.building import charts
 from frontend.building.frame import facility_view, show_facility
 from frontend.common.no_tariff import has_no_tariff
-from frontend.common.text import deadline_note, pays_back
+from frontend.common.text import deadline_note, gains, pays_back
 from frontend.common.views import PortfolioRequest
 from portfolio.analysis.cash_flow import cash_flow
 from portfolio.analysis.uncertainty.stored import bands_of
@@ -24,7 +24,16 @@ def facility_verdict(result: Result) -> str:
     system = (
         f"This {formatting.figure(result.size_kw)} kW project" if result.size_kw else "This project"
     )
-    if result.discounted_payback_years is None:
+    if not result.payback_is_owners:
+        when = (
+            "does not pay back" if result.payback_years is None else pays_back(result.payback_years)
+        )
+        return (
+            f"{system}, bought for cash, {when}: over {years} years it "
+            f"{gains(result.ranked_npv, currency)} in today's money.{_price_that_pays(result)} "
+            f"As financed, it {gains(figures.npv, currency)}."
+        )
+    if result.payback_years is None:
         # A plant with no tariff may still earn a production incentive.
         has_income = any(line.category in REVENUE for line in result.ledger.lines)
         if has_no_tariff(result) and not has_income:
@@ -32,15 +41,25 @@ def facility_verdict(result: Result) -> str:
                 f"{system} has no tariff, so no income is counted: over {years} years it costs "
                 f"{worth} in today's money."
             )
-        return f"{system} does not pay back: over {years} years it loses {worth} in today's money."
+        return (
+            f"{system} does not pay back: over {years} years it loses {worth} in today's money."
+            f"{_price_that_pays(result)}"
+        )
     verdict = (
-        f"{system} {pays_back(result.discounted_payback_years)}, and over {years} years gains "
+        f"{system} {pays_back(result.payback_years)}, and over {years} years gains "
         f"{worth} in today's money."
     )
     if not result.financed:
         return verdict
     in_cash = result.unfinanced_payback_years
     return f"{verdict} {formatting.paid_in_cash(None if in_cash is None else pays_back(in_cash))}"
+
+
+def _price_that_pays(result: Result) -> str:
+    if result.payback_years is not None or not result.highest_price:
+        return ""
+    price = formatting.money(result.highest_price, result.run.currency)
+    return f" It would pay back at a price of {price} or less."
 
 
 @facility_view()

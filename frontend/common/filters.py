@@ -5,7 +5,7 @@ from typing import Any
 
 from django import template
 
-from frontend.common.text import chance, rank_range
+from frontend.common.text import chance, labelled_paybacks, rank_range
 from portfolio.common import formatting
 from portfolio.common.formatting import MISSING, rough_money
 from portfolio.jobs.job_status import display_status
@@ -33,6 +33,7 @@ _filter("unit_price", lambda value, currency: formatting.money(value, currency, 
 _filter("per_mwh", lambda value, currency: f"{formatting.money(value, currency, 1)}/MWh")
 _filter("symbol", formatting.symbol)
 register.filter("payback", formatting.payback)
+register.filter("labelled_paybacks", labelled_paybacks)
 register.filter(chance)
 register.filter(rank_range)
 register.filter(display_status)

@@ -8,7 +8,7 @@ from portfolio.models import Result
 from portfolio.models.confidence import Bands
 
 LABELS = {
-    "discounted_payback_years": "Discounted payback",
+    "payback_years": "Discounted payback",
     "first_break_even_years": "First break-even",
     "unfinanced_payback_years": "Payback without borrowing",
     "simple_payback_years": "Simple payback",
@@ -25,7 +25,7 @@ LABELS = {
     "grade": "Data grade",
 }
 MEANINGS = {
-    "discounted_payback_years": "When savings have repaid all spending for good.",
+    "payback_years": "When savings have repaid all spending for good.",
     "first_break_even_years": "The first time that the total is level.",
     "unfinanced_payback_years": "The discounted payback, had it been paid in cash.",
     "simple_payback_years": "At today's prices, with no discounting.",
@@ -65,9 +65,25 @@ def format_field(result: Result, field: str) -> str:
 
 
 def other_paybacks(result: Result) -> list[str]:
-    """Return the payback fields to show beside the discounted payback because they differ."""
-    fields = ["first_break_even_years", *["unfinanced_payback_years"] * result.financed]
-    return [name for name in fields if getattr(result, name) != result.discounted_payback_years]
+    """Return the payback fields to show beside the discounted payback because they differ.
+
+    Only in a run of release 0.1.0 is the payback without borrowing another figure.
+    """
+    fields = ["first_break_even_years"] * result.payback_is_owners + ["unfinanced_payback_years"]
+    return [name for name in fields if getattr(result, name) != result.payback_years]
+
+
+def labelled_paybacks(result: Result) -> list[tuple[str, float | None]]:
+    """The same, each with a label short enough for a table's cell."""
+    short = {
+        "first_break_even_years": "first break-even",
+        "unfinanced_payback_years": "without borrowing",
+    }
+    return [(short[name], getattr(result, name)) for name in other_paybacks(result)]
+
+
+def gains(npv: float, currency: str) -> str:
+    return f"{'loses' if npv < 0 else 'gains'} {formatting.money(abs(npv), currency)}"
 
 
 def chance(fraction: float) -> str:

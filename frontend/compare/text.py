@@ -16,21 +16,26 @@ def facilities_verdict(results: list[Result], labels: list[str]) -> str:
     named: list[tuple[Any, str]] = list(zip(results, labels, strict=True))
     richest, name = max(named, key=lambda pair: pair[0].npv)
     worth = formatting.money(abs(richest.npv), richest.run.currency)
-    paying = [pair for pair in named if pair[0].discounted_payback_years is not None]
+    most = f"{'loses least' if richest.npv < 0 else 'gains most'}, {worth} in today's money"
+    if not richest.payback_is_owners:
+        most += " as financed"
+    paying = [pair for pair in named if pair[0].payback_years is not None]
     if not paying:
-        return f"None of these pays back; {name} loses least, {worth} in today's money."
-    quickest, its_name = min(paying, key=lambda p: (p[0].discounted_payback_years, -p[0].npv))
-    soonest = (
-        f"{its_name} pays back soonest ({formatting.payback(quickest.discounted_payback_years)})"
-    )
-    alike = {formatting.payback(result.discounted_payback_years) for result, _ in paying}
-    if len(paying) > 1 and len(alike) == 1 and not any(r.financed for r, _ in paying):
+        return f"None of these pays back; {name} {most}."
+    quickest, its_name = min(paying, key=lambda p: (p[0].payback_years, -p[0].ranked_npv))
+    soonest = f"{its_name} pays back soonest ({formatting.payback(quickest.payback_years)})"
+    alike = {formatting.payback(result.payback_years) for result, _ in paying}
+    if (
+        len(paying) > 1
+        and len(alike) == 1
+        and not (quickest.financed and quickest.payback_is_owners)
+    ):
         some = "All" if len(paying) == len(named) else f"{len(paying)} of these"
-        return f"{some} pay back in {alike.pop()}; {name} gains most, {worth} in today's money."
+        return f"{some} pay back in {alike.pop()}; {name} {most}."
     if quickest.financed and quickest.unfinanced_payback_years is None:
         soonest = f"{soonest[:-1]}, thanks to its borrowing)"
     who = " and" if quickest is richest else f", but {name}"
-    return f"{soonest}{who} gains most, {worth} in today's money."
+    return f"{soonest}{who} {most}."
 
 
 def runs_verdict(moves: list[runs.Move], before: Run, after: Run) -> str:

@@ -147,13 +147,15 @@ def weighted_ranking_page(request: PortfolioRequest) -> HttpResponse:
         filters=filters.form,
         best=scored[0] if scored else None,
         shares=[(weighted_ranking.CRITERIA[name].label, share) for name, share in shares.items()],
-        any_at_once=any(each.result.discounted_payback_years == 0 for each in page),
         chart=scored and charts.scores_figure(list(page)),
         page=page,
         rows=[
             {
                 **{"scored": each, "url": _link(each.result)},
-                "cells": [(format_field(each.result, n), each.points[n]) for n in shares],
+                "cells": [
+                    (format_field(each.result, weighted_ranking.field_of(name)), each.points[name])
+                    for name in shares
+                ],
             }
             for each in page
         ],

@@ -52,5 +52,4 @@ def sizing_page(request: PortfolioRequest) -> HttpResponse:
         run=runs.filter(pk=outcome["run"]).first() if outcome else None,
         active_run=runs.filter(status__in=UNFINISHED).first(),
         page=page,
-        any_at_once=any(each.discounted_payback_years == 0 for each in page),
     )

@@ -109,16 +109,17 @@ def plan_page(request: PortfolioRequest, pk: int) -> HttpResponse:
     currency, answer = plan.run.currency, dict[str, Any]()
     if outcome := plan.outcome:
         totals, page = outcome.totals, page_of(request, outcome.projects)
-        budget = totals.capital_cost if plan.goal == PlanGoal.CHEAPEST else totals.budget or 0
+        budget = totals.budget_cost if plan.goal == PlanGoal.CHEAPEST else totals.budget or 0
         answer = {
             "outcome": outcome,
             "totals": totals,
             "chosen_buildings": len({each.building_id for each in outcome.projects}),
             "page": page,
             "rows": _with_results(plan, list(page)),
-            "any_at_once": any(each.discounted_payback_years == 0 for each in page),
             "borrows": plan.run.results.filter(
-                pk__in=[each.result_id for each in outcome.projects], financed=True
+                pk__in=[each.result_id for each in outcome.projects],
+                financed=True,
+                unfinanced_npv=None,  # A run of release 0.1.0, whose paybacks count on borrowing.
             ).exists(),
             "verdict": verdicts.plan_verdict(plan, outcome),
             "gap": verdicts.gap_verdict(plan, outcome),

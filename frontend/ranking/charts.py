@@ -20,7 +20,7 @@ class Measure:
 
 MEASURES = {
     "npv": Measure("Net present value", formatting.money),
-    "discounted_payback_years": Measure("Discounted payback", lambda v, _: formatting.payback(v)),
+    "payback_years": Measure("Discounted payback", lambda v, _: formatting.payback(v)),
     "lcoe_per_kwh": Measure("Cost of a kWh (LCOE)", lambda v, c: formatting.money(v, c, 3)),
     "avoided_co2_t": Measure("Avoided CO₂", lambda v, _: f"{formatting.figure(v, 2)} t"),
 }
@@ -41,9 +41,7 @@ def overview_figure(
         ("Pays back", True, style.BLUE),
         ("Does not pay back", False, style.GREY),
     ):
-        rows = [
-            i for i, r in enumerate(results) if (r.discounted_payback_years is not None) == pays
-        ]
+        rows = [i for i, r in enumerate(results) if (r.payback_years is not None) == pays]
         if rows:
             traces.append(
                 {

@@ -34,7 +34,7 @@ class Pin:
     building: str
     latitude: float
     longitude: float
-    discounted_payback_years: float | None
+    payback_years: float | None
     npv: float
     url: str
 
@@ -107,14 +107,14 @@ def _marks(pins: Sequence[Pin], band: int, size: int, currency: str) -> dict[str
         "marker": {
             "color": RANK_COLOURS[band],
             "size": size,
-            "symbol": ["square" if p.discounted_payback_years is None else "circle" for p in pins],
+            "symbol": ["square" if p.payback_years is None else "circle" for p in pins],
             "line": {"color": "white" if band < DARK_BANDS else style.MUTED, "width": 0.8},
         },
         "customdata": [pin.url for pin in pins],
         "hoverinfo": "text",
         "hovertext": [
             f"<b>{formatting.number(pin.rank)}. {style.text(pin.building, 40)}</b><br>"
-            f"Discounted payback: {formatting.payback(pin.discounted_payback_years)}<br>"
+            f"Discounted payback: {formatting.payback(pin.payback_years)}<br>"
             f"Net present value: {formatting.money(pin.npv, currency)}"
             for pin in pins
         ],
@@ -148,7 +148,7 @@ def map_page(request: PortfolioRequest) -> HttpResponse:
         query=query,
         figure=pins and map_figure(pins, everything.count(), run.currency),
         placed_count=len(pins),
-        paying_count=sum(pin.discounted_payback_years is not None for pin in pins),
+        paying_count=sum(pin.payback_years is not None for pin in pins),
         numbered=pins[:MAX_NUMBERED],
         unplaced=unplaced[:MAX_UNPLACED_SHOWN],
         unplaced_count=len(unplaced),
@@ -163,7 +163,7 @@ def map_page(request: PortfolioRequest) -> HttpResponse:
 
 def _pins(rows: QuerySet[Result], link: Callable[[Any], str]) -> list[Pin]:
     """One pin a building, for its best project among `rows`, which come best first."""
-    fields = ("rank", "building", "latitude", "longitude", "discounted_payback_years", "npv")
+    fields = ("rank", "building", "latitude", "longitude", "payback_years", "npv")
     return [
         Pin(url=link(row), **{name: getattr(row, name) for name in fields})
         for row in _best_of_each_building(rows, *fields)

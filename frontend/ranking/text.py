@@ -9,27 +9,31 @@ from portfolio.screening.ranking import Totals
 
 
 def ranking_verdict(totals: Totals, best: Result, currency: str) -> str:
-    if best.discounted_payback_years is None:
+    if best.payback_years is None:
         if totals.count == 1:
             return f"{best.building} does not pay back on these assumptions."
+        order = "by least loss, which favours small systems"
+        if best.is_ranked_for_cash:
+            order = "nearest first, with the price at which each would"
         return (
             f"None of {formatting.number(totals.count)} {totals.noun} pays back on these "
-            "assumptions. They are listed by least loss, which favours small systems, so the "
-            "first is not a recommendation."
+            f"assumptions. They are listed {order}, so the first is not a recommendation."
         )
     which = f"“{best.project_label}” " if totals.count > totals.buildings else ""
-    first = f"Build {which}at {best.building} first: it {pays_back(best.discounted_payback_years)}"
+    first = f"Build {which}at {best.building} first: it {pays_back(best.payback_years)}"
     if best.financed and best.unfinanced_payback_years is None:
         first += ", but only thanks to its borrowing"
-    one = totals.paying == 1
+    if not best.payback_is_owners:
+        first += " if bought for cash"
+    one, gain = totals.paying == 1, "lose" if totals.npv < 0 else "gain"
     count = (
         f"{formatting.number(totals.paying)} of {formatting.number(totals.count)} {totals.noun} "
         f"{'pays' if one else 'pay'} back"
     )
     return (
         f"{first}. {f'In all, {count}; for' if totals.count > 1 else 'For'} "
-        f"{rough_money(totals.capital_cost, currency)} {'it' if one else 'they'} would gain "
-        f"{rough_money(totals.npv, currency)} in today's money and avoid "
+        f"{rough_money(totals.capital_cost, currency)} {'it' if one else 'they'} would {gain} "
+        f"{rough_money(abs(totals.npv), currency)} in today's money and avoid "
         f"{formatting.figure(totals.avoided_co2_t, 2)} tonnes of CO₂."
     )
 

@@ -41,12 +41,13 @@ CLOSE_YEARS = 0.1
 COLUMNS = (
     ("rank", "Rank", "", False, True),
     ("building", "Facility", "", False, True),
-    ("discounted_payback_years", "Discounted payback", "", False, True),
+    ("payback_years", "Discounted payback", "", False, True),
     ("npv", "Net present value", "", True, True),
     ("lcoe_per_kwh", "LCOE", "per kWh", False, True),
     ("avoided_co2_t", "Avoided CO₂", "tonnes", True, True),
     ("size_kw", "Size", "kW", True, False),
     ("capital_cost", "Price", "", False, False),
+    ("highest_price", "Highest price", "that pays", True, False),
     ("first_year_saving", "Saving", "in year 1", True, False),
     ("grade", "Data", "grade", False, False),
 )
@@ -132,11 +133,14 @@ def _ranking(request: PortfolioRequest, run: Run) -> dict[str, Any]:
     shapes = load_shapes()
     study = latest_study(run)
     bands = bands_by_result(study, [*results, best] if best else [])
-    soonest = best.discounted_payback_years if best else None
+    soonest = best.payback_years if best else None
     paybacks, close_count = _paybacks(filters.qs, soonest or 0)
     is_spread = soonest is not None and page.paginator.count > MAX_BARS
     grades = {each.grade for each in results} - {Grade.NO_LOAD}
+    for_cash = not everything.filter(unfinanced_npv=None).exists()
+    shown = {"grade": bool(grades), "highest_price": for_cash}
     return {
+        "for_cash": for_cash,
         "verdict": best and ranking_verdict(totals, best, run.currency),
         "best": best,
         "best_url": best and link(best),
@@ -149,9 +153,7 @@ def _ranking(request: PortfolioRequest, run: Run) -> dict[str, Any]:
         "any_ranked": bool(best) or everything.exists(),
         "filters": filters.form,
         "ordering": ordering,
-        "headings": [
-            _heading(ordering, *column) for column in COLUMNS if grades or column[0] != "grade"
-        ],
+        "headings": [_heading(ordering, *each) for each in COLUMNS if shown.get(each[0], True)],
         "page": page,
         "rows": [
             {
@@ -180,12 +182,12 @@ def _paybacks(rows: QuerySet[Result], soonest_years: float) -> tuple[dict[str, i
     """Count the rows in each span of payback, and those close behind the soonest."""
     edges = PAYBACK_EDGES_YEARS
     spans = {
-        f"{low}–{high}": Q(discounted_payback_years__gte=low, discounted_payback_years__lt=high)
+        f"{low}–{high}": Q(payback_years__gte=low, payback_years__lt=high)
         for low, high in pairwise(edges)
     }
-    spans[f"{edges[-1]}+"] = Q(discounted_payback_years__gte=edges[-1])
-    spans["never"] = Q(discounted_payback_years__isnull=True)
-    spans["close"] = Q(discounted_payback_years__lte=soonest_years + CLOSE_YEARS)
+    spans[f"{edges[-1]}+"] = Q(payback_years__gte=edges[-1])
+    spans["never"] = Q(payback_years__isnull=True)
+    spans["close"] = Q(payback_years__lte=soonest_years + CLOSE_YEARS)
     counts = rows.aggregate(**{name: Count("pk", filter=span) for name, span in spans.items()})
     close_count = counts.pop("close") - 1
     return counts, close_count

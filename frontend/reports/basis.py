@@ -62,9 +62,9 @@ METHOD = (
     ),
     (
         "Discounted payback",
-        "The time at which the discounted running total turns positive and stays so. The first "
-        "break-even is an earlier crossing that a later cost undoes. “At once” means that a "
-        "project is borrowed for and never out of pocket.",
+        "The time at which the discounted running total turns positive and stays so, as if the "
+        "project were bought for cash; runs of release 0.1.0 count their financing. The first "
+        "break-even is an earlier crossing that a later cost undoes.",
     ),
     (
         "LCOE",

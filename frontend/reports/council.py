@@ -6,7 +6,7 @@ from typing import Any
 from reportlab.platypus import CondPageBreak, KeepTogether, PageBreak
 
 from frontend.common.style import MAX_BARS
-from frontend.common.text import LABELS, MEANINGS, deadline_note, format_field, other_paybacks
+from frontend.common.text import LABELS, MEANINGS, deadline_note, format_field, labelled_paybacks
 from frontend.compare.charts import overlay_figure
 from frontend.ranking.charts import MEASURES, overview_figure
 from frontend.ranking.text import ranking_verdict
@@ -59,7 +59,7 @@ def council_pdf(report: Report, run: Run, report_progress: Progress) -> tuple[by
 def _chosen_ids(report: Report, ranked: Sequence[Result]) -> list[int]:
     if report.plan and report.plan.outcome:
         return [each.result_id for each in report.plan.outcome.projects]
-    return [each.pk for each in ranked if each.discounted_payback_years is not None]
+    return [each.pk for each in ranked if each.payback_years is not None]
 
 
 def _summary(
@@ -107,7 +107,10 @@ def _summary(
         first = ranked[:FIRST_PROJECTS]
         yield text(f"Cumulative cash flow of the first {len(first)}, discounted", "heading")
         yield chart(overlay_figure(first, selection.labels(first)), width, 230)
-        yield text("A project has paid back once its line stays above zero.", "note")
+        note = "The lines are as financed; paybacks and ranks are as if bought for cash."
+        if all(each.payback_is_owners for each in first):
+            note = "A project has paid back once its line stays above zero."
+        yield text(note, "note")
     yield text("How far to rely on it", "heading")
     if changed := _changed(run, ranked):
         yield text(changed, "point")
@@ -173,15 +176,11 @@ def _ranking(run: Run, ranked: list[Result], width: float) -> Iterator[Flowable]
 
 
 def _payback(result: Result) -> list[str]:
-    short = {
-        "first_break_even_years": "first break-even",
-        "unfinanced_payback_years": "without borrowing",
-    }
     others = (
-        f"{short[name]}: {format_field(result, name).replace(' ', NO_BREAK)}"
-        for name in other_paybacks(result)
+        f"{label}: {formatting.payback(years).replace(' ', NO_BREAK)}"
+        for label, years in labelled_paybacks(result)
     )
-    return [format_field(result, "discounted_payback_years"), *others]
+    return [format_field(result, "payback_years"), *others]
 
 
 def _sheets(

@@ -46,12 +46,12 @@ def plan_section(plan: Plan, width: float) -> Iterator[Flowable]:
             [
                 str(year.calendar_year),
                 formatting.number(year.projects),
-                money(year.capital_cost),
+                money(year.budget_cost),
                 money(year.budget),
             ]
             for year in outcome.years
         ]
-        headings = ["Year", "Projects", "Price", "Budget"]
+        headings = ["Year", "Projects", "Spent", "Budget"]
         yield blocks.table(headings, rows, (1, 1, 1, 1), width, numbers=(1, 2, 3))
     for fund in outcome.funds:
         yield text(f"{fund.name}: draws {money(fund.drawn)} of {money(fund.available)}.", "point")
@@ -63,7 +63,7 @@ def plan_section(plan: Plan, width: float) -> Iterator[Flowable]:
 
 def _alternatives(plan: Plan, outcome: PlanOutcome, width: float) -> Iterator[Flowable]:
     currency, totals = plan.run.currency, outcome.totals
-    budget = totals.capital_cost if plan.goal == PlanGoal.CHEAPEST else totals.budget
+    budget = totals.budget_cost if plan.goal == PlanGoal.CHEAPEST else totals.budget
     for title, about, figure in (
         (
             "What more budget buys",
@@ -92,7 +92,7 @@ def _terms(plan: Plan) -> Iterator[str]:
     yield f"Its goal is {goal[0].lower()}{goal[1:]}."
     if (budget := plan.limits.total_budget) is not None:
         amount = formatting.money(budget, plan.run.currency)
-        yield f"The budget of {amount} limits the price before grants, credits and borrowing."
+        yield f"The budget of {amount} limits what is spent or borrowed before operation."
     if plan.co2_target_t:
         yield f"It must avoid {formatting.figure(plan.co2_target_t)} tonnes of CO₂."
     if plan.max_payback_years is not None:
@@ -109,7 +109,7 @@ def _projects(outcome: PlanOutcome, currency: str, width: float) -> Iterator[Flo
         return [
             "–" if each.size_kw is None else f"{formatting.figure(each.size_kw)} kW",
             formatting.money(each.capital_cost, currency),
-            formatting.payback(each.discounted_payback_years),
+            formatting.payback(each.payback_years),
             formatting.money(each.npv, currency),
             f"{formatting.figure(each.avoided_co2_t, 2)} t",
         ]
@@ -132,10 +132,6 @@ def _projects(outcome: PlanOutcome, currency: str, width: float) -> Iterator[Flo
     headings += ["Discounted payback", "Net present value", "Avoided CO₂"]
     shares = (6.5, 24, 17, 11, 13, 11, 13, 11)
     yield blocks.table(headings, rows, shares, width, numbers=range(3, 8), total=True)
-    if any(each.discounted_payback_years == 0 for each in shown):
-        yield text(
-            "“At once” means that a project is borrowed for and never out of pocket.", "note"
-        )
     if len(shown) < len(outcome.projects):
         yield text(f"These are the first {len(shown)}; the plan's workbook holds them all.", "note")
     for each in shown:

@@ -20,7 +20,7 @@ from portfolio.screening.technologies.registry import technology_of
 MAX_WARNINGS, MAX_INCENTIVES = 6, 5
 MAX_CHARACTERS = 300
 GUTTER = 12
-HEADLINE = ("discounted_payback_years", "npv", "lcoe_per_kwh", "avoided_co2_t")
+HEADLINE = ("payback_years", "npv", "lcoe_per_kwh", "avoided_co2_t")
 Pairs = list[tuple[str, str]]
 
 
@@ -103,13 +103,15 @@ def _range(result: Result, bands: Bands | None) -> Iterator[str]:
 
 
 def _headline(result: Result, name: str) -> tuple[str, str, str]:
-    others = other_paybacks(result) if name == "discounted_payback_years" else []
+    others = other_paybacks(result) if name == "payback_years" else []
     beside = " ".join(f"{LABELS[each]}: {format_field(result, each)}." for each in others)
+    if not result.payback_is_owners:
+        beside = {"payback_years": "As if bought for cash.", "npv": "As financed."}.get(name, "")
     return LABELS[name], format_field(result, name), beside or MEANINGS[name]
 
 
 def _simple_payback_mark(result: Result) -> list[dict[str, object]]:
-    if not (years := result.simple_payback_years):
+    if not (result.payback_is_owners and (years := result.simple_payback_years)):
         return []
     words = f"Simple payback: {formatting.payback(years)}"
     return [{"text": words, "x": years, "y": 0, "ay": 60}]

@@ -43,10 +43,13 @@ COLUMNS = (
     ("irr", "IRR", PERCENT),
     ("mirr", "MIRR", PERCENT),
     ("simple_payback_years", "Simple payback, years", "0.0"),
-    ("discounted_payback_years", "Discounted payback, years", "0.0"),
+    ("payback_years", "Discounted payback, years", "0.0"),
     ("first_break_even_years", "First break-even, years", "0.0"),
     ("avoided_co2_t", "Avoided CO₂, t", "#,##0.0"),
     ("grade", "Data grade", ""),
+    ("budget_cost", "Needed from the budget, ¤", MONEY),
+    ("highest_price", "Highest price that pays, ¤", MONEY),
+    ("discounted_payback_years", "Payback as financed, years", "0.0"),
 )
 NAME_COLUMNS = 2  # The columns ahead of the figures.
 SUMMED = ("size_kw", "annual_kwh", "capital_cost", "first_year_saving", "npv", "avoided_co2_t")
@@ -211,6 +214,8 @@ def _run_caption(result: Result) -> str:
 
 def _cell_value(result: Result | Metrics, field: str) -> Any:
     value = getattr(result, field)
+    if field == "highest_price" and isinstance(result, Result) and not result.is_ranked_for_cash:
+        return None
     if value is None and field != "rank":
         return "never" if field.endswith("_years") else "none"
     return value

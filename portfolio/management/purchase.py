@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from engine.planning import Limits, Selection, choose
+from engine.planning import Limits, Selection, choose, exact_sum
 from portfolio.analysis.plans.bundles import formulate
 from portfolio.analysis.plans.candidates import undated_candidates
 from portfolio.analysis.plans.verdicts import shortlist_verdict
@@ -18,19 +18,23 @@ class Purchase:
     """`selected` holds one answer for each ranked result.
 
     The selection's NPV is `overlap_npv` below the sum of theirs, as it prices them together.
+    Its cost is what the budget limits; `capital_cost` is the sum of their installed prices.
     """
 
     budget: float
     selection: Selection
     selected: tuple[bool, ...]
+    capital_cost: float
     overlap_npv: float
     shortlisted: tuple[str, ...]
 
     def summary(self) -> dict[str, object]:
-        names = ("capital_cost", "npv", "avoided_co2_t", "gap_fraction")
-        totals = {name: getattr(self.selection, name) for name in names}
+        names = ("npv", "avoided_co2_t", "gap_fraction")
+        totals = {"capital_cost": self.capital_cost}
+        totals |= {name: getattr(self.selection, name) for name in names}
         joint = {"overlap_npv": self.overlap_npv, "shortlisted": list(self.shortlisted)}
-        return {"budget": self.budget, "projects": sum(self.selected), **totals, **joint}
+        spent = {"budget_cost": self.selection.capital_cost}
+        return {"budget": self.budget, "projects": sum(self.selected), **totals, **joint, **spent}
 
     def sentence(self, currency: str) -> str:
         plan = self.selection
@@ -61,6 +65,7 @@ def best_purchase(ranked: list[Result], cases: Iterable[Case], limits: Limits) -
         budget=limits.budget or 0.0,
         selection=selection,
         selected=tuple(id(result) in selected for result in ranked),
+        capital_cost=exact_sum(each.price for each in chosen),
         overlap_npv=math.fsum(each.overlap_npv for each in chosen),
         shortlisted=problem.shortlisted,
     )

@@ -24,12 +24,22 @@ def common_warnings(ranked: list[Result]) -> list[str]:
 
 
 def ranking_table(ranked: list[Result], currency: str, purchase: Purchase | None) -> str:
-    paying = sum(result.discounted_payback_years is not None for result in ranked)
-    header = ("Rank", "Facility", "kW", "Price", "Payback", "NPV", "LCOE/kWh", "t CO2")
+    paying = sum(result.payback_years is not None for result in ranked)
+    header = (
+        "Rank",
+        "Facility",
+        "kW",
+        "Price",
+        "Payback",
+        "NPV",
+        "LCOE/kWh",
+        "t CO2",
+        "Pays up to",
+    )
     rows: list[Any] = [header]
     for result, label in zip(ranked, row_labels(ranked), strict=True):
         figures: Any = result
-        lcoe = result.lcoe_per_kwh
+        lcoe, highest = result.lcoe_per_kwh, result.highest_price
         rows.append(
             (
                 str(result.rank),
@@ -41,10 +51,11 @@ def ranking_table(ranked: list[Result], currency: str, purchase: Purchase | None
                 )
                 + ("*" if "size_kw" in result.assumed else " "),
                 formatting.money(figures.capital_cost, currency),
-                formatting.payback(result.discounted_payback_years),
+                formatting.payback(result.payback_years),
                 formatting.money(figures.npv, currency),
                 "none" if lcoe is None else formatting.money(lcoe, currency, 3),
                 formatting.number(figures.avoided_co2_t),
+                "none" if highest is None else formatting.money(highest, currency),
             )
         )
     noun = plural_noun(len(ranked), len({result.building_id for result in ranked}))
@@ -61,5 +72,8 @@ def ranking_table(ranked: list[Result], currency: str, purchase: Purchase | None
         )
         for row in rows
     ]
-    legend = "Payback is discounted and lasting. * marks an assumed size."
+    legend = (
+        "Payback is discounted and lasting. It and the highest price that pays are as if bought "
+        "for cash.\nNPV is as financed. * marks an assumed size."
+    )
     return "\n".join([*lead, "", *lines, "", legend, ""])

@@ -2,6 +2,9 @@
 
 Money is in the currency of the plan's run. Years count from 0, the plan's first, and every net
 present value is discounted to that year at its own project's rate.
+
+`capital_cost` is the installed price and `budget_cost` what a budget limits, but the points of a
+curve hold the latter as their `capital_cost`. The two paybacks are as in `Result`.
 """
 
 from dataclasses import dataclass
@@ -38,9 +41,11 @@ class PlannedProject:
     size_kw: float | None
     annual_kwh: float | None
     capital_cost: float
+    budget_cost: float
     first_year_saving: float
     npv: float
     discounted_payback_years: float | None
+    payback_years: float | None
     avoided_co2_t: float
     must_build: bool
     forgone: tuple[str, ...]
@@ -61,10 +66,12 @@ class PlanTotals:
     size_kw: float
     annual_kwh: float
     capital_cost: float
+    budget_cost: float
     first_year_saving: float
     npv: float
     avoided_co2_t: float
     discounted_payback_years: float | None
+    payback_years: float | None
     budget: float | None
     unspent: float | None
 
@@ -77,6 +84,7 @@ class PlanYear:
     calendar_year: int
     budget: float
     capital_cost: float
+    budget_cost: float
     projects: int
 
 

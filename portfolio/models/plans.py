@@ -49,7 +49,8 @@ class Plan(Record):
         null=True,
         blank=True,
         unit="¤",
-        help_text="It limits the installed price, before grants, credits and borrowing.",
+        help_text="It limits what you spend or borrow before operation: the price of what you "
+        "own, and your one-off costs and fees at construction.",
     )
     co2_target_t = QuantityField(
         "CO₂ target",
@@ -64,7 +65,7 @@ class Plan(Record):
         blank=True,
         high=100,
         unit="years",
-        help_text="Projects with a longer discounted payback are left out.",
+        help_text="Projects with a longer discounted payback, bought for cash, are left out.",
     )
     yearly_budgets = VersionedJSONField(
         default=list,

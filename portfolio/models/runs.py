@@ -2,10 +2,12 @@
 
 from functools import cached_property
 
+import numpy as np
 from django.conf import settings
 from django.db import models
 
-from engine.finance import Ledger
+from engine.checks import Floats
+from engine.finance import Ledger, Metrics
 from portfolio.models.jobs import UNFINISHED, Status
 from portfolio.models.kinds import KINDS, ProjectKind
 from portfolio.models.needs import WHOLE_BUILDING, Needs, project_label
@@ -62,6 +64,9 @@ class Result(models.Model):
 
     The best of each set of alternatives has a `rank`, and the others have none. The ids are plain
     numbers, so that deleting a building leaves its past results whole.
+
+    `payback_years` is what its run ranked by, and the "Discounted payback" of pages and filters:
+    the payback as if bought for cash or, in a run of release 0.1.0, the owner's.
     """
 
     run = models.ForeignKey(Run, on_delete=models.CASCADE, related_name="results")
@@ -90,6 +95,10 @@ class Result(models.Model):
     first_break_even_years = models.FloatField(null=True)
     financed = models.BooleanField(default=False)
     unfinanced_payback_years = models.FloatField(null=True)
+    unfinanced_npv = models.FloatField(null=True)
+    payback_years = models.FloatField(null=True)
+    budget_cost = models.FloatField(null=True)
+    highest_price = models.FloatField(null=True)
     lcoe_per_kwh = models.FloatField(null=True)
     avoided_co2_t = models.FloatField(null=True)
     grade = models.CharField(max_length=1, blank=True, choices=Grade)
@@ -134,6 +143,39 @@ class Result(models.Model):
     @property
     def project_label(self) -> str:
         return project_label(self.project, self.needs.meter_name)
+
+    @property
+    def is_ranked_for_cash(self) -> bool:
+        """False in a run of release 0.1.0, which went by the owner's cash flow."""
+        return self.unfinanced_npv is not None
+
+    @property
+    def ranked_npv(self) -> float:
+        """The NPV of the cash flow behind `payback_years`."""
+        npv = self.unfinanced_npv if self.is_ranked_for_cash else self.npv
+        assert npv is not None
+        return npv
+
+    @property
+    def ranked_cash_flow(self) -> Floats:
+        """The yearly net cash flow behind `payback_years`."""
+        net = self.detail.get("unfinanced_cash_flow")
+        return np.array(net) if net else self.ledger.total()
+
+    @property
+    def payback_is_owners(self) -> bool:
+        """Whether `payback_years` is that of the ledger, so that the other metrics go with it."""
+        return self.ranked_npv == self.npv
+
+    def payback_of(self, metrics: Metrics) -> float | None:
+        """The counterpart of `payback_years` in another appraisal of this project."""
+        if self.is_ranked_for_cash:
+            return metrics.unfinanced_payback_years
+        return metrics.discounted_payback_years
+
+    @property
+    def highest_price_per_kw(self) -> float | None:
+        return self.highest_price / self.size_kw if self.highest_price and self.size_kw else None
 
     @cached_property
     def ledger(self) -> Ledger:

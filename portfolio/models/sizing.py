@@ -29,6 +29,7 @@ class BestSize(Record):
     self_consumption_fraction = models.FloatField(null=True)
     npv = models.FloatField(null=True)
     discounted_payback_years = models.FloatField(null=True)
+    payback_years = models.FloatField(null=True)  # As in `Result`.
     avoided_co2_t = models.FloatField(null=True)
     former_size_kw = models.FloatField(null=True)
     former_npv = models.FloatField(null=True)

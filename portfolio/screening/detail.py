@@ -24,6 +24,7 @@ def describe(evaluation: Evaluation) -> dict[str, Any]:
         "price_index": price_index.tolist(),
         "ownership": appraisal.proposal.financing.ownership,
         "ledger": appraisal.ledger.to_data(),
+        "unfinanced_cash_flow": appraisal.cash_ledger and appraisal.cash_ledger.total().tolist(),
         "metrics": to_json_data(appraisal.metrics),
         "assumptions": to_json_data(evaluation.notes.assumptions, list[Assumption]),
         "incentives": to_json_data(appraisal.incentives, tuple[IncentiveOutcome, ...]),

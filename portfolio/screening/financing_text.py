@@ -68,7 +68,8 @@ def _describe_contract(financing: Financing, currency: str) -> str:
     }[financing.after_contract]
     return (
         f"A provider owns the system and {price} for {_years(financing.contract_years)}"
-        f"{f', changing by {formatting.share(growth)} a year' if growth else ''}; then {then}."
+        f"{f', changing by {formatting.share(growth)} a year' if growth else ''}; then {then}. "
+        f"{financing.describe_cost_split()}"
     )
 
 

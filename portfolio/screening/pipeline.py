@@ -112,6 +112,7 @@ def proposal_for(
         costs=replace(
             design.costs,
             running_per_year=other.per_year,
+            host_pays_running_per_year=True,
             one_offs=design.costs.one_offs + other.one_offs,
             residual_value=other.residual_value,
             property_tax_fraction=finance.property_tax_fraction,

@@ -83,15 +83,15 @@ class RankingFilter(filters.FilterSet):
         label="Pays back",
     )
     max_payback_years = filters.NumberFilter(
-        "discounted_payback_years", "lte", min_value=0, max_value=1000, label="Pays back within"
+        "payback_years", "lte", min_value=0, max_value=1000, label="Pays back within"
     )
-    ordering = Ordering(fields=SORTABLE)
+    ordering = Ordering(fields=(*SORTABLE, "payback_years"))
 
     def _at_stage(self, rows: QuerySet[Result], name: str, value: str) -> QuerySet[Result]:
         return rows.alias(present_stage=_present_stage()).filter(present_stage=value)
 
     def _pays_back(self, rows: QuerySet[Result], name: str, value: bool) -> QuerySet[Result]:
-        return rows.filter(discounted_payback_years__isnull=not value)
+        return rows.filter(payback_years__isnull=not value)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,7 +121,7 @@ def plural_noun(rows: int, buildings: int) -> str:
 
 
 def totals(rows: QuerySet[Result]) -> Totals:
-    paying = Q(discounted_payback_years__isnull=False)
+    paying = Q(payback_years__isnull=False)
     names = ("size_kw", "capital_cost", "npv", "avoided_co2_t")
     sums: dict[str, Any] = rows.aggregate(
         count=Count("pk"),

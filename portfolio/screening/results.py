@@ -1,18 +1,17 @@
-"""Results: what is kept of each evaluation, and the order in which they rank."""
+"""Results: what is kept of each evaluation."""
 
 import logging
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from engine import billing
 from engine.checks import InputError
-from engine.finance import Appraisal, ranking_key
+from engine.finance import Appraisal
+from engine.finance.price import break_even_price
 from portfolio.common import formatting
 from portfolio.data.snapshot import unsaved
 from portfolio.models import Project, Result
-from portfolio.screening.alternatives import independent
 from portfolio.screening.assumed_size import limit_warnings
 from portfolio.screening.case import Case
 from portfolio.screening.detail import describe
@@ -50,6 +49,9 @@ RESULT_FIELDS = (
     "use_type",
     "department",
     "roof_capacity_kw",
+    "budget_cost",
+    "highest_price",
+    "unfinanced_npv",
 )
 # A run also gives each result its ranges.
 RUN_FIELDS = (*RESULT_FIELDS, *RANGE_FIELDS)
@@ -62,6 +64,7 @@ _FROM_METRICS = (
     "discounted_payback_years",
     "first_break_even_years",
     "unfinanced_payback_years",
+    "unfinanced_npv",
     "lcoe_per_kwh",
     "avoided_co2_t",
     "financed",
@@ -123,7 +126,13 @@ def appraisal_figures(appraisal: Appraisal, has_self_consumption: bool) -> dict[
     annual_kwh, used_kwh = float(operation.generation_kwh[0]), float(operation.self_consumed_kwh[0])
     share = used_kwh / annual_kwh if has_self_consumption and annual_kwh else None
     metrics = {name: getattr(appraisal.metrics, name) for name in _FROM_METRICS}
-    return metrics | {"annual_kwh": annual_kwh, "self_consumption_fraction": share}
+    return metrics | {
+        "annual_kwh": annual_kwh,
+        "self_consumption_fraction": share,
+        "payback_years": appraisal.metrics.unfinanced_payback_years,
+        "budget_cost": appraisal.proposal.budget_cost,
+        "highest_price": break_even_price(appraisal),
+    }
 
 
 def _ranges(evaluation: Evaluation) -> dict[str, Any]:
@@ -183,17 +192,3 @@ def _demand_prices_energy(tariff: billing.Tariff) -> bool:
         for period in tariff.energy_periods
         for tier in period.tiers
     )
-
-
-def rank(results: Iterable[Result]) -> list[Result]:
-    """Number the best of each set of alternatives, and return those, best first."""
-    ranked = independent(sorted((each for each in results if not each.error), key=_order))
-    for number, result in enumerate(ranked, start=1):
-        result.rank = number
-    return ranked
-
-
-def _order(result: Result) -> tuple[Any, ...]:
-    assert result.npv is not None
-    key = ranking_key(discounted_payback_years=result.discounted_payback_years, npv=result.npv)
-    return (*key, result.building_id, result.project_id or 0)

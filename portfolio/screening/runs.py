@@ -17,7 +17,8 @@ from portfolio.jobs import queue
 from portfolio.models import UNFINISHED, Job, Portfolio, Result, Run, Scenario, Status
 from portfolio.screening.cache import EarlierResults
 from portfolio.screening.case import Case, Screening
-from portfolio.screening.results import rank, screen_case
+from portfolio.screening.order import RANK_FIELDS, rank
+from portfolio.screening.results import screen_case
 from portfolio.screening.technologies.registry import technology_of
 
 BATCH_BUILDINGS = 100
@@ -109,8 +110,7 @@ def _store(run: Run, results: list[Result], report_progress: queue.Progress) -> 
 def _finish_if_complete(run: Run) -> None:
     if run.buildings_done < run.buildings_total:
         return
-    needed = ("run_id", "building_id", "project_id", "error", "npv", "discounted_payback_years")
-    ranked = rank(run.results.only(*needed, "needs_data"))
+    ranked = rank(run.results.only(*RANK_FIELDS))
     with connection.cursor() as cursor:  # `bulk_update` would keep the workers waiting seconds.
         cursor.executemany(
             'UPDATE portfolio_result SET "rank" = %s WHERE id = %s',

@@ -54,6 +54,8 @@ def test_search_batches_sizes_and_evaluates_none_twice():
                 self_consumption_fraction=1,
                 npv=max(90 - abs(kw - 20), 100 - abs(kw - 80)) - abs(facing.tilt_deg - 30),
                 discounted_payback_years=10,
+                unfinanced_payback_years=10,
+                unfinanced_npv=0,
                 avoided_co2_t=kw,
             )
             for kw in sizes

@@ -12,8 +12,9 @@ from portfolio.analysis.lighting import comparison
 from portfolio.data.examples import example_records
 from portfolio.reference.lighting import STUDY_OUTLOOKS, STUDY_SECTORS
 from portfolio.screening.case import Screening
+from portfolio.screening.order import rank
 from portfolio.screening.pipeline import evaluate_case
-from portfolio.screening.results import rank, screen_case
+from portfolio.screening.results import screen_case
 from portfolio.screening.what_if import WhatIf
 
 BANJA_LUKA, TREBINJE = 0, 1

@@ -54,7 +54,7 @@ def break_even_verdict(sweep: Sweep, currency: str) -> str:
 def what_if_verdict(answer: WhatIfComparison, currency: str) -> str:
     npv, years = (
         formatting.money(answer.changed.npv, currency),
-        answer.changed.discounted_payback_years,
+        answer.changed.payback_years,
     )
     change = formatting.money(abs(answer.npv_change), currency)
     moved = f"{change} {'more' if answer.npv_change > 0 else 'less'} than"

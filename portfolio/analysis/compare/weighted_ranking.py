@@ -20,10 +20,11 @@ class Criterion:
     label: str
     more_is_better: bool
     default_weight: float = 0
+    field: str = ""  # That of a result, where it is not the criterion's key.
 
 
 CRITERIA = {
-    "discounted_payback_years": Criterion("Discounted payback", False, 1),
+    "discounted_payback_years": Criterion("Discounted payback", False, 1, "payback_years"),
     "npv": Criterion("Net present value", True, 1),
     "avoided_co2_t": Criterion("Avoided CO₂", True, 1),
     "lcoe_per_kwh": Criterion("Cost of a kWh (LCOE)", False),
@@ -50,6 +51,10 @@ class Scored:
         points = {f"points_{name}": value for name, value in self.points.items()}
         own = {"weighted_rank": self.weighted_rank, "score": self.score, "missing": self.missing}
         return own | points
+
+
+def field_of(criterion: str) -> str:
+    return CRITERIA[criterion].field or criterion
 
 
 def normalise_weights(weights: Mapping[str, float | None]) -> dict[str, float]:
@@ -88,7 +93,7 @@ def rank(
             weighted_rank=place,
             score=scores[i],
             points={name: column[i] for name, column in points.items()},
-            missing=[name for name in used if getattr(results[i], name) is None],
+            missing=[name for name in used if getattr(results[i], field_of(name)) is None],
         )
         for place, i in enumerate(order, start=1)
         if shown is None or results[i].pk in shown
@@ -97,7 +102,7 @@ def rank(
 
 def _criterion_scores(results: Sequence[Result], name: str, scale: str) -> np.ndarray:
     """Score one criterion from 0 to 1. Only "never" and missing values score 0."""
-    values = [getattr(result, name) for result in results]
+    values = [getattr(result, field_of(name)) for result in results]
     if name == "grade":
         values = [Grade.values.index(value) if value else None for value in values]
     merit = np.array(values, dtype=float) * (1 if CRITERIA[name].more_is_better else -1)

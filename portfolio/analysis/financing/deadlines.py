@@ -26,11 +26,12 @@ class AtRisk:
     late_npv: float
     discounted_payback_years: float | None
     late_discounted_payback_years: float | None
+    payback_years: float | None
+    late_payback_years: float | None
 
     @property
     def stops_paying_back(self) -> bool:
-        pays_back = self.discounted_payback_years is not None
-        return pays_back and self.late_discounted_payback_years is None
+        return self.payback_years is not None and self.late_payback_years is None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,6 +65,8 @@ def at_risk(result: Result) -> AtRisk | None:
         late_npv=loss.late_metrics.npv,
         discounted_payback_years=result.discounted_payback_years,
         late_discounted_payback_years=loss.late_metrics.discounted_payback_years,
+        payback_years=result.payback_years,
+        late_payback_years=result.payback_of(loss.late_metrics),
     )
 
 

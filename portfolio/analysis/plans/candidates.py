@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
+from engine.checks import Floats
 from engine.finance import Appraisal, Ledger, appraise_proposal
 from engine.finance.proposal import Proposal
 from engine.planning import Fund, Option
@@ -24,7 +25,7 @@ _BATCH_RESULTS = 200
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Candidate:
-    """One project as an option whose site is its building.
+    """One project as an option whose site is its building, and whose cost is its `budget_cost`.
 
     Without a `proposal` it is the result as screened. `priced_with` holds the measures on whose
     reduced load it was priced, and `overlap_npv` the NPV that it loses to them. `scarce` holds the
@@ -41,32 +42,47 @@ class Candidate:
     priced_with: tuple[Result, ...] = ()
     overlap_npv: float = 0.0
 
+    @property
+    def price(self) -> float:
+        """The installed price, whoever pays it."""
+        price = self.proposal.costs.capital_cost if self.proposal else self.result.capital_cost
+        assert price is not None
+        return price
+
     def pays_back_within(self, max_years: float | None) -> bool:
         years = self.payback_years
         return max_years is None or (years is not None and years <= max_years)
 
 
 def as_screened(result: Result) -> Candidate:
-    assert result.capital_cost is not None
+    assert result.budget_cost is not None
     assert result.npv is not None
     option = Option(
         site=result.building_id,
-        capital_cost=result.capital_cost,
+        capital_cost=result.budget_cost,
         npv=result.npv,
         avoided_co2_t=result.avoided_co2_t or 0.0,
     )
-    return Candidate(option=option, result=result, payback_years=result.discounted_payback_years)
+    return Candidate(option=option, result=result, payback_years=result.payback_years)
 
 
-def ledgers(candidates: Sequence[Candidate]) -> Iterator[tuple[Ledger, float]]:
-    """Yield each one's ledger and discount rate. They are too bulky to keep for every option."""
+def ledgers(candidates: Sequence[Candidate]) -> Iterator[tuple[Ledger, float, Floats]]:
+    """Yield each one's ledger, its discount rate and the net cash flow behind its payback.
+
+    They are too bulky to keep for every option.
+    """
     for start in range(0, len(candidates), _BATCH_RESULTS):
         batch = candidates[start : start + _BATCH_RESULTS]
         stored = Result.objects.only("detail").in_bulk([each.result.pk for each in batch])
         for each in batch:
             result = stored[each.result.pk]
-            ledger = appraise_proposal(each.proposal).ledger if each.proposal else result.ledger
-            yield ledger, result.detail["discount_rate_fraction"]
+            rate = result.detail["discount_rate_fraction"]
+            if each.proposal is None:
+                yield result.ledger, rate, result.ranked_cash_flow
+                continue
+            appraisal = appraise_proposal(each.proposal)
+            for_cash = appraisal.cash_ledger if each.result.is_ranked_for_cash else None
+            yield appraisal.ledger, rate, (for_cash or appraisal.ledger).total()
 
 
 def find_candidates(
@@ -157,7 +173,7 @@ def _options(
             yield Candidate(
                 option=_option(result, appraisal, year, scarce),
                 result=result,
-                payback_years=appraisal.metrics.discounted_payback_years,
+                payback_years=result.payback_of(appraisal.metrics),
                 scheduled=scheduled,
                 proposal=appraisal.proposal,
                 scarce=scarce,
@@ -169,7 +185,7 @@ def _option(result: Result, appraisal: Appraisal, year: int, scarce: Collection[
     proposal = appraisal.proposal
     return Option(
         site=result.building_id,
-        capital_cost=proposal.costs.capital_cost,
+        capital_cost=proposal.budget_cost,
         npv=appraisal.metrics.npv * (1 + proposal.economics.discount_rate_fraction) ** -year,
         avoided_co2_t=appraisal.metrics.avoided_co2_t,
         year=year,
@@ -200,7 +216,7 @@ def priced_after(
     return replace(
         alone,
         option=option,
-        payback_years=appraisal.metrics.discounted_payback_years,
+        payback_years=alone.result.payback_of(appraisal.metrics),
         proposal=appraisal.proposal,
         priced_with=tuple(at_work.values()),
         overlap_npv=alone.option.npv - option.npv,

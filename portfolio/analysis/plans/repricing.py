@@ -29,7 +29,7 @@ def planned_results(
     chosen = _chosen(plan, outcome, results) if results else []
     return [
         (_with_joint_figures(each) if each.priced_with else each.result, ledger)
-        for each, (ledger, _) in zip(chosen, ledgers(chosen), strict=True)
+        for each, (ledger, *_) in zip(chosen, ledgers(chosen), strict=True)
     ]
 
 
@@ -66,7 +66,8 @@ def _with_joint_figures(candidate: Candidate) -> Result:
     assert candidate.proposal is not None
     result = copy(candidate.result)
     has_share = result.self_consumption_fraction is not None
-    for name, value in appraisal_figures(appraise_proposal(candidate.proposal), has_share).items():
+    figures = appraisal_figures(appraise_proposal(candidate.proposal), has_share)
+    for name, value in (figures | {"payback_years": candidate.payback_years}).items():
         if name not in _AS_SCREENED:
             setattr(result, name, value)
     return result

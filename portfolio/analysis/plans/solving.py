@@ -55,7 +55,7 @@ def solve_plan(plan: Plan, report_progress: Callable[[float], None]) -> stored.P
     options, limits = problem.options, problem.limits
     best = planning.choose(options, limits, goal=goal, time_limit_s=plan.time_limit_s, money=money)
     chosen = sorted(problem.chosen(best), key=_build_order)
-    projects, flow = _projects_and_flow(chosen, plan.limits)
+    projects, flow, payback_years = _projects_and_flow(chosen, plan.limits)
     report_progress(0.55)
 
     # A CO2 target has no budget to vary, so its curves are those of the money that it takes.
@@ -66,7 +66,7 @@ def solve_plan(plan: Plan, report_progress: Callable[[float], None]) -> stored.P
     budget_curve = planning.budget_curve(options, limits, goal, best, seconds)
     report_progress(0.8)
     return stored.PlanOutcome(
-        totals=_totals(best, projects, flow, plan.limits.total_budget),
+        totals=_totals(best, projects, flow, payback_years, plan.limits.total_budget),
         buildings=len({each.building_id for each in usable}),
         projects=projects,
         years=_years(projects, limits, first_year),
@@ -112,15 +112,21 @@ def _check_required(
 
 def _projects_and_flow(
     chosen: Sequence[Candidate], limits: Limits
-) -> tuple[tuple[stored.PlannedProject, ...], stored.CombinedCashFlow]:
+) -> tuple[tuple[stored.PlannedProject, ...], stored.CombinedCashFlow, float | None]:
+    """The projects as stored, their combined cash flow, and their payback as if bought for cash."""
     projects, required = [], set(limits.must_build)
-    sums = np.zeros((3, 1))  # Income, spending, and the net flow discounted to the first year.
-    for each, (ledger, rate) in zip(chosen, ledgers(chosen), strict=True):
+    # Income, spending, and the net flow discounted to the first year: as financed, and for cash.
+    sums = np.zeros((4, 1))
+    for each, (ledger, rate, for_cash) in zip(chosen, ledgers(chosen), strict=True):
         option, result, flow = each.option, each.result, cash_flow(ledger, rate)
         end = option.year + len(flow.net)
         sums = np.pad(sums, ((0, 0), (0, max(0, end - sums.shape[1]))))
-        discounted = flow.net * discount_factors(rate, ledger.years) * (1 + rate) ** -option.year
-        sums[:, option.year : end] += (flow.income, flow.spending, discounted)
+        factors, delay = discount_factors(rate, ledger.years), (1 + rate) ** -option.year
+        own = flow.net * factors
+        sums[:, option.year : end] += (
+            *(flow.income, flow.spending),
+            *(own * delay, for_cash * factors * delay),
+        )
         projects.append(
             stored.PlannedProject(
                 result_id=result.pk,
@@ -131,10 +137,12 @@ def _projects_and_flow(
                 year=option.year,
                 size_kw=result.size_kw,
                 annual_kwh=float(ledger.energy_kwh[1]) if each.priced_with else result.annual_kwh,
-                capital_cost=option.capital_cost,
+                capital_cost=each.price,
+                budget_cost=option.capital_cost,
                 first_year_saving=float(ledger.total(BILLS)[1]),
                 npv=option.npv,
-                discounted_payback_years=each.payback_years,
+                discounted_payback_years=paybacks(own)[1],
+                payback_years=each.payback_years,
                 avoided_co2_t=option.avoided_co2_t,
                 must_build=result.building_id in required,
                 forgone=each.forgone,
@@ -146,20 +154,22 @@ def _projects_and_flow(
                 overlap_npv=each.overlap_npv,
             )
         )
-    income, spending, discounted = sums
-    return tuple(projects), stored.CombinedCashFlow(
+    income, spending, discounted, discounted_for_cash = sums
+    combined = stored.CombinedCashFlow(
         income=tuple(income.tolist()),
         spending=tuple(spending.tolist()),
         net=tuple((income + spending).tolist()),
         cumulative=tuple(np.cumsum(income + spending).tolist()),
         cumulative_discounted=tuple(np.cumsum(discounted).tolist()),
     )
+    return tuple(projects), combined, paybacks(discounted_for_cash)[1] if projects else None
 
 
 def _totals(
     best: Selection,
     projects: Sequence[stored.PlannedProject],
     flow: stored.CombinedCashFlow,
+    payback_years: float | None,
     budget: float | None,
 ) -> stored.PlanTotals:
     payback = paybacks(np.diff(flow.cumulative_discounted, prepend=0))[1] if projects else None
@@ -167,11 +177,13 @@ def _totals(
         projects=len(projects),
         size_kw=math.fsum(each.size_kw or 0 for each in projects),
         annual_kwh=math.fsum(each.annual_kwh or 0 for each in projects),
-        capital_cost=best.capital_cost,
+        capital_cost=exact_sum(each.capital_cost for each in projects),
+        budget_cost=best.capital_cost,
         first_year_saving=math.fsum(each.first_year_saving for each in projects),
         npv=best.npv,
         avoided_co2_t=best.avoided_co2_t,
         discounted_payback_years=payback,
+        payback_years=payback_years,
         budget=budget,
         unspent=None if budget is None else budget - best.capital_cost,
     )
@@ -188,6 +200,7 @@ def _years(
             calendar_year=first_year + year,
             budget=budget,
             capital_cost=exact_sum(each.capital_cost for each in projects if each.year == year),
+            budget_cost=exact_sum(each.budget_cost for each in projects if each.year == year),
             projects=sum(each.year == year for each in projects),
         )
         for year, budget in enumerate(limits.yearly_budgets)

@@ -22,7 +22,7 @@ def plan_verdict(plan: Plan, outcome: PlanOutcome) -> str:
         return (
             f"Build nothing: no project that {gain} fits a budget of {budget} and the limits set."
         )
-    cost, npv = (formatting.money(amount, currency) for amount in (totals.capital_cost, totals.npv))
+    cost, npv = (formatting.money(amount, currency) for amount in (totals.budget_cost, totals.npv))
     years = f" over {len(outcome.years)} years" if len(outcome.years) > 1 else ""
     build = f"{_projects(totals.projects)} for {cost}{years}"
     gives = (

@@ -26,6 +26,7 @@ class Figures:
     first_break_even_years: float | None
     financed: bool
     unfinanced_payback_years: float | None
+    payback_years: float | None
     lcoe_per_kwh: float | None
     avoided_co2_t: float
     cumulative_discounted: tuple[float, ...]
@@ -57,6 +58,7 @@ def compare_with(
         result.detail["discount_rate_fraction"],
         size_kw=result.size_kw,
         capital_cost=result.capital_cost,
+        payback_years=result.payback_years,
     )
     new = _figures(
         asdict(appraisal.metrics),
@@ -64,6 +66,7 @@ def compare_with(
         appraisal.proposal.economics.discount_rate_fraction,
         size_kw=design.size_kw,
         capital_cost=appraisal.proposal.costs.capital_cost,
+        payback_years=result.payback_of(appraisal.metrics),
     )
     warnings = (drift_warning(result, what_if), *evaluation.notes.warnings)
     return WhatIfComparison(

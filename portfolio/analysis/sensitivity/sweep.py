@@ -22,6 +22,7 @@ class SweepPoint:
     value: float
     npv: float
     discounted_payback_years: float | None
+    unfinanced_payback_years: float | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,8 +55,12 @@ class Sweep:
 
 def point_at(what_if: WhatIf, varied: Parameter, value: float) -> SweepPoint:
     metrics = what_if.with_parameter(varied, value).run().appraisal.metrics
-    payback_years = metrics.discounted_payback_years
-    return SweepPoint(value=value, npv=metrics.npv, discounted_payback_years=payback_years)
+    return SweepPoint(
+        value=value,
+        npv=metrics.npv,
+        discounted_payback_years=metrics.discounted_payback_years,
+        unfinanced_payback_years=metrics.unfinanced_payback_years,
+    )
 
 
 def sweep(

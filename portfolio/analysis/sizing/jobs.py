@@ -106,7 +106,7 @@ def _size_meter(
     row.former_size_kw, row.former_npv = study.own.size_kw, study.own.npv
     if not study.goal_met:
         return row, study
-    row.size_assumed = study.size_assumed
+    row.size_assumed, row.payback_years = study.size_assumed, study.best.unfinanced_payback_years
     for name in _FROM_BEST:
         setattr(row, name, getattr(study.best, name))
     return row, study

@@ -145,6 +145,7 @@ def try_sizes(
                 avoided_co2_t=float(metrics.avoided_co2_t[row]),
                 financed=bool(metrics.financed[row]),
                 unfinanced_payback_years=_years(metrics.unfinanced_payback_years[row]),
+                unfinanced_npv=float(metrics.unfinanced_npv[row]),
             )
         )
     return trials
@@ -186,7 +187,7 @@ def study_size(
         own=try_sizes(inputs, start, [inputs.spec.system.size_kw])[0],
         best=best,
         goal_met=aim.is_met(best),
-        any_size_pays=any(each.discounted_payback_years is not None for each in curve),
+        any_size_pays=any(each.unfinanced_payback_years is not None for each in curve),
         size_assumed=size_assumed,
         curve=tuple(curve),
         notes=tuple(notes),

@@ -1,5 +1,7 @@
 """A size study's answer in a sentence."""
 
+from operator import attrgetter
+
 from portfolio.analysis.sizing.search import SizeStudy
 from portfolio.common import formatting
 
@@ -14,10 +16,13 @@ def size_verdict(study: SizeStudy, currency: str) -> str:
     if not study.goal_met and goal == "self_consumption":
         return f"No size {span} has {target} of its output used on site. The most is {used}."
     if not study.goal_met:
-        least = max(study.curve, key=lambda trial: trial.npv)
+        npv_of = attrgetter("unfinanced_npv" if goal == "payback" else "npv")
+        least = max(study.curve, key=npv_of)
+        how = "" if npv_of(least) == least.npv else " if bought for cash"
         return (
-            f"No size {span} pays back. The smallest loss is "
-            f"{formatting.money(-least.npv, currency)}, at {formatting.figure(least.size_kw)} kW."
+            f"No size {span} pays back{how}. The smallest loss is "
+            f"{formatting.money(-npv_of(least), currency)}, at "
+            f"{formatting.figure(least.size_kw)} kW."
         )
     lead = {
         "npv": f"{size} is worth the most",
@@ -25,17 +30,11 @@ def size_verdict(study: SizeStudy, currency: str) -> str:
         "co2": f"{size} avoids the most CO₂, {formatting.number(best.avoided_co2_t)} t",
         "self_consumption": f"{size} is the largest with {target} of its output used on site",
     }[goal]
-    if best.discounted_payback_years is None:
+    years, in_cash, worth = best.unfinanced_payback_years, "", f"net present value is {npv}"
+    if best.unfinanced_npv != best.npv:
+        in_cash, worth, npv = " if bought for cash", f"{worth} as financed", f"{npv} as financed"
+    if years is None:
         others = "" if study.any_size_pays else " No other size does either."
-        return f"{lead}, but it never pays back: its net present value is {npv}.{others}"
-    verdict = f"{lead}: it pays back {_when(best.discounted_payback_years)}"
-    verdict += f", with a net present value of {npv}."
-    if not best.financed:
-        return verdict
-    years = best.unfinanced_payback_years
-    in_cash = None if years is None else f"pays back {_when(years)}"
-    return f"{verdict} {formatting.paid_in_cash(in_cash)}"
-
-
-def _when(years: float) -> str:
-    return f"in {formatting.payback(years)}" if years else "at once"
+        return f"{lead}, but it never pays back{in_cash}: its {worth}.{others}"
+    when = f"in {formatting.payback(years)}" if years else "at once"
+    return f"{lead}: it pays back {when}{in_cash}, with a net present value of {npv}."

@@ -18,7 +18,8 @@ from portfolio.management.screen_source import (
 from portfolio.management.screen_warnings import FlagCheck
 from portfolio.management.tariff_arguments import add_tariff_arguments
 from portfolio.models import Result
-from portfolio.screening.results import RESULT_FIELDS, RUN_FIELDS, rank
+from portfolio.screening.order import rank
+from portfolio.screening.results import RESULT_FIELDS, RUN_FIELDS
 
 
 class Command(base.Command):

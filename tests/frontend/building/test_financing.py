@@ -42,7 +42,8 @@ def test_financing_options_are_compared(api, web, savannah, civic):
     assert (bond["own_outlay"], leased["own_outlay"], leased["incentives"]) == (0, 0, 0)
     page = web.get(url("facility-paying", savannah, civic.building_id)).text
     assert formatting.money(leased["metrics"]["npv"], "USD") in page
-    assert max(cell.count("without borrowing:") for cell in page.split("<td")) == 1
+    assert "Payback as financed" in page
+    assert formatting.payback(bond["metrics"]["discounted_payback_years"]) in page
 
 
 def test_financing_option_edited_after_the_run_shows_its_original_terms(

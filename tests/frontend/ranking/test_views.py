@@ -9,7 +9,7 @@ from tests.frontend.pages import figures
 
 
 def test_the_summary_counts_and_sums_those_that_pay_back(web, savannah, screen):
-    paying = [r for r in screen(savannah).results.all() if r.discounted_payback_years is not None]
+    paying = [r for r in screen(savannah).results.all() if r.unfinanced_payback_years is not None]
     text = web.get(reverse("ranking", args=[savannah.pk])).text
     assert f"{len(paying)} of 12 facilities pay back" in text
     assert formatting.money(sum(result.npv for result in paying), "USD") in text
@@ -31,7 +31,7 @@ def test_a_long_ranking_is_counted_by_payback_and_says_how_close_the_first_is(
     result, years = run.results.first(), [4.0, 4.05, 4.99, 5.0, 14.0, 25.0, 31.0, *[None] * 9]
     run.results.all().delete()
     for rank, payback in enumerate(years, start=1):
-        result.pk, result.rank, result.discounted_payback_years = None, rank, payback
+        result.pk, result.rank, result.payback_years = None, rank, payback
         result.save()
     page = web.get(reverse("ranking", args=[savannah.pk]))
     (bars,) = go.Figure(figures(page)[1]).data
@@ -67,7 +67,7 @@ def test_the_cash_flow_chart_ends_at_the_npv_and_every_figure_is_valid(web, sava
     assert traces["Cumulative"].y[-1] == pytest.approx(
         sum(traces["Revenue"].y + traces["Spending"].y)
     )
-    assert drawn[0]["layout"]["annotations"][0]["x"] == result.discounted_payback_years
+    assert drawn[0]["layout"]["annotations"][0]["x"] == result.payback_years
 
 
 def test_a_name_stays_text_in_the_page_and_its_chart(web, savannah, screen):

@@ -1,5 +1,6 @@
 import pytest
 from django.contrib.auth.models import User
+from django.utils.html import escape
 
 from portfolio.analysis.compare import weighted_ranking
 from portfolio.models import Result, Run
@@ -75,7 +76,7 @@ def test_npv_change_parts_add_up_between_scenarios(ask, web, savannah, screen, r
     places = [abs(move["places_gained"]) for move in moves]
     assert places == sorted(places, reverse=True)
     page = f"/portfolios/{savannah.pk}/compare-runs/"
-    assert f"{moves[0]['building']} moves furthest" in web.get(page).text
+    assert escape(f"{moves[0]['building']} moves furthest") in web.get(page).text
     Run.objects.filter(pk=after.pk).update(currency="EUR")
     assert "cannot be compared" in web.get(page).text
 
@@ -115,7 +116,7 @@ def test_weighted_scores_match_hand_calculation(run, scale, expected):
     Result.objects.bulk_create(
         Result(
             **{"run": run, "building_id": rank, "rank": rank, "inputs": {}},
-            **{"building": name, "discounted_payback_years": years, "npv": npv},
+            **{"building": name, "payback_years": years, "npv": npv},
         )
         for rank, (name, years, npv) in enumerate(figures, start=1)
     )

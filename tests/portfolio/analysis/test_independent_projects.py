@@ -22,8 +22,9 @@ from portfolio.data import snapshot
 from portfolio.models import Building, Meter, Project
 from portfolio.models.plans import Plan
 from portfolio.screening.case import Screening
+from portfolio.screening.order import rank
 from portfolio.screening.pipeline import evaluate, evaluate_case
-from portfolio.screening.results import rank, screen_case
+from portfolio.screening.results import screen_case
 from tests.documents import cached, pdf_pages
 from tests.frontend.forms import submit
 from tests.portfolio.designs import DESIGNS, FLAT, HOURS_USE, TODAY, case_of

@@ -168,7 +168,7 @@ def test_sizing_all_twice_leaves_one_variant_each_and_keeps_the_estimate(three, 
     rows = api.get(f"/api/v1/best-sizes/?portfolio={three.pk}").data["results"]
     for row in rows[:2]:
         assert results.get(project_id=row["variant"]).npv == pytest.approx(row["npv"])
-        assert "in cash" in row["verdict"]  # The example is financed by bonds.
+        assert "for cash" in row["verdict"]  # The example is financed by bonds.
     assert rows[2]["verdict"].startswith("No size from 1 to 7.5 kW pays back")
 
     counts = Project.objects.count(), Run.objects.count()

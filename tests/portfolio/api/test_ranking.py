@@ -42,7 +42,7 @@ def test_an_unknown_ordering_is_refused(api, url):
 def test_filtering_does_not_change_ranks(api, url):
     every = api.get(url).json()["results"]
     paying = api.get(url, {"pays_back": "true"}).json()["results"]
-    assert paying == [row for row in every if row["discounted_payback_years"] is not None]
+    assert paying == [row for row in every if row["unfinanced_payback_years"] is not None]
     (garage,) = api.get(url, {"search": "GARAGE"}).json()["results"]
     assert garage in every
 
