@@ -27,7 +27,7 @@ MAX_PROJECTS, MAX_BANDS, MAX_NEEDS = 300, 25, 5
 def plan_chart(outcome: PlanOutcome, currency: str, width: float) -> Iterator[Flowable]:
     yield text("The plan's combined cash flow", "heading")
     yield chart(charts.combined_cash_flow_figure(outcome, currency), width, 230)
-    yield text("The plan has paid back once the solid line stays above zero.", "note")
+    yield text("As financed, the plan is ahead once the solid line stays above zero.", "note")
 
 
 def plan_section(plan: Plan, width: float) -> Iterator[Flowable]:

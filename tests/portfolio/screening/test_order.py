@@ -269,7 +269,9 @@ def test_a_run_of_the_first_release_keeps_the_owners_payback(api, web, run_of):
 def test_a_plan_keeps_the_payback_for_cash_of_projects_priced_together(run_of, plan_of):
     def paybacks(financing):
         lights = {"kind": "efficiency", "capital_cost": 30_000, "financing_id": financing}
-        run = run_of((pv("Hall", financing), ("Hall", lights | {"saved_kwh": 60_000})))
+        run = run_of(
+            (pv("Hall", financing), ("Hall", lights | {"saved_kwh": 60_000, "analysis_years": 12}))
+        )
         outcome = plan_of(run, budget=1e6).outcome
         assert any(each.priced_with for each in outcome.projects)
         return [each.payback_years for each in (*outcome.projects, outcome.totals)]
