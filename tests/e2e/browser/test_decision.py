@@ -34,6 +34,6 @@ def test_find_a_facility_and_add_it_to_the_comparison(page, demo):
     expect(page.locator("#matches tr")).to_have_count(1)
     page.get_by_role("link", name="Add State Street Garage").click()
     expect(curves).to_have_count(4)
-    page.get_by_role("link", name="Remove Civic Center").click()
+    page.get_by_role("link", name="Remove Residential Building").click()
     expect(curves).to_have_count(3)
     expect(page.locator("#overlay .legend")).to_contain_text("State Street Garage")

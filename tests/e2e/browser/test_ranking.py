@@ -41,7 +41,7 @@ def test_sign_in_sort_open_a_facility_change_its_price_and_run_again(visitor, de
 
     page.locator("#ranking-table").get_by_role("link", name="State Street Garage").click()
     expect(page.locator("#cash-flow .bars .point")).to_have_count(2 * 31)
-    expect(page.locator("#cash-flow .scatterlayer .js-line")).to_have_count(2)
+    expect(page.locator("#cash-flow .scatterlayer .js-line")).to_have_count(3)
     expect(page.locator("#payback")).to_contain_text("never")
     before = amount(page.locator("#npv").inner_text())
 
