@@ -5,7 +5,7 @@ from typing import Any
 
 from django import template
 
-from frontend.common.text import chance, labelled_paybacks, rank_range
+from frontend.common.text import chance, labelled_paybacks, likely, rank_range
 from portfolio.common import formatting
 from portfolio.common.formatting import MISSING, rough_money
 from portfolio.jobs.job_status import display_status
@@ -35,5 +35,6 @@ _filter("symbol", formatting.symbol)
 register.filter("payback", formatting.payback)
 register.filter("labelled_paybacks", labelled_paybacks)
 register.filter(chance)
+register.filter(likely)
 register.filter(rank_range)
 register.filter(display_status)

@@ -93,6 +93,19 @@ def chance(fraction: float) -> str:
     return "under 1%" if fraction < 0.01 else formatting.percent(fraction)
 
 
+def likely(result: Result, field: str) -> str:
+    """The range, P10 to P90, of one of a result's figures. Runs of release 0.1.0 have none."""
+    if field == "payback_years":
+        ends = result.payback_p10_years, result.payback_p90_years
+        return formatting.payback_range(*ends) if result.has_range else ""
+    low, high = (getattr(result, f"{field}_{end}") for end in ("p10", "p90"))
+    if low is None:
+        return ""
+    if field == "roof_capacity_kw":
+        return f"{formatting.figure(low, 2)} to {formatting.figure(high, 2)} kW"
+    return formatting.money_range(low, high, result.run.currency)
+
+
 def rank_range(bands: Bands) -> str:
     if bands.rank_p10 == bands.rank_p90:
         return f"{bands.rank_p10:,} only"

@@ -59,8 +59,8 @@ def overview_figure(
     known = [0, *filter(None, values)]
     names = style.rows_axis(labels)
     axes, room_fraction = {"yaxis": names}, 0.2
-    if bands and field == "npv":
-        ranges = [bands[result.pk] for result in results]
+    ranges: list[Any] = [r if r.has_range else (bands or {}).get(r.pk) for r in results]
+    if field == "npv" and all(ranges):
         known += [end for each in ranges for end in (each.npv_p10, each.npv_p90)]
         traces = [
             *(each | {"textposition": "none"} for each in traces),

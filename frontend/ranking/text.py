@@ -1,14 +1,17 @@
 """The summary sentences above the ranking."""
 
+from django.db.models import Count, Max, Min, QuerySet
+
 from frontend.common.text import chance, deadline_note, pays_back, rank_range
 from portfolio.common import formatting
 from portfolio.common.formatting import rough_money
 from portfolio.models import Result
 from portfolio.models.confidence import Bands
-from portfolio.screening.ranking import Totals
+from portfolio.screening.ranking import Totals, level_with
 
 
-def ranking_verdict(totals: Totals, best: Result, currency: str) -> str:
+def ranking_verdict(totals: Totals, best: Result, rows: QuerySet[Result], currency: str) -> str:
+    """`best` is the first of `rows`."""
     if best.payback_years is None:
         if totals.count == 1:
             return f"{best.building} does not pay back on these assumptions."
@@ -25,6 +28,7 @@ def ranking_verdict(totals: Totals, best: Result, currency: str) -> str:
         first += ", but only thanks to its borrowing"
     if not best.payback_is_owners:
         first += " if bought for cash"
+    first = _no_clear_first(level_with(best, rows), totals, currency) or first
     one, gain = totals.paying == 1, "lose" if totals.npv < 0 else "gain"
     count = (
         f"{formatting.number(totals.paying)} of {formatting.number(totals.count)} {totals.noun} "
@@ -38,6 +42,24 @@ def ranking_verdict(totals: Totals, best: Result, currency: str) -> str:
     )
 
 
+def _no_clear_first(level: QuerySet[Result], totals: Totals, currency: str) -> str:
+    found = level.aggregate(count=Count("pk"), soon=Min("payback_years"), late=Max("payback_years"))
+    if found["count"] < 2:
+        return ""
+    largest = level.order_by("-npv", "rank")[0]
+    name = largest.building
+    if totals.count > totals.buildings:
+        name = f"“{largest.project_label}” at {name}"
+    span = f"{found['soon']:.1f} to {found['late']:.1f} years"
+    if len(ends := {formatting.payback(found[end]) for end in ("soon", "late")}) == 1:
+        span = ends.pop()
+    return (
+        f"There is no clear first choice: the {formatting.number(found['count'])} shortest "
+        f"paybacks, {span}, cannot be told apart. Of those, {name} is worth most, "
+        f"{rough_money(largest.npv or 0, currency)}"
+    )
+
+
 def no_tariff_note(count: int) -> str:
     if not count:
         return ""
@@ -48,16 +70,20 @@ def no_tariff_note(count: int) -> str:
 def first_choice_caveats(best: Result, close_count: int, bands: Bands | None) -> str:
     """Say how narrowly the first choice leads. `close_count` others pay back about as soon."""
     sentences = [deadline_note(best)]
-    if close_count:
+    if close_count and not best.has_range:
         others = (
             "One other pays" if close_count == 1 else f"{formatting.number(close_count)} others pay"
         )
         sentences.append(f"{others} back as soon, to within a tenth of a year.")
     if bands:
         sentences.append(
-            f"The first choice's chance of a gain is {chance(bands.gain_chance_fraction)}, and its "
-            f"likely rank {rank_range(bands)}."
+            f"No. {best.rank} has a chance of a gain of {chance(bands.gain_chance_fraction)}, and "
+            f"its likely rank is {rank_range(bands)}."
         )
         if (bands.rank_p10 or 1) > 1:
-            sentences.append("Its first place is therefore not firm.")
+            sentences.append("Its place is therefore not firm.")
+    elif best.chance_of_gain is not None:
+        sentences.append(
+            f"No. {best.rank} has a chance of a gain of {chance(best.chance_of_gain)}."
+        )
     return " ".join(filter(None, sentences))

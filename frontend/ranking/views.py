@@ -141,7 +141,7 @@ def _ranking(request: PortfolioRequest, run: Run) -> dict[str, Any]:
     shown = {"grade": bool(grades), "highest_price": for_cash}
     return {
         "for_cash": for_cash,
-        "verdict": best and ranking_verdict(totals, best, run.currency),
+        "verdict": best and ranking_verdict(totals, best, filters.qs, run.currency),
         "best": best,
         "best_url": best and link(best),
         "noun": totals.noun,
@@ -169,7 +169,7 @@ def _ranking(request: PortfolioRequest, run: Run) -> dict[str, Any]:
         "any_no_tariff": any(map(has_no_tariff, results)),
         "overview": results and overview_figure(results, links, charted, run.currency, bands),
         "study": study,
-        "overview_banded": bool(bands) and charted == "npv",
+        "overview_banded": charted == "npv" and bool(bands or (best and best.has_range)),
         "overview_title": MEASURES[charted].title,
         "paybacks": paybacks_figure(paybacks) if is_spread else None,
         "unscreened": unscreened[:MAX_UNSCREENED_SHOWN],

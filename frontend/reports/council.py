@@ -6,7 +6,14 @@ from typing import Any
 from reportlab.platypus import CondPageBreak, KeepTogether, PageBreak
 
 from frontend.common.style import MAX_BARS
-from frontend.common.text import LABELS, MEANINGS, deadline_note, format_field, labelled_paybacks
+from frontend.common.text import (
+    LABELS,
+    MEANINGS,
+    deadline_note,
+    format_field,
+    labelled_paybacks,
+    likely,
+)
 from frontend.compare.charts import overlay_figure
 from frontend.ranking.charts import MEASURES, overview_figure
 from frontend.ranking.text import ranking_verdict
@@ -80,7 +87,7 @@ def _summary(
             f"Chosen from {screened}.",
         )
     else:
-        yield text(ranking_verdict(totals, ranked[0], run.currency), "answer")
+        yield text(ranking_verdict(totals, ranked[0], ranking.ranked(run), run.currency), "answer")
         if totals.overlap:
             yield text(OVERLAP_NOTE, "note")
         if note := deadline_note(ranked[0]):
@@ -115,7 +122,7 @@ def _summary(
     if changed := _changed(run, ranked):
         yield text(changed, "point")
     for caveat in (
-        outlook.confidence_verdict(latest_study(run), report.plan),
+        outlook.confidence_verdict(latest_study(run), report.plan, ranked[0].has_range),
         *basis.caveats(run, overview),
         "This is a screening. Before a contract is let, each site needs a survey, a check of its "
         "connection and a quotation.",
@@ -180,7 +187,8 @@ def _payback(result: Result) -> list[str]:
         f"{label}: {formatting.payback(years).replace(' ', NO_BREAK)}"
         for label, years in labelled_paybacks(result)
     )
-    return [format_field(result, "payback_years"), *others]
+    span = [likely(result, "payback_years").replace(" ", NO_BREAK)] * result.has_range
+    return [format_field(result, "payback_years"), *span, *others]
 
 
 def _sheets(

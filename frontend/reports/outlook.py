@@ -145,8 +145,15 @@ def _projects(outcome: PlanOutcome, currency: str, width: float) -> Iterator[Flo
         )
 
 
-def confidence_verdict(study: ConfidenceStudy | None, plan: Plan | None) -> str:
+def confidence_verdict(
+    study: ConfidenceStudy | None, plan: Plan | None, has_ranges: bool = False
+) -> str:
     if study is None or study.outcome is None:
+        if has_ranges:
+            return (
+                "Each project has its range in the ranking and on its sheet. The totals have "
+                "none, as no confidence study has been run."
+            )
         return "No confidence study has been drawn, so each figure is one estimate with no range."
     outcome, money = study.outcome, partial(formatting.money, currency=study.run.currency)
     group, whose = outcome.paying, "the ranked projects that pay back"

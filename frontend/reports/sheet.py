@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from frontend.building.charts import cash_flow_figure
 from frontend.building.overview import facility_verdict
-from frontend.common.text import LABELS, MEANINGS, chance, format_field, other_paybacks
+from frontend.common.text import LABELS, MEANINGS, chance, format_field, likely, other_paybacks
 from frontend.reports import blocks
 from frontend.reports.blocks import Flowable, text
 from frontend.reports.charts import chart
@@ -92,7 +92,13 @@ def _location(result: Result) -> Iterator[str]:
 
 
 def _range(result: Result, bands: Bands | None) -> Iterator[str]:
-    if bands:
+    if result.chance_of_gain is not None:
+        yield (
+            f"Eight times in ten, its net present value should be {likely(result, 'npv')}, and "
+            f"its payback {likely(result, 'payback_years')}; its chance of a gain is "
+            f"{chance(result.chance_of_gain)}."
+        )
+    elif bands:
         low, high = (
             formatting.money(v, result.run.currency) for v in (bands.npv_p10, bands.npv_p90)
         )

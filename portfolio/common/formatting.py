@@ -54,6 +54,21 @@ def payback(years: float | None) -> str:
     return f"{years:.1f} years" if years else "at once"
 
 
+def money_range(low: float, high: float, currency: str) -> str:
+    """Round both ends to two digits of the larger, which is as much as a range can claim."""
+    step = 10.0 ** (math.floor(math.log10(max(abs(low), abs(high), 10))) - 1)
+    return " to ".join(money(round(end / step) * step, currency) for end in (low, high))
+
+
+def payback_range(soon: float | None, late: float | None) -> str:
+    if soon is None:
+        return "never"
+    if late is None:
+        return f"{soon:.0f} years to never"
+    digits = int(late - soon < 3)
+    return f"{soon:.{digits}f} to {late:.{digits}f} years"
+
+
 def paid_in_cash(pays_back: str | None) -> str:
     """Describe how a financed project would do if bought for cash.
 

@@ -50,6 +50,10 @@ COLUMNS = (
     ("budget_cost", "Needed from the budget, ¤", MONEY),
     ("highest_price", "Highest price that pays, ¤", MONEY),
     ("discounted_payback_years", "Payback as financed, years", "0.0"),
+    ("roof_capacity_kw", "Roof capacity, kW", "#,##0.0"),
+    ("npv_p10", "NPV, P10, ¤", MONEY),
+    ("npv_p90", "NPV, P90, ¤", MONEY),
+    ("chance_of_gain", "Chance of a gain", "0%"),
 )
 NAME_COLUMNS = 2  # The columns ahead of the figures.
 SUMMED = ("size_kw", "annual_kwh", "capital_cost", "first_year_saving", "npv", "avoided_co2_t")

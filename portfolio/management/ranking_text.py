@@ -23,6 +23,16 @@ def common_warnings(ranked: list[Result]) -> list[str]:
     return lines
 
 
+def _range_cells(result: Any, currency: str) -> tuple[str, str, str]:
+    if not result.has_range:
+        return formatting.MISSING, formatting.MISSING, formatting.MISSING
+    return (
+        formatting.payback_range(result.payback_p10_years, result.payback_p90_years),
+        formatting.money_range(result.npv_p10, result.npv_p90, currency),
+        formatting.percent(result.chance_of_gain),
+    )
+
+
 def ranking_table(ranked: list[Result], currency: str, purchase: Purchase | None) -> str:
     paying = sum(result.payback_years is not None for result in ranked)
     header = (
@@ -60,6 +70,10 @@ def ranking_table(ranked: list[Result], currency: str, purchase: Purchase | None
         )
     noun = plural_noun(len(ranked), len({result.building_id for result in ranked}))
     lead = [f"{paying:,} of {len(ranked):,} {noun} pay back."]
+    if any(result.has_range for result in ranked):
+        ranges = [("Payback, P10 to P90", "NPV, P10 to P90", "Chance of a gain")]
+        ranges += [_range_cells(result, currency) for result in ranked]
+        rows = [(*row, *more) for row, more in zip(rows, ranges, strict=True)]
     if purchase:
         marks = ["Selected", *("yes" if chosen else "no" for chosen in purchase.selected)]
         rows = [(*row, mark) for row, mark in zip(rows, marks, strict=True)]

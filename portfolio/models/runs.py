@@ -141,6 +141,10 @@ class Result(models.Model):
         return Needs(**self.needs_data) if self.needs_data else WHOLE_BUILDING
 
     @property
+    def has_range(self) -> bool:
+        return self.chance_of_gain is not None
+
+    @property
     def project_label(self) -> str:
         return project_label(self.project, self.needs.meter_name)
 

@@ -115,6 +115,16 @@ class Totals:
         return plural_noun(self.count, self.buildings)
 
 
+def level_with(best: Result, rows: QuerySet[Result]) -> QuerySet[Result]:
+    """The rows, `best` among them, whose payback and its own lie within each other's ranges."""
+    if not best.has_range or best.payback_years is None:
+        return rows.filter(pk=best.pk)
+    level = Q(payback_years__isnull=False, payback_p10_years__lte=best.payback_years)
+    if best.payback_p90_years is not None:
+        level &= Q(payback_years__lte=best.payback_p90_years)
+    return rows.filter(level | Q(pk=best.pk))
+
+
 def plural_noun(rows: int, buildings: int) -> str:
     """What the rows of a ranking are called when they are counted."""
     return "projects" if rows > buildings else "facilities"
