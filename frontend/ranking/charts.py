@@ -115,20 +115,21 @@ def paybacks_figure(counts: Mapping[str, int]) -> Figure:
     )
 
 
-def _whiskers(ranges: Sequence[Bands], currency: str) -> dict[str, Any]:
+def _whiskers(ranges: Sequence[Any], currency: str) -> dict[str, Any]:
+    """Each range is a result, or its bands in a study."""
     return {
         **{
             "type": "scatter",
             "mode": "markers",
-            "name": "Poor, middle and good case",
+            "name": "Likely range",
             "yaxis": "y2",
         },
-        "x": [each.npv_p50 for each in ranges],
+        "x": [each.npv_p10 for each in ranges],
         "y": list(range(len(ranges))),
-        "marker": {"color": style.INK, "size": 6},
+        "marker": {"color": style.INK, "size": 2},
         "error_x": {
-            "array": [each.npv_p90 - each.npv_p50 for each in ranges],
-            "arrayminus": [each.npv_p50 - each.npv_p10 for each in ranges],
+            "array": [each.npv_p90 - each.npv_p10 for each in ranges],
+            "arrayminus": [0] * len(ranges),
             **{"color": style.INK, "thickness": 1.3, "width": 4},
         },
         "hovertext": [

@@ -1,17 +1,23 @@
 """The summary sentences of the Confidence and What if tabs."""
 
-from frontend.common.text import chance
+from frontend.common.text import chance, likely
 from portfolio.analysis.sensitivity.comparison import WhatIfComparison
 from portfolio.analysis.sensitivity.sweep import Sweep
 from portfolio.analysis.uncertainty.tornado import Swing
 from portfolio.common import formatting
+from portfolio.models import Result
 from portfolio.models.confidence import Bands
 
 
 def facility_confidence_verdict(
-    bands: Bands | None, swings: tuple[Swing, ...], currency: str
+    result: Result, bands: Bands | None, swings: tuple[Swing, ...]
 ) -> str:
-    sentences = []
+    sentences, currency = [], result.run.currency
+    if not bands and result.chance_of_gain is not None:
+        sentences.append(
+            f"The chance of a gain is {chance(result.chance_of_gain)}, and the net present value "
+            f"is likely to be {likely(result, 'npv')}."
+        )
     if bands:
         low, high = (formatting.money(end, currency) for end in (bands.npv_p10, bands.npv_p90))
         sentences.append(

@@ -40,7 +40,7 @@ def facility_confidence(request: PortfolioRequest, result: Result) -> HttpRespon
         request,
         "building/confidence.html",
         result,
-        verdict=facility_confidence_verdict(bands, swings, currency),
+        verdict=facility_confidence_verdict(result, bands, swings),
         drift=drift_warning(result, what_if),
         study=study,
         bands=bands,

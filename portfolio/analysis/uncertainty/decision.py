@@ -71,11 +71,11 @@ def find_decision(run: Run, sets: Sequence[Sequence[Result]]) -> Decision:
     }
 
     def is_allowed(result: Result) -> bool:
-        years = result.discounted_payback_years
+        years = result.payback_years
         return ceiling is None or (years is not None and years <= ceiling)
 
     def figures(result: Result) -> tuple[float, float]:
-        return result.npv or 0.0, result.capital_cost or 0.0
+        return result.npv or 0.0, result.budget_cost or 0.0
 
     def choice(results: Iterable[Result], hurdle: float) -> Result:
         return max(results, key=lambda r: (r.pk in planned, figures(r)[0] - hurdle * figures(r)[1]))
@@ -132,7 +132,7 @@ def data_needs(
     for name, factors in values.items():
         draws = Draws.of(**{name: factors})
         npv = surrogate.cumulative(draws)[:, -1]
-        gains = npv - hurdle * (result.capital_cost or 0.0) * draws.cost
+        gains = npv - hurdle * (result.budget_cost or 0.0) * draws.cost
         insight = value_of_knowing(expected_gain, gains)
         if insight.change_chance_fraction:
             low, _, high = band(npv - npv.mean() + expected_npv).tolist()

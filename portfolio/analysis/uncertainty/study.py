@@ -92,12 +92,13 @@ class _Simulation:
             per = np.where(np.isinf(paybacks) & (found.capital_cost > 0), found.capital_cost, 1.0)
             self.merit[:, result.rank - 1] = found.unfinanced_cash_flows[:, -1] / per
             self.payback_years[:, result.rank - 1] = paybacks
-            if result.discounted_payback_years is not None:
+            if result.payback_years is not None:
                 self.paying.add(result, npv)
         if result.pk in decision.planned:
             self.planned.add(result, npv, decision.planned[result.pk])
         if result.pk in decision.candidates:
-            gain = npv - decision.hurdle * found.capital_cost
+            dearer = found.capital_cost / (result.capital_cost or 1.0)
+            gain = npv - decision.hurdle * (result.budget_cost or 0.0) * dearer
             self.needs += data_needs(
                 result,
                 surrogate,
@@ -182,7 +183,7 @@ def draw_study(
     ids, sets = [result.pk for result in screened], sets_of_alternatives(screened)
     ranked, numbers = [result for result in screened if result.rank], _project_numbers(sets)
     simulation = _Simulation(study, find_decision(run, sets), len(ranked))
-    paying = (result for result in ranked if result.discounted_payback_years is not None)
+    paying = (result for result in ranked if result.payback_years is not None)
     if any(simulation.decision.planned.values()):
         simulation.warnings.append(PLANNED_OVERLAP_NOTE)
     elif not simulation.decision.planned and share_a_meter(paying):

@@ -52,7 +52,7 @@ def test_with_no_spread_the_study_is_the_plain_result(savannah, screen, studied)
     for result in run.results.all():
         own = bands[result.pk]
         assert [own.npv_p10, own.npv_p50, own.npv_p90] == pytest.approx([result.npv] * 3)
-        assert own.payback_p50_years == pytest.approx(result.discounted_payback_years)
+        assert own.payback_p50_years == pytest.approx(result.payback_years)
         assert (own.rank_p10, own.rank_p90) == (result.rank, result.rank)
         assert own.gain_chance_fraction == (result.npv > 0)
     assert study.outcome.paying.npv_p10 == pytest.approx(study.outcome.paying.npv)
