@@ -1,9 +1,10 @@
 """A PV system's hourly output in a typical year."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import reduce
 from itertools import pairwise
-from math import inf
+from math import inf, isclose
 
 import numpy as np
 from pvlib import tracking
@@ -12,14 +13,15 @@ from engine.calendar import TYPICAL_YEAR_HOURS
 from engine.checks import Floats, InputError, check_range, check_series
 from engine.pv_kernels import apply_losses, array_power
 from engine.pv_system import (
-    HEAT_LOSS_W_M2_K,
     MODULES,
+    TRACKER_COVER_FRACTION,
     Cable,
     PvArray,
     PvLosses,
     PvSystem,
     degradation_factors,
 )
+from engine.snow import has_snow, snow_loss_fraction
 from engine.sun import TYPICAL_MONTH, Daylight, daylight, typical_monthly_sum
 from engine.weather import Weather
 
@@ -36,23 +38,28 @@ __all__ = [
     "simulate_pv",
 ]
 
-# The defaults of PVWatts for a single-axis tracker.
-_TRACKER_LIMIT_DEG = 45
-_TRACKER_GROUND_COVER_FRACTION = 0.4
+_TRACKER_LIMIT_DEG = 45  # The default of PVWatts for a single-axis tracker.
 
-_ARRAY_STAGES = ("nominal", "shading", "reflection", "temperature")
+_ARRAY_STAGES = ("nominal", "rows", "shading", "reflection", "temperature", "snow")
+# Listed only where they take something.
+_OPTIONAL_STEPS = frozenset({"rows", "snow", "light_induced", "connections", "availability"})
 _LOSS_LABELS = {
+    "rows": "Row-to-row shading",
     "shading": "Shading",
     "reflection": "Reflection",
     "temperature": "Cell temperature",
+    "snow": "Snow",
     "system": "System losses",
     "soiling": "Soiling",
     "tolerance": "Power tolerance",
+    "light_induced": "Light-induced degradation",
     "mismatch": "Mismatch",
+    "connections": "Connections",
     "dc_cable": "DC cables",
     "inverter": "Inverter",
     "clipping": "Inverter clipping",
     "ac_cable": "AC cables",
+    "availability": "Availability",
 }
 
 
@@ -95,12 +102,11 @@ class PvYield:
 def simulate_pv(system: PvSystem, weather: Weather) -> PvYield:
     """Simulate a year with Perez transposition, Martin-Ruiz IAM and the PVsyst thermal model.
 
-    Row-to-row shading and snow are not modelled, beyond the losses entered.
+    Rows shade each other if an array's layout has them, and snow is modelled if the losses ask.
     """
     light = daylight(weather)
-    array_kw = np.zeros((len(_ARRAY_STAGES), len(light.hours)))
-    for array in system.arrays:
-        _add_array(array_kw, array, light, system.albedo)
+    faces = (face for array in system.arrays for face in _faces(array))
+    array_kw = reduce(np.add, (_face_kw(*face, system, weather) for face in faces))
     totals = dict(zip(_ARRAY_STAGES, array_kw.sum(axis=1).tolist(), strict=True))
     stages, power_kw = _system_stages(system), array_kw[-1]
     left_kwh = apply_losses(power_kw, np.array(list(stages.values())))
@@ -122,6 +128,7 @@ def simulate_pv(system: PvSystem, weather: Weather) -> PvYield:
                 fraction=1 - after / before if before else 0.0,
             )
             for (_, before), (key, after) in pairwise(totals.items())
+            if key not in _OPTIONAL_STEPS or not isclose(before, after, rel_tol=1e-12)
         ),
     )
 
@@ -137,13 +144,30 @@ def _orientation(array: PvArray, light: Daylight) -> tuple[Floats, Floats]:
         axis_tilt=array.tilt_deg,
         axis_azimuth=array.azimuth_deg,
         max_angle=_TRACKER_LIMIT_DEG,
-        gcr=_TRACKER_GROUND_COVER_FRACTION,
+        gcr=TRACKER_COVER_FRACTION,
     )
     return turned["surface_tilt"], turned["surface_azimuth"]
 
 
-def _add_array(stages_kw: Floats, array: PvArray, light: Daylight, albedo: float) -> None:
-    module = MODULES[array.module_type]
+def _faces(array: PvArray) -> tuple[tuple[PvArray, float], ...]:
+    """Return each plane of an array with its row pitch, in module lengths."""
+    if array.layout == "flush":
+        return ((array, 0.0),)
+    if array.layout == "rows":
+        return ((array, 1 / array.cover_fraction),)
+    # Each face is shaded by the next ridge, which is two modules away.
+    half = replace(array, size_kw=max(array.size_kw / 2, 0.001))
+    return tuple(
+        (replace(half, azimuth_deg=(array.azimuth_deg + turn) % 360), 2 / array.cover_fraction)
+        for turn in (-90, 90)
+    )
+
+
+def _face_kw(face: PvArray, row_pitch: float, system: PvSystem, weather: Weather) -> Floats:
+    """Return the power in each hour of light, with a row for each of `_ARRAY_STAGES`."""
+    light, module = daylight(weather), MODULES[face.module_type]
+    tilt_deg, azimuth_deg = _orientation(face, light)
+    stages_kw = np.zeros((len(_ARRAY_STAGES), len(light.hours)))
     array_power(
         (
             light.direction,
@@ -154,15 +178,25 @@ def _add_array(stages_kw: Floats, array: PvArray, light: Daylight, albedo: float
             light.horizon_w_m2,
             light.air_temperature_c,
         ),
-        *_orientation(array, light),
-        float(albedo),
-        1.0 - array.shading_loss_fraction,
-        HEAT_LOSS_W_M2_K[array.mounting],
+        tilt_deg,
+        azimuth_deg,
+        float(system.albedo),
+        row_pitch,
+        1.0 - face.shading_loss_fraction,
+        system.heat_loss_w_m2_k(face),
         module.efficiency_fraction,
         module.temperature_coefficient_per_k,
-        float(array.size_kw),
+        float(face.size_kw),
         stages_kw,
     )
+    lost: float | Floats = system.losses.snow_fraction or 0.0
+    if system.losses.snow_fraction is None and has_snow(weather):
+        tilts_deg = np.full(TYPICAL_YEAR_HOURS, float(face.tilt_deg))
+        tilts_deg[light.hours] = tilt_deg
+        poa_w_m2 = light.whole_year(stages_kw[1] * (1000 / face.size_kw))
+        lost = snow_loss_fraction(weather, poa_w_m2, tilts_deg)[light.hours]
+    np.multiply(stages_kw[-2], 1 - lost, out=stages_kw[-1])
+    return stages_kw
 
 
 def _stage(lost_fraction: float, cable: Cable | None = None) -> tuple[float, float, float]:
@@ -182,10 +216,13 @@ def _system_stages(system: PvSystem) -> dict[str, tuple[float, float, float]]:
     return {
         "soiling": _stage(losses.soiling_fraction),
         "tolerance": _stage(losses.tolerance_fraction),
+        "light_induced": _stage(losses.light_induced_fraction),
         "mismatch": _stage(losses.mismatch_fraction),
+        "connections": _stage(losses.connections_fraction),
         "dc_cable": _stage(losses.dc_cable_fraction, losses.dc_cable),
         **inverter,
         "ac_cable": _stage(losses.ac_cable_fraction, losses.ac_cable),
+        "availability": _stage(losses.availability_fraction),
     }
 
 

@@ -12,6 +12,8 @@ _ANGULAR_LOSS = 0.16
 _FIT_1, _FIT_2 = 0.4244, 0.5 * _ANGULAR_LOSS - 0.154
 _ABSORPTION = 0.9  # PVsyst's absorption coefficient.
 _RATED_CELL_C = 25.0
+_HORIZON_BAND = math.radians(6.5)  # The height of the band that the Perez sky brightens.
+_FRONT_ROW_FRACTION = 0.1  # An assumption: ten rows, of which nothing shades the first.
 
 
 @njit(cache=True)
@@ -20,6 +22,7 @@ def array_power(
     tilt_deg: Floats,
     azimuth_deg: Floats,
     albedo: float,
+    row_pitch: float,
     unshaded_fraction: float,
     heat_loss_w_m2_k: float,
     efficiency_fraction: float,
@@ -27,21 +30,28 @@ def array_power(
     size_kw: float,
     stages_kw: Floats,
 ) -> None:
-    """Add to the rows of `stages_kw` the nominal power, and that after shading, reflection, heat.
+    """Add to the rows of `stages_kw` the nominal power, and that after each of four losses.
 
-    The angles hold a value for each hour of `light`, or a single one for a fixed array.
+    Those are row shading, other shading, reflection and heat. The angles hold a value for each
+    hour of `light`, or a single one for a fixed array. `row_pitch` is in module lengths, and 0
+    without rows. Rows have no ends, and lose power in proportion to the light that they lose.
     """
     direction, ghi, dni, circumsolar, isotropic, horizon, air_c = light
     kw_per_w_m2 = size_kw / 1000
     warming = _ABSORPTION * (1 - efficiency_fraction) / heat_loss_w_m2_k
     iam_scale = 1 / (1 - math.exp(-1 / _ANGULAR_LOSS))
-    east = north = up = upright = sky_iam = ground_iam = 0.0
+    east = north = up = upright = sky_iam = ground_iam = sky_view = ground_view = horizon_view = 0.0
     for hour in range(len(ghi)):
         if hour < len(tilt_deg):
             slope, bearing = math.radians(tilt_deg[hour]), math.radians(azimuth_deg[hour])
             up, upright = math.cos(slope), math.sin(slope)
             east, north = upright * math.sin(bearing), upright * math.cos(bearing)
             sky_iam, ground_iam = _diffuse_iam(math.pi - slope), _diffuse_iam(slope)
+            # Hottel's crossed strings: how much of the sky, and of the ground, a row sees.
+            sky_view = (1 + row_pitch - math.hypot(row_pitch - up, upright)) / 2
+            ground_view = (1 + row_pitch - math.hypot(row_pitch + up, upright)) / 2
+            masked = math.atan2(upright / 2, row_pitch - up / 2)  # From the middle of a row.
+            horizon_view = upright * max(1 - masked / _HORIZON_BAND, 0.0)
         cosine = direction[hour, 0] * east + direction[hour, 1] * north + direction[hour, 2] * up
         cos_aoi = min(max(cosine, 0.0), 1.0)
         diffuse = isotropic[hour] * (1 + up) / 2 + horizon[hour] * upright
@@ -49,16 +59,27 @@ def array_power(
         diffuse = max(diffuse, 0.0)
         direct = dni[hour] * cos_aoi + sky - diffuse
         ground = ghi[hour] * albedo * (1 - up) / 2
-        poa = direct + diffuse + ground
+        poa = open_poa = direct + diffuse + ground
+        if row_pitch and upright:
+            # A row can catch no more beam than falls on its own strip of ground.
+            strip, behind = row_pitch * direction[hour, 2], 1 - _FRONT_ROW_FRACTION
+            if cos_aoi > strip:
+                direct -= behind * direct * (1 - strip / cos_aoi)
+            seen = max(isotropic[hour] * sky_view + horizon[hour] * horizon_view, 0.0)
+            diffuse -= behind * max(diffuse - seen, 0.0)
+            sunlit = 1 - abs(cosine) / strip if strip > abs(cosine) else 0.0
+            ground -= behind * (ground - ghi[hour] * albedo * ground_view * sunlit)
+            poa = direct + diffuse + ground
 
         direct_iam = (1 - math.exp(cos_aoi * (-1 / _ANGULAR_LOSS))) * iam_scale
         effective = direct * direct_iam + diffuse * sky_iam + ground * ground_iam
         absorbed_kw = effective * unshaded_fraction * kw_per_w_m2
         above_rating_k = air_c[hour] + poa * unshaded_fraction * warming - _RATED_CELL_C
-        stages_kw[0, hour] += poa * kw_per_w_m2
-        stages_kw[1, hour] += poa * kw_per_w_m2 * unshaded_fraction
-        stages_kw[2, hour] += absorbed_kw
-        stages_kw[3, hour] += absorbed_kw * (1 + temperature_coefficient_per_k * above_rating_k)
+        stages_kw[0, hour] += open_poa * kw_per_w_m2
+        stages_kw[1, hour] += poa * kw_per_w_m2
+        stages_kw[2, hour] += poa * kw_per_w_m2 * unshaded_fraction
+        stages_kw[3, hour] += absorbed_kw
+        stages_kw[4, hour] += absorbed_kw * (1 + temperature_coefficient_per_k * above_rating_k)
 
 
 @njit(inline="always")

@@ -1,5 +1,6 @@
 """What a PV system is made of: modules, arrays, cables, losses and an inverter."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -9,11 +10,18 @@ from engine.checks import Floats, InputError, check_choice, check_fraction, chec
 
 Mounting = Literal["free", "roof", "integrated"]
 Tracking = Literal["fixed", "single_axis", "two_axis"]
+Layout = Literal["flush", "rows", "east_west"]
 ModuleType = Literal["mono_si", "multi_si", "cis", "cdte"]
 Conductor = Literal["copper", "aluminium"]
 
 # PVsyst's constant heat loss factors in W/m2K, as given by Wimmer (2015), section 5.2.1.
 HEAT_LOSS_W_M2_K: dict[Mounting, float] = {"free": 29.0, "roof": 20.0, "integrated": 15.0}
+
+# Assumptions: rows at this tilt have this ground cover ratio, and even level modules leave a tenth
+# of the usable roof as paths.
+ROW_TILT_DEG, ROW_COVER_FRACTION = 20.0, 0.7
+MAX_COVER_FRACTION = 0.9
+TRACKER_COVER_FRACTION = 0.4  # The default of PVWatts.
 
 # At 20 °C: annealed copper (IEC 60028) and hard-drawn aluminium (IEC 60889).
 _RESISTIVITY_OHM_MM2_PER_M: dict[Conductor, float] = {"copper": 0.01724, "aluminium": 0.02826}
@@ -84,12 +92,27 @@ def degradation_factors(
     return factors
 
 
+def row_cover_fraction(tilt_deg: float) -> float:
+    """Return the ground cover ratio of rows on a flat roof: module area over roof area.
+
+    The gap between rows is in proportion to their height, so at every tilt they start to shade
+    each other at the same height of the sun, 35 degrees.
+    """
+    tilt, usual = math.radians(tilt_deg), math.radians(ROW_TILT_DEG)
+    gap = (1 / ROW_COVER_FRACTION - math.cos(usual)) * math.sin(tilt) / math.sin(usual)
+    return min(round(1 / (math.cos(tilt) + gap), 9), MAX_COVER_FRACTION)
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class PvArray:
     """Modules of one type that face one way. `size_kw` is their DC rating.
 
     For a single-axis tracker, tilt and azimuth are those of its axis: 0 and 180 for the usual
     level north-south rows. A two-axis tracker ignores both.
+
+    A `flush` array is one plane or a single row. `rows` stand on level ground and shade each
+    other. `east_west` racks face both ways from ridges that run along the azimuth. Without a
+    `ground_cover_fraction`, the spacing follows from the layout and the tilt.
     """
 
     size_kw: float
@@ -99,6 +122,8 @@ class PvArray:
     tracking: Tracking = "fixed"
     module_type: ModuleType = "mono_si"
     shading_loss_fraction: float = 0.0
+    layout: Layout = "flush"
+    ground_cover_fraction: float | None = None
 
     def __post_init__(self) -> None:
         check_range("The array's size in kW", self.size_kw, 0.001, 5_000_000)
@@ -110,6 +135,24 @@ class PvArray:
         check_choice("The tracking", self.tracking, Tracking)
         check_choice("The module type", self.module_type, ModuleType)
         check_fraction("The shading loss", self.shading_loss_fraction, high=0.95)
+        check_choice("The layout", self.layout, Layout)
+        if self.layout != "flush" and self.tracking != "fixed":
+            raise InputError("A tracker has its own rows. Leave its layout out.")
+        if self.ground_cover_fraction is not None:
+            check_fraction("The ground cover ratio", self.ground_cover_fraction, 0.01, 1)
+            if self.layout == "flush":
+                raise InputError("A ground cover ratio is for rows. Choose a layout that has them.")
+
+    @property
+    def cover_fraction(self) -> float:
+        """Module area over the area that the array takes. It sets row shading and what fits."""
+        if self.ground_cover_fraction is not None:
+            return self.ground_cover_fraction
+        if self.tracking != "fixed":
+            return TRACKER_COVER_FRACTION
+        if self.layout == "rows":
+            return row_cover_fraction(self.tilt_deg)
+        return MAX_COVER_FRACTION if self.layout == "east_west" else ROW_COVER_FRACTION
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -149,8 +192,9 @@ class PvLosses:
     """Losses other than reflection, heat, shading and the inverter's.
 
     Cable data replaces that side's plain fraction. `total_fraction` is the single system loss of
-    PVWatts, taken on the DC side; it replaces everything else here. The first three defaults are
-    those of Wimmer (2015), section 5.2.3; the cable fractions are assumptions.
+    PVWatts, taken on the DC side; it replaces everything else here but snow. The first three
+    defaults are those of Wimmer (2015), section 5.2.3; the cable fractions are assumptions.
+    A `snow_fraction` of None is modelled from the weather.
     """
 
     tolerance_fraction: float = 0.015
@@ -161,6 +205,10 @@ class PvLosses:
     dc_cable: Cable | None = None
     ac_cable: Cable | None = None
     total_fraction: float | None = None
+    connections_fraction: float = 0.0
+    light_induced_fraction: float = 0.0
+    availability_fraction: float = 0.0
+    snow_fraction: float | None = 0.0
 
     def __post_init__(self) -> None:
         check_fraction("The power tolerance loss", self.tolerance_fraction, -0.05, 0.2)
@@ -168,6 +216,11 @@ class PvLosses:
         check_fraction("The soiling loss", self.soiling_fraction, high=0.5)
         check_fraction("The DC cable loss", self.dc_cable_fraction, high=0.2)
         check_fraction("The AC cable loss", self.ac_cable_fraction, high=0.2)
+        check_fraction("The connections loss", self.connections_fraction, high=0.2)
+        check_fraction("The light-induced degradation", self.light_induced_fraction, high=0.2)
+        check_fraction("The availability loss", self.availability_fraction, high=0.5)
+        if self.snow_fraction is not None:
+            check_fraction("The snow loss", self.snow_fraction, high=0.9)
         if self.dc_cable and self.dc_cable.three_phase:
             raise InputError("A DC cable cannot be three-phase. Enter it as the AC cable.")
         if self.total_fraction is not None:
@@ -185,6 +238,7 @@ class PvSystem:
     inverter_efficiency_fraction: float = 0.96
     dc_ac_ratio: float = 1.2
     albedo: float = 0.2
+    roof_heat_loss_w_m2_k: float = HEAT_LOSS_W_M2_K["roof"]
 
     def __post_init__(self) -> None:
         if not self.arrays:
@@ -192,12 +246,19 @@ class PvSystem:
         check_fraction("The inverter's efficiency", self.inverter_efficiency_fraction, 0.5, 0.995)
         check_range("The DC to AC ratio", self.dc_ac_ratio, 0.5, 3)
         check_fraction("The albedo", self.albedo)
+        check_range("The heat loss on a roof in W/m2K", self.roof_heat_loss_w_m2_k, 10, 50)
         for side, cable in (("DC", self.losses.dc_cable), ("AC", self.losses.ac_cable)):
             if cable and (lost := cable.loss_fraction_per_kw * self.size_kw) > 0.2:
                 raise InputError(
                     f"The {side} cable would lose {lost:.0%} of {self.size_kw:,.10g} kW. "
                     "Check its length, cross-section, voltage and number of circuits."
                 )
+
+    def heat_loss_w_m2_k(self, array: PvArray) -> float:
+        """Tilted rows on a roof are as open to the air as those on the ground."""
+        if array.mounting != "roof":
+            return HEAT_LOSS_W_M2_K[array.mounting]
+        return HEAT_LOSS_W_M2_K["free"] if array.layout == "rows" else self.roof_heat_loss_w_m2_k
 
     @property
     def size_kw(self) -> float:

@@ -25,8 +25,6 @@ _MAX_PEAKS_TURNED = 3
 TILTS_DEG = (10.0, 60.0)
 MAX_TURN_DEG = 45.0
 _TILT_STEP_DEG, _AZIMUTH_STEP_DEG = 5.0, 15.0
-_EARTH_TILT_DEG = 23.44
-_LOWEST_SUN_DEG = 15.0  # An assumption: nobody spaces rows for a winter sun lower than this.
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -87,13 +85,6 @@ class Aim:
         if trial.unfinanced_payback_years is None:
             return (-math.inf, trial.unfinanced_npv / trial.size_kw)
         return (-round(trial.unfinanced_payback_years, 6), trial.unfinanced_npv)
-
-
-def row_pitch(tilt_deg: float, latitude: float) -> float:
-    """The distance between rows, in module lengths, that leaves them unshaded at midwinter noon."""
-    sun = math.radians(max(90 - abs(latitude) - _EARTH_TILT_DEG, _LOWEST_SUN_DEG))
-    tilt = math.radians(tilt_deg)
-    return math.cos(tilt) + math.sin(tilt) / math.tan(sun)
 
 
 def whole_size_kw(size_kw: float) -> float:

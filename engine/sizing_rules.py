@@ -4,13 +4,11 @@ from dataclasses import dataclass
 
 from engine.checks import check_range
 from engine.load_shapes import LoadShape
-from engine.pv_system import MODULES, ModuleType
+from engine.pv_system import MODULES, ROW_COVER_FRACTION, ModuleType, PvArray
 
 # The share of a roof that suits PV, by the footprint in m2 below which it applies. The small-roof
-# share is from Gagnon and others (2016), NREL/TP-6A20-65298. The two larger shares, and the module
-# area that fits in rows on a flat roof, are assumptions.
+# share is from Gagnon and others (2016), NREL/TP-6A20-65298. The two larger shares are assumptions.
 _USABLE_ROOF_FRACTIONS = ((465.0, 0.26), (2323.0, 0.49), (float("inf"), 0.66))
-_MODULE_COVER_FRACTION = 0.7
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -79,7 +77,16 @@ def _footprint_m2(
     )
 
 
-def roof_capacity_kw(usable_roof_m2: float, module_type: ModuleType = "mono_si") -> float:
+def roof_capacity_kw(
+    usable_roof_m2: float,
+    module_type: ModuleType = "mono_si",
+    ground_cover_fraction: float = ROW_COVER_FRACTION,
+) -> float:
     """Return the DC rating of the modules that fit in rows on a usable roof area."""
     check_range("The usable roof area in m2", usable_roof_m2, 0, 1e8)
-    return usable_roof_m2 * _MODULE_COVER_FRACTION * MODULES[module_type].efficiency_fraction
+    return usable_roof_m2 * ground_cover_fraction * MODULES[module_type].efficiency_fraction
+
+
+def array_capacity_kw(usable_roof_m2: float, array: PvArray) -> float:
+    """Return the DC rating that fits on a usable roof area, with this array's modules and rows."""
+    return roof_capacity_kw(usable_roof_m2, array.module_type, array.cover_fraction)

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from engine.calendar import TYPICAL_YEAR_HOURS
 from engine.checks import Floats, InputError, check_range, checked_extremes
 
+MAX_SNOW_CM = 610  # As in SAM, which takes more for a missing-value code.
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Weather:
@@ -12,7 +14,7 @@ class Weather:
 
     Irradiance is taken to apply `sun_offset_hours` into each hour: the middle for hourly means,
     or the moment of the image for satellite snapshots. Instances compare by identity, so they can
-    key a cache.
+    key a cache. Snow is None where the source has no record of it.
     """
 
     name: str
@@ -26,6 +28,8 @@ class Weather:
     air_temperature_c: Floats
     wind_speed_m_s: Floats
     sun_offset_hours: float = 0.5
+    snow_depth_cm: Floats | None = None
+    snowfall_cm: Floats | None = None
 
     def __post_init__(self) -> None:
         check_range("The weather's latitude", self.latitude, -90, 90)
@@ -39,7 +43,11 @@ class Weather:
             ("Diffuse horizontal irradiance in W/m2", self.dhi_w_m2, 0, 1200),
             ("Air temperature in °C", self.air_temperature_c, -90, 65),
             ("Wind speed in m/s", self.wind_speed_m_s, 0, 100),
+            ("Snow depth in cm", self.snow_depth_cm, 0, MAX_SNOW_CM),
+            ("Snowfall in cm", self.snowfall_cm, 0, MAX_SNOW_CM),
         ):
+            if values is None:
+                continue
             for extreme in checked_extremes(name, values, TYPICAL_YEAR_HOURS):
                 check_range(name, extreme, low, high, "Check the unit and missing-value codes.")
         if not self.ghi_w_m2.any():

@@ -10,13 +10,16 @@ from frontend.common.forms.fields import DayField, NumberField
 from frontend.common.forms.rows import choice_column, percent_column, rows_for
 from portfolio.models import Project
 from portfolio.models.projects import Mounting, module_choices
-from portfolio.screening.technologies.pv.columns import Tracking
+from portfolio.screening.technologies.pv.columns import Layout, Tracking
 
 _SECTIONS = (
     Section("Project", ("name", "meter", "size_kw", "capital_cost", "cost_per_kw", "financing")),
     Section(
         "Array",
-        ("tilt_deg", "azimuth_deg", "mounting", "tracking", "module_type", "shading_loss_fraction"),
+        (
+            *("tilt_deg", "azimuth_deg", "mounting", "row_layout", "ground_cover_fraction"),
+            *("tracking", "module_type", "shading_loss_fraction"),
+        ),
         about="Whatever is left empty is assumed, and the result says so.",
     ),
     Section("Price item by item", ("cost_items", "price_changes"), folded=True),
@@ -32,6 +35,7 @@ _SECTIONS = (
         (
             *("dc_ac_ratio", "inverter_efficiency_fraction", "albedo_fraction"),
             *("tolerance_loss_fraction", "mismatch_loss_fraction", "soiling_loss_fraction"),
+            *("snow_loss_fraction", "connections_loss_fraction", "availability_loss_fraction"),
             *("dc_cable_loss_fraction", "ac_cable_loss_fraction", "system_loss_fraction"),
             *("stated_annual_kwh", "stated_monthly_kwh", "dc_cable", "ac_cable"),
         ),
@@ -85,6 +89,8 @@ class ProjectForm(assumptions.AssumptionsForm):
             "tilt_deg": NumberField(label="Tilt, °"),
             "azimuth_deg": NumberField(label="Direction, °"),
             "mounting": choice_column("Mounting", Mounting.choices),
+            "layout": choice_column("Layout", Layout.choices),
+            "ground_cover_fraction": percent_column("Ground cover", low=0.01, required=False),
             "tracking": choice_column("Tracking", Tracking.choices),
             "module_type": choice_column("Module", module_choices()),
             "shading_loss_fraction": percent_column("Shading", high=0.95, required=False),

@@ -259,6 +259,12 @@ class Scenario(Assumptions):
         default=True,
         help_text="Hourly means overstate how much solar power is used on site.",
     )
+    minimal_pv_losses = models.BooleanField(
+        "assume minimal solar losses",
+        default=False,
+        help_text="About 7% in place of 14%, with no shading or snow, as in a study of a clear, "
+        "well-kept system. What is entered on a project still counts.",
+    )
 
     class Meta:
         ordering = ["pk"]

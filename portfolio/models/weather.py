@@ -19,7 +19,8 @@ _synthesise = lru_cache(maxsize=16)(synthesise_weather)
 
 
 def weather_to_arrays(weather: Weather) -> Arrays:
-    return {field.name: getattr(weather, field.name) for field in fields(Weather)}
+    values = {field.name: getattr(weather, field.name) for field in fields(Weather)}
+    return {name: value for name, value in values.items() if value is not None}
 
 
 def weather_from_arrays(arrays: Arrays) -> Weather:

@@ -18,12 +18,12 @@ from tests.benchmarks import city
 from tests.benchmarks.loops import Engine, Sam
 from tests.benchmarks.report import against, agree, show, wall
 from tests.installation import SUNRANK, environment
+from tests.validation.pvwatts import pvwatts_kwh
 
 SAM_SAMPLE, ROUNDS = 20, 3
 SIZES, DRAWS = 20, 1000
-# The engine is held to the tolerances of the validation tests. A listed building has Sunrank's
-# default mounting, losses and first year's ageing, which PVWatts is not told of.
-YIELD_GAP_FRACTION, LISTED_YIELD_GAP_FRACTION, NPV_GAP_FRACTION = 0.025, 0.05, 0.005
+# The engine is held to the tolerances of the validation tests and so is a listed building.
+YIELD_GAP_FRACTION, LISTED_YIELD_GAP_FRACTION, NPV_GAP_FRACTION = 0.025, 0.03, 0.005
 # A child starts with its parent's peak memory, so a small parent stands between it and us.
 MEASURING = """
 import resource, subprocess, sys
@@ -77,9 +77,21 @@ def times_sam(sam_each, buildings, seconds, target=None):
     return against(times, target, unit) if target else f"{times:.1f} {unit}"
 
 
-def yields_agree(tariff, annual_kwh, most_fraction=LISTED_YIELD_GAP_FRACTION):
-    pairs = zip(annual_kwh, sam_sample(tariff).output_kw, strict=False)
-    return agree("yields", max(abs(kwh / kw.sum() - 1) for kwh, kw in pairs), most_fraction)
+def yields_agree(annual_kwh, sam_kwh, most_fraction):
+    pairs = zip(annual_kwh, sam_kwh, strict=False)
+    return agree("yields", max(abs(ours / sam - 1) for ours, sam in pairs), most_fraction)
+
+
+@cache
+def _roof_mounted_kwh(facility):
+    """A listed building with a tilt is flush with its roof, and has PVWatts' default losses."""
+    facing = facility.tilt_deg, facility.azimuth_deg
+    return pvwatts_kwh(city.weather(), *facing, array_type=1, losses=14.08) * facility.size_kw / 100
+
+
+def listed_yields_agree(annual_kwh):
+    sam_kwh = map(_roof_mounted_kwh, city.facilities(SAM_SAMPLE))
+    return yields_agree(annual_kwh, sam_kwh, LISTED_YIELD_GAP_FRACTION)
 
 
 def own_peak():
@@ -102,7 +114,7 @@ def engine(tariff, buildings):
         f"{seconds / buildings * 1000:.2f} ms CPU a building",
         times_sam(sam_each, buildings, seconds, 150),
         f"{own_peak()} with PySAM",
-        yields_agree(tariff, annual_kwh, YIELD_GAP_FRACTION),
+        yields_agree(annual_kwh, [kw.sum() for kw in sam.output_kw], YIELD_GAP_FRACTION),
         agree("NPVs on equal output", max(gaps), NPV_GAP_FRACTION),
     )
 
@@ -140,7 +152,7 @@ def _command(tariff, buildings, *flags, rounds=ROUNDS):
         f"{wall(seconds)}, {cpu:.1f} s CPU",
         times_sam(sam_each, buildings, seconds, None if flags else 40),
         f"peak {peak_mb:.0f} MB",
-        yields_agree(tariff, [row["annual_kwh"] for row in results]),
+        listed_yields_agree([row["annual_kwh"] for row in results]),
     )
     return seconds, peak_mb
 

@@ -14,7 +14,7 @@ import numpy as np
 import requests
 
 from tests.benchmarks import city
-from tests.benchmarks.no_server import DRAWS, SAM_SAMPLE, beside_sam, times_sam, yields_agree
+from tests.benchmarks.no_server import DRAWS, SAM_SAMPLE, beside_sam, listed_yields_agree, times_sam
 from tests.benchmarks.report import against, show, wall
 from tests.installation import Api, Process, children, environment, run_python, wait_until
 from tests.services import Postgres, Redis
@@ -147,7 +147,7 @@ def server(tariff, buildings):
             f"{wall(seconds)} ({first:.1f} s on new workers), {cpu:.1f} s of workers' CPU",
             times_sam(sam_each, buildings, seconds, 25),
             f"peak {site.peak_mb():.0f} MB",
-            yields_agree(tariff, [kwh[each.name] for each in city.facilities(SAM_SAMPLE)]),
+            listed_yields_agree([kwh[each.name] for each in city.facilities(SAM_SAMPLE)]),
         )
         meter = site.api.get("meters/").json()["results"][0]
         change = {"annual_kwh": meter["annual_kwh"] * 2}

@@ -1,5 +1,3 @@
-import math
-
 import pytest
 
 from engine.size_search import (
@@ -7,7 +5,6 @@ from engine.size_search import (
     Orientation,
     SearchSpace,
     SizeTrial,
-    row_pitch,
     search,
     search_sizes,
 )
@@ -75,8 +72,3 @@ def test_search_batches_sizes_and_evaluates_none_twice():
     assert len(set(tried)) == len(tried)
     assert len(calls[0][1]) >= 12  # The whole first grid.
     assert [len(sizes) for facing, sizes in calls if facing.tilt_deg == 25] == [2]  # Both peaks.
-
-
-def test_rows_at_45_degrees_under_a_45_degree_sun_stand_root_two_apart():
-    assert row_pitch(45, -(45 - 23.44)) == pytest.approx(math.sqrt(2))
-    assert row_pitch(0, 50) == 1

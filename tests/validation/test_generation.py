@@ -6,13 +6,13 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import pytest
-from PySAM import Pvwattsv8
 
 from engine.pv import PvArray, PvLosses, PvSystem, degradation_factors, simulate_pv
 from engine.sun import TYPICAL_MONTH
 from engine.synthetic_weather import monthly_climate, synthesise_weather
 from portfolio.readers.weather import read_weather
 from portfolio.reference.climates import savannah_climate
+from tests.validation.pvwatts import pvwatts_kwh
 
 # Wimmer (2015), the project reports: kW, tilt, azimuth, mounting, first-year kWh.
 UNSHADED = {
@@ -77,44 +77,6 @@ def free_standing_kwh(weather, tilt, azimuth, tracking="fixed"):
     )
     system = PvSystem(arrays=(array,), losses=PvLosses(total_fraction=0.14))
     return simulate_pv(system, weather).annual_kwh
-
-
-def pvwatts_kwh(weather, tilt, azimuth, array_type=0, ground_cover=0.01):
-    # SAM gets the hours as arrays. Its own reader refuses these CSV files' padded headers and
-    # takes an EPW's minute 0 for the start of the hour.
-    time = pd.date_range("2022-01-01", periods=8760, freq="h")
-    model = Pvwattsv8.new()
-    model.SolarResource.solar_resource_data = {
-        "lat": weather.latitude,
-        "lon": weather.longitude,
-        "tz": weather.utc_offset_hours,
-        "elev": weather.elevation_m,
-        "year": time.year.tolist(),
-        "month": time.month.tolist(),
-        "day": time.day.tolist(),
-        "hour": time.hour.tolist(),
-        "minute": [30] * 8760,
-        "dn": weather.dni_w_m2.tolist(),
-        "df": weather.dhi_w_m2.tolist(),
-        "tdry": weather.air_temperature_c.tolist(),
-        "wspd": weather.wind_speed_m_s.tolist(),
-    }
-    model.SolarResource.assign({"use_wf_albedo": 0, "albedo": [0.2] * 12})
-    model.SystemDesign.assign(
-        {
-            "system_capacity": 100,
-            "module_type": 0,
-            "array_type": array_type,
-            "tilt": tilt,
-            "azimuth": azimuth,
-            "gcr": ground_cover,
-            "losses": 14,
-            "dc_ac_ratio": 1.2,
-            "inv_eff": 96,
-        }
-    )
-    model.execute()
-    return model.Outputs.ac_annual
 
 
 @pytest.mark.parametrize("name", UNSHADED)

@@ -41,7 +41,7 @@ _SCENARIO = (
         about="An average suits a greenhouse gas inventory. Non-baseload is nearer to what new "
         "generation displaces.",
     ),
-    Section("Method", ("credit_demand", "correct_subhourly")),
+    Section("Method", ("credit_demand", "correct_subhourly", "minimal_pv_losses")),
     PRICE_PATHS,
     CLAIMS,
     TAXES,

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from engine.checks import InputError
-from engine.pv_system import MODULES
-from engine.size_search import Orientation, SearchSpace, row_pitch
-from engine.sizing_rules import roof_capacity_kw
+from engine.pv_system import MAX_COVER_FRACTION, row_cover_fraction
+from engine.size_search import Orientation, SearchSpace
+from engine.sizing_rules import array_capacity_kw
 from portfolio.common import formatting
 from portfolio.models import Project
 from portfolio.screening.assumed_size import size_breaks
@@ -14,8 +14,6 @@ from portfolio.screening.pipeline import Evaluation
 from portfolio.screening.technologies.pv.inputs import PvSpec
 from portfolio.screening.technologies.pv.resizing import PvInputs
 from portfolio.screening.technologies.pv.roof import SMALLEST_KW
-
-MAX_COVER_FRACTION = 0.9  # An assumption: even flat rows leave a tenth of the usable roof as paths.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,10 +37,10 @@ def size_limits(own: Evaluation, project: Project, max_size_kw: float | None) ->
         system.size_kw if spec.has_own_size and not project.size_assumed else 0.0
     )
     limit_kw, flattest_gain, why = _limit(own.inputs, max_size_kw)
-    latitude = own.inputs.site.location.weather.latitude
 
     def largest_kw(tilt_deg: float) -> float:
-        closer = row_pitch(array.tilt_deg, latitude) / row_pitch(tilt_deg, latitude)
+        spaced_for_deg = array.tilt_deg if array.ground_cover_fraction else tilt_deg
+        closer = row_cover_fraction(spaced_for_deg) / row_cover_fraction(array.tilt_deg)
         fitting_kw = limit_kw * min(closer, flattest_gain)
         return fitting_kw if rule.max_size_kw is None else min(fitting_kw, rule.max_size_kw)
 
@@ -59,7 +57,7 @@ def size_limits(own: Evaluation, project: Project, max_size_kw: float | None) ->
         notes.append(f"The export rule allows at most {formatting.figure(rule.max_size_kw)} kW.")
     if smallest_kw == rule.min_size_kw:
         notes.append(f"The export rule needs at least {formatting.figure(smallest_kw)} kW.")
-    if free_tilt:
+    if free_tilt and not array.ground_cover_fraction:
         notes.append(
             f"No tilt is entered, so it is searched as on a flat roof. The limit is for "
             f"{array.tilt_deg:g}°: steeper rows must stand further apart, so less fits."
@@ -88,6 +86,8 @@ def _why_held(spec: PvSpec) -> str:
         return "the modules follow the sun"
     if array.mounting == "integrated":
         return "the modules are built into the roof"
+    if array.layout == "east_west":
+        return "the racks face east and west"
     if more:
         return "the arrays lie on several roof faces"
     if spec.stated:
@@ -113,14 +113,13 @@ def _limit(inputs: PvInputs, max_size_kw: float | None) -> tuple[float, float, s
     on_roof = array.mounting != "free"
     roof = spec.roof.usable(inputs.site) if on_roof and (has_area or not entered_kw) else None
     if roof:
-        roof_kw = roof_capacity_kw(roof.value, array.module_type)
+        roof_kw = array_capacity_kw(roof.value, array)
         if roof_kw > (entered_kw or 0):
-            covered_kw = roof.value * MODULES[array.module_type].efficiency_fraction
             why = (
                 f"The limit is {formatting.figure(roof_kw)} kW, on an assumed usable roof. "
                 f"{roof.note}"
             )
-            return roof_kw, MAX_COVER_FRACTION * covered_kw / roof_kw, why
+            return roof_kw, max(MAX_COVER_FRACTION / array.cover_fraction, 1.0), why
     size = f"{formatting.figure(system.size_kw)} kW"
     if roof:
         cause = "That is more than the rule of thumb for this roof"

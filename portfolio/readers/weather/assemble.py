@@ -8,15 +8,17 @@ from pvlib.irradiance import erbs
 
 from engine.calendar import TYPICAL_YEAR_HOURS
 from engine.checks import Floats, InputError, check_range
-from engine.weather import Weather
+from engine.weather import MAX_SNOW_CM, Weather
 from portfolio.readers.options import ReadOptions
 from portfolio.readers.weather.sun_check import DAY_OF_YEAR, clock_error_hours, cos_zenith
 from portfolio.readers.year_series import Times, fill_from_nearby_days, fold_into_year
 
 MAX_MISSING_HOURS = TYPICAL_YEAR_HOURS // 20
+MAX_DAYS_WITHOUT_SNOW_RECORD = 36
 ASSUMED_WIND_M_S = 1.0  # As in the conditions that define a module's nominal temperature.
 
 _IRRADIANCE = ("ghi", "dni", "dhi")
+SNOW = ("snow_depth", "snowfall")
 # Each quantity's wording, and the range outside which a value is a missing-value code.
 _QUANTITIES = {
     "ghi": ("global irradiance", -50, 1600),
@@ -38,7 +40,7 @@ class WeatherFile:
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
 class Readings:
-    """A file's values in W/m2, °C and m/s, keyed as `_QUANTITIES`.
+    """A file's values in W/m2, °C, m/s, cm and cm an hour, keyed as `_QUANTITIES` and `SNOW`.
 
     Each value belongs to the hour that holds its time, and its sun stands `sun_delay_hours` later.
     """
@@ -88,6 +90,8 @@ def assemble(readings: Readings, name: str, options: ReadOptions) -> WeatherFile
         dhi_w_m2=hourly["dhi"],
         air_temperature_c=hourly["temperature"],
         wind_speed_m_s=hourly["wind"],
+        snow_depth_cm=_snow_cm(readings, "snow_depth", warnings),
+        snowfall_cm=_snow_cm(readings, "snowfall", warnings),
     )
     return WeatherFile(weather=weather, format=readings.format, warnings=tuple(warnings))
 
@@ -106,6 +110,8 @@ def _fold(readings: Readings, name: str, warnings: list[str]) -> dict[str, Float
         warnings.append("This is one actual year, which may be sunnier or duller than most.")
     hourly = {}
     for key, values in readings.values.items():
+        if key in SNOW:
+            continue
         wording, low, high = _QUANTITIES[key]
         values = np.where((values >= low) & (values <= high), values, np.nan)
         if np.nansum(abs(values)) > 0:
@@ -117,6 +123,24 @@ def _fold(readings: Readings, name: str, warnings: list[str]) -> dict[str, Float
     if "temperature" not in hourly:
         raise InputError(f"{name} holds no air temperature in °C. Download it with that column.")
     return hourly
+
+
+def _snow_cm(readings: Readings, key: str, warnings: list[str]) -> Floats | None:
+    """Return a record of snow, or None if there is too little of it. Depth may be read daily."""
+    values = readings.values.get(key, np.empty(0))
+    usable = (values >= 0) & (values <= MAX_SNOW_CM)
+    if not usable.any():
+        return None
+    hourly = fold_into_year(readings.times, np.where(usable, values, np.nan))
+    known = np.isfinite(hourly)
+    if (days := int((~known.reshape(365, 24).any(axis=1)).sum())) > MAX_DAYS_WITHOUT_SNOW_RECORD:
+        wording = key.replace("_", " ")
+        warnings.append(f"The {wording} is missing on {days} days, so that column is ignored.")
+        return None
+    if key == "snowfall":
+        return np.where(known, hourly, 0.0)
+    # The last depth holds through a gap, as a depth from another day would look like a snowfall.
+    return hourly[known][np.cumsum(known) - 1]
 
 
 def _settle_clock(

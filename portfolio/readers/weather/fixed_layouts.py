@@ -14,6 +14,7 @@ from portfolio.readers.year_series import Times, times_from_parts
 
 _EPW_TIME = {"year": 0, "month": 1, "day": 2, "hour": 3, "minute": 4}
 _EPW_VALUES = {"temperature": 6, "ghi": 13, "dni": 14, "dhi": 15, "wind": 21}
+_EPW_SNOW_DEPTH = 30
 _TMY2_TIME = {"year": (1, 3), "month": (3, 5), "day": (5, 7), "hour": (7, 9)}
 _TMY2_VALUES = {
     "ghi": (17, 21),
@@ -21,6 +22,7 @@ _TMY2_VALUES = {
     "dhi": (29, 33),
     "temperature": (67, 71),
     "wind": (95, 98),
+    "snow_depth": (133, 136),
 }
 TMY2_HEADER = re.compile(
     r"^ *\d{5} (?P<city>.{1,40}?) +(?P<zone>[-+]?\d+) +(?P<ns>[NS]) *(?P<lat>\d+) +(?P<lat_min>\d+)"
@@ -58,6 +60,10 @@ def read_epw(sheet: Sheet, location_index: int, name: str, options: ReadOptions)
         return parse_numbers(sheet.column(index, start), options, grouped=False).values
 
     times, step = _interval_starts({part: numbers(at) for part, at in _EPW_TIME.items()}, name)
+    values = {key: numbers(index) for key, index in _EPW_VALUES.items()}
+    # An EPW made from a source with no record of snow, such as TMY3, has zeros throughout.
+    if sheet.width > _EPW_SNOW_DEPTH and ((depth := numbers(_EPW_SNOW_DEPTH)) % 999 > 0).any():
+        values["snow_depth"] = depth
     readings = Readings(
         format="EPW",
         place=", ".join(cell for cell in location[1:4] if cell.lower() not in ("", "-", "unknown")),
@@ -67,7 +73,7 @@ def read_epw(sheet: Sheet, location_index: int, name: str, options: ReadOptions)
         utc_offset_hours=utc_offset,
         times=times,
         sun_delay_hours=step / 120,
-        values={key: numbers(index) for key, index in _EPW_VALUES.items()},
+        values=values,
     )
     # PVGIS names the site's zone but leaves its rows in UTC, and counts from the hour's end.
     comments = " ".join(",".join(row) for row in sheet.rows[:start])

@@ -11,11 +11,13 @@ from portfolio.readers.numbers import is_number, parse_numbers
 from portfolio.readers.options import ReadOptions
 from portfolio.readers.preamble import Preamble, read_preamble
 from portfolio.readers.table import Sheet, normalise
-from portfolio.readers.weather.assemble import Readings
+from portfolio.readers.weather.assemble import SNOW, Readings
 from portfolio.readers.weather.fixed_layouts import site_numbers
 from portfolio.readers.year_series import RowTimes, find_column, read_row_times
 
 _LIGHT_UNIT = r"( (irradiance|irradiation|radiation))?( (k?wh?|mj) ?m ?2.*)?"
+_SNOW_CM = {"cm": 1.0, "mm": 0.1, "m": 100.0, "in": 2.54, "inch": 2.54, "inches": 2.54}
+_SNOW_UNIT = rf"( ({'|'.join(_SNOW_CM)}))?"
 _COLUMNS = {
     "ghi": r"(ghi|gh|g h|h h m|global|global horizontal|globhor|allsky sfc sw dwn|shortwave|"
     rf"globalstrahlung|irradiation|irradiance){_LIGHT_UNIT}",
@@ -24,6 +26,8 @@ _COLUMNS = {
     "temperature": r"(mean |average )?(dry ?bulb|tdry|t2m|t ?amb|temp air|(air |ambient )?temp|"
     r"(air |ambient |dry bulb )?temperature|temperatura?|lufttemperatur)( 2m)?( (deg )?[cfk])?",
     "wind": r"(wspd|ws10m|ws2m|windvel|wind|wind ?speed)( 10m)?( (m s|km h|mph|kn|knots))?",
+    "snow_depth": rf"(snow|snow ?depth){_SNOW_UNIT}",
+    "snowfall": rf"snow ?fall{_SNOW_UNIT}",
 }
 _WIND_M_S = {"km h": 1 / 3.6, "mph": 0.44704, "kn": 0.514444, "knots": 0.514444}
 
@@ -46,13 +50,13 @@ def find_weather_header(sheet: Sheet, options: ReadOptions) -> int | None:
 
 
 def read_quantities(sheet: Sheet, header_index: int, options: ReadOptions) -> dict[str, Floats]:
-    """Read each weather column, with temperature in °C and wind in m/s."""
+    """Read each weather column, with temperature in °C, wind in m/s and snow in cm."""
     values = {}
     for key, index in weather_columns(sheet.rows[header_index], options).items():
         header = normalise(sheet.rows[header_index][index])
         cells = sheet.column(index, header_index + 1)
         # Irradiance passes a thousand, but only where some value is written without a mark.
-        plain = key in ("temperature", "wind") or not any(
+        plain = key in ("temperature", "wind", *SNOW) or not any(
             re.fullmatch(r"1[.,]\d{3}", cell) for cell in cells
         )
         column = parse_numbers(cells, options, sheet=sheet, label=header, grouped=not plain).values
@@ -62,6 +66,8 @@ def read_quantities(sheet: Sheet, header_index: int, options: ReadOptions) -> di
             column = column - 273.15
         elif key == "wind":
             column = column * next((v for u, v in _WIND_M_S.items() if header.endswith(u)), 1)
+        elif key in SNOW:
+            column = column * _SNOW_CM.get(header.rpartition(" ")[2], 1)
         values[key] = column
     return values
 
@@ -130,6 +136,9 @@ def read_hourly_table(sheet: Sheet, header_index: int, name: str, options: ReadO
         warnings.append(f"The file names no time zone; UTC{utc_offset:+d} is assumed.")
     layout = _layout(site, sheet.rows[header_index])
     at_end = options.stamps == "end" if options.stamps else rows.at_end or layout == "TMY3"
+    values = read_quantities(sheet, header_index, options)
+    if "snowfall" in values:
+        values["snowfall"] *= 60 / rows.step_minutes
     return Readings(
         format=layout,
         place=place_name(site),
@@ -139,7 +148,7 @@ def read_hourly_table(sheet: Sheet, header_index: int, name: str, options: ReadO
         utc_offset_hours=utc_offset,
         times=rows.times - np.timedelta64(rows.step_minutes * at_end, "m"),
         sun_delay_hours=_sun_delay_hours(layout, site, rows, at_end),
-        values=read_quantities(sheet, header_index, options),
+        values=values,
         clock_is_stated=zone_is_stated and layout in ("TMY3", "NSRDB", "SAM CSV"),
         warnings=tuple(warnings),
     )

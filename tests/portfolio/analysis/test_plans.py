@@ -32,6 +32,7 @@ def city(savannah):
     Project.objects.create(portfolio=savannah, building=civic, name="Half", size_kw=50)
     today = savannah.scenario_set.get(name="Today")
     today.construction_start, today.in_service = date(2027, 1, 1), date(2027, 7, 1)
+    today.minimal_pv_losses = True  # So that the small systems pay without the credit.
     today.save()
     savannah.default_scenario = today
     savannah.save()

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 from django.urls import reverse
 
-from engine.size_search import Aim, row_pitch
+from engine.pv_system import row_cover_fraction
+from engine.size_search import Aim
 from portfolio.analysis.sizing import jobs as sizing_jobs
 from portfolio.analysis.sizing.search import study_size
 from portfolio.data.examples import example_records
@@ -91,12 +92,12 @@ def test_the_higher_of_two_peaks_on_an_hours_use_tariff_is_found(
 def test_free_angles_are_within_half_a_percent_of_a_sweep_and_tilt_costs_roof():
     case = example_case("Civic Center", roof_area_m2=1500, tilt_deg=None, azimuth_deg=None)
     case.project.size_kw, case.project.capital_cost = None, None
+    case.project.row_layout = "rows"
     study = study_size([case], Aim())
     usable_m2 = 1500 * 0.49
-    latitude = evaluate_case(case).inputs.site.location.weather.latitude
     values = []
     for tilt in range(10, 46, 5):
-        cover = min(0.9, 0.7 * row_pitch(20, latitude) / row_pitch(tilt, latitude))
+        cover = row_cover_fraction(tilt)
         sizes_kw = usable_m2 * cover * 0.15 * np.array([0.5, 0.8, 1])
         if tilt == study.best.tilt_deg:
             assert study.curve[-1].size_kw == pytest.approx(sizes_kw[-1], abs=0.01)

@@ -21,8 +21,29 @@ class Tracking(models.TextChoices):
     TWO_AXIS = "two_axis", "Two-axis tracker"
 
 
+class Layout(models.TextChoices):
+    ROWS = "rows", "Tilted rows"
+    EAST_WEST = "east_west", "East-west racks"
+    FLUSH = "flush", "Flush with the roof, or a single row"
+
+
 COLUMNS: dict[str, "models.Field[Any, Any]"] = {
     "tracking": models.CharField(max_length=20, blank=True, choices=Tracking),
+    "row_layout": models.CharField(
+        "layout",
+        max_length=20,
+        blank=True,
+        choices=Layout,
+        help_text="If empty: rows, or flush where a tilt is entered. "
+        "The direction of east-west racks is that of their ridges.",
+    ),
+    "ground_cover_fraction": FractionField(
+        "ground cover ratio",
+        null=True,
+        blank=True,
+        low=0.01,
+        help_text="Module area over the area of the rows. Closer rows fit more and shade more.",
+    ),
     "module_type": models.CharField(max_length=20, blank=True, choices=module_choices),
     "more_arrays": VersionedJSONField(
         null=True,
@@ -40,6 +61,17 @@ COLUMNS: dict[str, "models.Field[Any, Any]"] = {
     ),
     "mismatch_loss_fraction": FractionField("mismatch loss", null=True, blank=True, high=0.2),
     "soiling_loss_fraction": FractionField("soiling loss", null=True, blank=True, high=0.5),
+    "snow_loss_fraction": FractionField(
+        "snow loss",
+        null=True,
+        blank=True,
+        high=0.9,
+        help_text="A share of the year's output. If empty, it follows from the weather.",
+    ),
+    "connections_loss_fraction": FractionField("connections loss", null=True, blank=True, high=0.2),
+    "availability_loss_fraction": FractionField(
+        "availability loss", null=True, blank=True, high=0.5, help_text="Outages and repairs."
+    ),
     "dc_cable_loss_fraction": FractionField("DC cable loss", null=True, blank=True, high=0.2),
     "ac_cable_loss_fraction": FractionField("AC cable loss", null=True, blank=True, high=0.2),
     "dc_cable": VersionedJSONField(
@@ -53,7 +85,7 @@ COLUMNS: dict[str, "models.Field[Any, Any]"] = {
         null=True,
         blank=True,
         high=0.9,
-        help_text="As in PVWatts. It replaces the tolerance, mismatch, soiling and cable losses.",
+        help_text="As in PVWatts. It replaces the itemised losses, and assumed shading and snow.",
     ),
     "in_plane_kwh_m2_day": VersionedJSONField(
         "light on the modules",

@@ -4,25 +4,25 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from engine.checks import InputError
-from engine.pv_system import MODULES, Cable, PvArray, PvLosses, PvSystem
+from engine.pv_system import MODULES, PvArray, PvSystem
 from portfolio.common import formatting
 from portfolio.screening.assumptions import Ageing, analysis_years, resolve_ageing
 from portfolio.screening.case import Case
 from portfolio.screening.inputs import ProjectInputs, project_inputs
-from portfolio.screening.provenance import NONE_ENTERED, Provenance
+from portfolio.screening.provenance import Provenance
 from portfolio.screening.site import Site, generator_site
 from portfolio.screening.technologies.battery import resolve_battery
 from portfolio.screening.technologies.pv import costs
+from portfolio.screening.technologies.pv.layout import resolve_array
+from portfolio.screening.technologies.pv.losses import LossDefaults
 from portfolio.screening.technologies.pv.roof import Roof, resolve_size_kw, resolve_sizing
 from portfolio.screening.technologies.stated_yield import StatedYield, resolve_stated_yield
 from records.shapes import parse
 
 GROUP = "Solar system"
-DEFAULT_TILT_DEG = 20.0
 
 _DEFAULT_ARRAY = PvArray(size_kw=1, tilt_deg=0, azimuth_deg=0)
 _DEFAULT_SYSTEM = PvSystem(arrays=(_DEFAULT_ARRAY,))
-_LOSSES = ("tolerance", "mismatch", "soiling", "dc_cable", "ac_cable")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -63,8 +63,13 @@ def resolve_pv(case: Case, notes: Provenance) -> ProjectInputs[PvSpec]:
     # An uploaded yield says more than the irradiation on the modules does.
     in_plane = project.in_plane_kwh_m2_day if simulated and not stated.uploaded else None
     ratio = solar.resolve(project, "performance_ratio_fraction") if in_plane else None
+    # Another study's yield or performance ratio already holds its losses.
+    own_losses = not stated and ratio is None
+    if minimal := case.scenario.minimal_pv_losses and own_losses:
+        solar.resolve(case.scenario, "minimal_pv_losses")
+    defaults = LossDefaults(case=case, typical=own_losses and not minimal)
     if simulated:
-        system = _system(case, site, solar, with_ratio=ratio is not None)
+        system = _system(defaults, site, solar, with_ratio=ratio is not None)
     else:
         system = _stated_system(project, solar)
     sizing = resolve_sizing(case, site, roof, system, solar) if simulated else None
@@ -73,6 +78,7 @@ def resolve_pv(case: Case, notes: Provenance) -> ProjectInputs[PvSpec]:
     price = costs.resolve_price(case, quotes, money, ground_mounted=on_ground)
     if not case.scenario.correct_subhourly and site.is_metered:
         solar.resolve(case.scenario, "correct_subhourly")
+    settles = simulated and not (defaults.typical and system.losses.total_fraction is not None)
     return project_inputs(
         case,
         notes,
@@ -89,7 +95,7 @@ def resolve_pv(case: Case, notes: Provenance) -> ProjectInputs[PvSpec]:
             inverter=costs.resolve_inverter(case, quotes, money),
         ),
         years=case.shared(analysis_years, notes),
-        ageing=case.shared(_ageing, solar, _ageing_defaults(system, simulated)),
+        ageing=case.shared(_ageing, solar, _ageing_defaults(system, settles)),
         price=price,
         upkeep=case.shared(costs.resolve_upkeep, money),
         battery=resolve_battery(project, site, notes) if project.battery else None,
@@ -113,22 +119,18 @@ def _stated_system(project: Any, notes: Provenance) -> PvSystem:
     return PvSystem(arrays=(array,), dc_ac_ratio=ratio)
 
 
-def _system(case: Case, site: Site, notes: Provenance, *, with_ratio: bool) -> PvSystem:
+def _system(defaults: LossDefaults, site: Site, notes: Provenance, *, with_ratio: bool) -> PvSystem:
+    case, weather = defaults.case, site.location.weather
     project: Any = case.project
-    tracking = notes.resolve(project, "tracking", _DEFAULT_ARRAY.tracking)
-    fixed, angles = tracking == "fixed", notes.scratch() if tracking == "two_axis" else notes
-    equator_deg = 180.0 if site.location.weather.latitude >= 0 else 0.0
-    array = PvArray(
-        size_kw=1,
-        tracking=tracking,
-        tilt_deg=angles.resolve(project, "tilt_deg", DEFAULT_TILT_DEG if fixed else 0.0),
-        azimuth_deg=angles.resolve(project, "azimuth_deg", equator_deg, "Facing the equator."),
-        mounting=notes.resolve(project, "mounting", "roof" if fixed else "free"),
-        module_type=notes.resolve(project, "module_type", _DEFAULT_ARRAY.module_type),
-        shading_loss_fraction=notes.resolve(project, "shading_loss_fraction", 0.0, NONE_ENTERED),
-    )
+    array = resolve_array(project, weather.latitude, notes, rows=defaults.typical)
+    array = replace(array, shading_loss_fraction=defaults.shading_fraction(notes))
     size_kw = resolve_size_kw(case, notes)
     more = parse(tuple[PvArray, ...], project.more_arrays) if project.more_arrays else ()
+    if project.shading_loss_fraction is None:
+        assumed = array.shading_loss_fraction
+        more = tuple(
+            replace(a, shading_loss_fraction=a.shading_loss_fraction or assumed) for a in more
+        )
     for number, each in enumerate(more, start=2):
         facing = f"tilt {each.tilt_deg:g}°, direction {each.azimuth_deg:g}°"
         value = f"{formatting.figure(each.size_kw)} kW, {facing}"
@@ -136,41 +138,30 @@ def _system(case: Case, site: Site, notes: Provenance, *, with_ratio: bool) -> P
     found = notes.scratch()
     system = PvSystem(
         arrays=(replace(array, size_kw=size_kw), *more),
-        losses=_losses(project, found),
+        losses=defaults.losses(weather, array.module_type, found),
         inverter_efficiency_fraction=found.resolve(
             project, "inverter_efficiency_fraction", _DEFAULT_SYSTEM.inverter_efficiency_fraction
         ),
         dc_ac_ratio=found.resolve(project, "dc_ac_ratio", _DEFAULT_SYSTEM.dc_ac_ratio),
         albedo=found.resolve(project, "albedo_fraction", _DEFAULT_SYSTEM.albedo),
+        roof_heat_loss_w_m2_k=defaults.roof_heat_loss_w_m2_k,
     )
     # A performance ratio stands for all losses, which then only shape the hours.
     notes.include(each for each in found.sources if each.origin == "entered" or not with_ratio)
     return system
 
 
-def _losses(project: Any, notes: Provenance) -> PvLosses:
-    if project.system_loss_fraction is not None:
-        return PvLosses(total_fraction=notes.resolve(project, "system_loss_fraction"))
-    losses: dict[str, Any] = {}
-    for name in _LOSSES:
-        if name.endswith("cable") and (data := getattr(project, name)):
-            losses[name] = cable = parse(Cable, data)
-            value = f"{cable.length_m:g} m of {cable.area_mm2:g} mm² {cable.conductor}"
-            notes.add(name, f"{name[:2].upper()} cable", value, "entered")
-        else:
-            default = getattr(_DEFAULT_SYSTEM.losses, f"{name}_fraction")
-            losses[f"{name}_fraction"] = notes.resolve(project, f"{name}_loss_fraction", default)
-    return PvLosses(**losses)
+def _ageing_defaults(system: PvSystem, settles: bool) -> tuple[float, float]:
+    """The modules' yearly degradation and, if their output still `settles`, their first-year loss.
 
-
-def _ageing_defaults(system: PvSystem, simulated: bool) -> tuple[float, float]:
-    """The modules' yearly degradation and first-year loss. A stated yield allows for the latter."""
+    A stated yield or a total system loss already allows for the latter.
+    """
     modules = [MODULES[array.module_type] for array in system.arrays]
     lost_kw = sum(
         module.first_year_loss_fraction * array.size_kw
         for module, array in zip(modules, system.arrays, strict=True)
     )
-    return modules[0].yearly_degradation_fraction, lost_kw / system.size_kw if simulated else 0.0
+    return modules[0].yearly_degradation_fraction, lost_kw / system.size_kw if settles else 0.0
 
 
 def _ageing(case: Case, notes: Provenance, defaults: tuple[float, float]) -> Ageing:

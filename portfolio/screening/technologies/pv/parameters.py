@@ -23,6 +23,9 @@ _LOSSES = {
     "soiling_loss_fraction": "soiling_fraction",
     "dc_cable_loss_fraction": "dc_cable_fraction",
     "ac_cable_loss_fraction": "ac_cable_fraction",
+    "connections_loss_fraction": "connections_fraction",
+    "availability_loss_fraction": "availability_fraction",
+    "snow_loss_fraction": "snow_fraction",
 }
 
 

@@ -97,6 +97,8 @@ def sized_fields(inputs: PvInputs) -> dict[str, Any]:
     (first, *more), losses = spec.system.arrays, spec.system.losses
     fields = {
         "size_kw": first.size_kw,
+        # A tilt that is stored without its layout would be taken for a pitched roof's.
+        "row_layout": first.layout != "flush" and first.layout,
         "more_arrays": to_json_data(tuple(more), tuple[PvArray, ...]),
         "dc_cable": losses.dc_cable and to_json_data(losses.dc_cable),
         "ac_cable": losses.ac_cable and to_json_data(losses.ac_cable),

@@ -7,7 +7,7 @@ from functools import partial
 from engine.checks import InputError
 from engine.pv_system import PvSystem
 from engine.size_search import whole_size_kw
-from engine.sizing_rules import Estimate, estimate_usable_roof_m2, roof_capacity_kw
+from engine.sizing_rules import Estimate, array_capacity_kw, estimate_usable_roof_m2
 from portfolio.common import formatting
 from portfolio.models import Building
 from portfolio.screening.case import Case
@@ -78,7 +78,7 @@ def resolve_sizing(
     sizing = Sizing()
     if usable:
         _note_roof(case.building, notes)
-        capacity_kw = whole_size_kw(roof_capacity_kw(usable.value, array.module_type))
+        capacity_kw = whole_size_kw(array_capacity_kw(usable.value, array))
         value = partial(formatting.quantity, round(usable.value), "m²", "")
         key = "roof_area_m2" if is_assumed else "roof_capacity_kw"
         notes.add(key, "Usable roof", value, "assumed", usable.note)
