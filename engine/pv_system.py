@@ -7,13 +7,14 @@ import numpy as np
 
 from engine.checks import Floats, InputError, check_choice, check_fraction, check_range
 
-Mounting = Literal["free", "roof", "integrated"]
+Mounting = Literal["free", "roof", "integrated", "carport"]
 Tracking = Literal["fixed", "single_axis", "two_axis"]
 ModuleType = Literal["mono_si", "multi_si", "cis", "cdte"]
 Conductor = Literal["copper", "aluminium"]
 
 # PVsyst's constant heat loss factors in W/m2K, as given by Wimmer (2015), section 5.2.1.
 HEAT_LOSS_W_M2_K: dict[Mounting, float] = {"free": 29.0, "roof": 20.0, "integrated": 15.0}
+HEAT_LOSS_W_M2_K["carport"] = HEAT_LOSS_W_M2_K["free"]  # Both are open on every side.
 
 # At 20 °C: annealed copper (IEC 60028) and hard-drawn aluminium (IEC 60889).
 _RESISTIVITY_OHM_MM2_PER_M: dict[Conductor, float] = {"copper": 0.01724, "aluminium": 0.02826}
@@ -110,6 +111,10 @@ class PvArray:
         check_choice("The tracking", self.tracking, Tracking)
         check_choice("The module type", self.module_type, ModuleType)
         check_fraction("The shading loss", self.shading_loss_fraction, high=0.95)
+
+    @property
+    def is_on_roof(self) -> bool:
+        return self.mounting in ("roof", "integrated")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

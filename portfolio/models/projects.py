@@ -20,6 +20,7 @@ class Mounting(models.TextChoices):
     FREE = "free", "Free-standing"
     ROOF = "roof", "On the roof, with an air gap"
     INTEGRATED = "integrated", "Built into the roof"
+    CARPORT = "carport", "Carport"
 
 
 def module_choices() -> list[tuple[str, str]]:

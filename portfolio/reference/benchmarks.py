@@ -1,8 +1,10 @@
 """Published benchmark costs and rates. An input taken from here is marked "assumed"."""
 
 import math
+from bisect import bisect
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 from pydantic import TypeAdapter
@@ -10,6 +12,8 @@ from pydantic import TypeAdapter
 from engine.checks import check_range
 from engine.provenance import PriceStanding
 from portfolio.reference import DIRECTORY
+
+_SMOOTHED = "Smoothed by size."
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -22,12 +26,16 @@ class Benchmark:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class SizeBand:
-    """The average prices of rooftop PV between two sizes in kW DC."""
+    """A figure for PV systems between two sizes in kW DC."""
 
     from_kw: float
     to_kw: float
-    cost_per_kw: float
-    running_per_kw_year: float
+    value: float
+    source: str
+
+    @property
+    def middle_kw(self) -> float:
+        return math.sqrt(self.from_kw * self.to_kw)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -35,8 +43,9 @@ class Benchmarks:
     """The benchmark table. Its amounts apply only to portfolios in `currency`."""
 
     currency: str
-    size_bands: tuple[SizeBand, ...]
-    size_bands_source: str
+    cost_per_kw: tuple[SizeBand, ...]
+    running_per_kw_year: tuple[SizeBand, ...]
+    ground_premium_fraction: tuple[SizeBand, ...]
     figures: dict[str, Benchmark]
 
 
@@ -45,18 +54,31 @@ def benchmarks() -> Benchmarks:
     return TypeAdapter(Benchmarks).validate_json((DIRECTORY / "benchmarks.json").read_bytes())
 
 
-def pv_cost_per_kw(size_kw: float, *, ground_mounted: bool = False) -> Benchmark:
-    """The installed price per kW DC."""
-    prices = [band.cost_per_kw for band in benchmarks().size_bands]
-    roof = _interpolate("Installed cost per kW", size_kw, prices)
-    premium = benchmarks().figures["ground_mount_premium_fraction"].value
-    return replace(roof, value=roof.value * (1 + premium)) if ground_mounted else roof
+def pv_cost_per_kw(size_kw: float) -> Benchmark:
+    """The installed price per kW DC of a fixed array on a roof."""
+    return _interpolate("Installed cost per kW", size_kw, benchmarks().cost_per_kw)
 
 
 def pv_running_per_kw_year(size_kw: float) -> Benchmark:
     """Operation and maintenance per kW DC and year."""
-    prices = [band.running_per_kw_year for band in benchmarks().size_bands]
-    return _interpolate("Running cost per kW and year", size_kw, prices)
+    return _interpolate("Running cost per kW and year", size_kw, benchmarks().running_per_kw_year)
+
+
+def ground_premium_fraction(size_kw: float) -> Benchmark:
+    """A band's premium holds to its end, and slides to the next band's by twice that size."""
+    _check_size(size_kw)
+    bands = benchmarks().ground_premium_fraction
+    points = [
+        point
+        for lower, upper in pairwise(bands)
+        for point in ((lower.to_kw, lower.value), (2 * lower.to_kw, upper.value))
+    ]
+    return Benchmark(
+        label="Extra for a ground mount",
+        value=_on_log_scale(size_kw, points),
+        source=f"{bands[0].source} {_SMOOTHED}",
+        standing="derived",
+    )
 
 
 def inverter_replacement_cost(size_kw: float) -> Benchmark:
@@ -66,24 +88,30 @@ def inverter_replacement_cost(size_kw: float) -> Benchmark:
     return replace(fixed, label="New inverter", value=fixed.value + per_kw.value * size_kw)
 
 
-def _interpolate(label: str, size_kw: float, prices: list[float]) -> Benchmark:
-    """Interpolate between the bands' midpoints on a log scale of size.
+def _interpolate(label: str, size_kw: float, bands: tuple[SizeBand, ...]) -> Benchmark:
+    """Interpolate between the bands' midpoints.
 
     Stepped prices would make a 101 kW system cheaper than a 100 kW one.
     """
     _check_size(size_kw)
-    bands = benchmarks().size_bands
-    midpoints = [math.log(band.from_kw * band.to_kw) / 2 for band in bands]
-    value = float(np.interp(math.log(max(size_kw, bands[0].from_kw)), midpoints, prices))
+    above = bisect(bands, size_kw, key=lambda band: band.middle_kw)
+    used = bands[max(above - 1, 0) : above + 1]
     smallest, largest = bands[0].from_kw, bands[-1].to_kw
     covered = smallest <= size_kw <= largest
-    note = f"It covers {smallest:,g} to {largest:,g} kW only; the nearest price stands in."
+    note = f"The prices cover {smallest:,g} to {largest:,g} kW only; the nearest stands in."
+    sources = dict.fromkeys(band.source for band in used)
     return Benchmark(
         label=label,
-        value=value,
-        source=f"{benchmarks().size_bands_source} {'Smoothed by size.' if covered else note}",
+        value=_on_log_scale(size_kw, [(band.middle_kw, band.value) for band in used]),
+        source=" ".join([*sources, _SMOOTHED if covered else note]),
         standing="derived" if covered else "stand-in",
     )
+
+
+def _on_log_scale(size_kw: float, points: list[tuple[float, float]]) -> float:
+    """Interpolate between pairs of size and value. Beyond them the nearest value holds."""
+    sizes, values = zip(*points, strict=True)
+    return float(np.interp(math.log(max(size_kw, sizes[0])), np.log(sizes), values))
 
 
 def _check_size(size_kw: float) -> None:

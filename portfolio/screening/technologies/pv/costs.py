@@ -7,6 +7,7 @@ from typing import Any
 
 from engine.checks import InputError
 from engine.finance import Costs, Replacement
+from engine.pv_system import PvSystem
 from portfolio.common import formatting
 from portfolio.models import Project
 from portfolio.models.assumptions import PricePoint
@@ -16,6 +17,7 @@ from portfolio.screening.case import Case
 from portfolio.screening.costs import Upkeep
 from portfolio.screening.prices import Price, PriceBySize, UnitPrice, quoted_price
 from portfolio.screening.provenance import NONE_ENTERED, Provenance
+from portfolio.screening.technologies.pv.premiums import with_premiums
 from records.shapes import parse
 
 _QUOTED_FIELDS = (
@@ -27,10 +29,9 @@ _QUOTED_FIELDS = (
 @dataclass(frozen=True, kw_only=True)
 class PublishedPrice(Price):
     quoted: bool = False
-    ground_mounted: bool
 
     def cost(self, size_kw: float, notes: Provenance) -> float:
-        published = benchmarks.pv_cost_per_kw(size_kw, ground_mounted=self.ground_mounted)
+        published = benchmarks.pv_cost_per_kw(size_kw)
         value = partial(formatting.quantity, published.value, "¤/kW", notes.currency)
         notes.add("cost_per_kw", "Price per kW", value, "assumed", published.source)
         return published.value * size_kw
@@ -73,7 +74,8 @@ def _per_kw(case: Case, name: str) -> float | None:
     return next((value for layer in layers if (value := getattr(layer, name)) is not None), None)
 
 
-def resolve_price(case: Case, quotes: Quotes, notes: Provenance, *, ground_mounted: bool) -> Price:
+def resolve_price(case: Case, quotes: Quotes, notes: Provenance, system: PvSystem) -> Price:
+    """A project's own price stands as entered. Any other gets the premiums of its design."""
     if not case.scenario.reprice_projects:
         if quotes.price:
             return quotes.price
@@ -81,15 +83,15 @@ def resolve_price(case: Case, quotes: Quotes, notes: Provenance, *, ground_mount
         label, why = "Prices entered on the project", "The scenario has its own."
         notes.add("reprice_projects", label, "Ignored", "entered", why, columns=_QUOTED_FIELDS)
     if (per_kw := _per_kw(case, "cost_per_kw")) is not None:
-        return UnitPrice(per_kw=per_kw, quoted=False)
+        return with_premiums(UnitPrice(per_kw=per_kw, quoted=False), system, includes_ground=True)
     if quotes.market:
-        return quotes.market
+        return with_premiums(quotes.market, system, includes_ground=True)
     if notes.currency != benchmarks.benchmarks().currency:
         raise InputError(
             f"No price is given, and Sunrank has none in {notes.currency}. Enter a price per kW "
             "in the scenario or on the project."
         )
-    return PublishedPrice(ground_mounted=ground_mounted)
+    return with_premiums(PublishedPrice(), system, includes_ground=False)
 
 
 def resolve_upkeep(case: Case, notes: Provenance) -> Upkeep:

@@ -47,7 +47,7 @@ def design_pv(inputs: ProjectInputs[PvSpec], notes: Provenance) -> Design:
 def covering_kw(spec: PvSpec) -> float | None:
     """The rating of modules that would cover the whole roof, if they stand on one of known area."""
     array, area_m2 = spec.system.arrays[0], spec.roof.area_m2
-    if array.mounting == "free" or area_m2 is None:
+    if not array.is_on_roof or area_m2 is None:
         return None
     return area_m2 * MODULES[array.module_type].efficiency_fraction
 

@@ -69,8 +69,7 @@ def resolve_pv(case: Case, notes: Provenance) -> ProjectInputs[PvSpec]:
         system = _stated_system(project, solar)
     sizing = resolve_sizing(case, site, roof, system, solar) if simulated else None
     quotes = costs.resolve_quotes(case, site.location.construction_start)
-    on_ground = system.arrays[0].mounting == "free"
-    price = costs.resolve_price(case, quotes, money, ground_mounted=on_ground)
+    price = costs.resolve_price(case, quotes, money, system)
     if not case.scenario.correct_subhourly and site.is_metered:
         solar.resolve(case.scenario, "correct_subhourly")
     return project_inputs(
@@ -104,7 +103,7 @@ def _stated_system(project: Any, notes: Provenance) -> PvSystem:
     array = replace(
         _DEFAULT_ARRAY,
         size_kw=notes.resolve(project, "size_kw"),
-        mounting="free",
+        mounting="carport" if project.mounting == "carport" else "free",
         module_type=notes.resolve(project, "module_type") or _DEFAULT_ARRAY.module_type,
     )
     if project.mounting == array.mounting:

@@ -21,7 +21,7 @@ def pv_needs(case: Case, inputs: ProjectInputs[PvSpec]) -> Needs:
 def _roof_fraction(case: Case, inputs: ProjectInputs[PvSpec]) -> float:
     """An assumed size is held to the usable roof, and an entered one only to a known roof area."""
     spec = inputs.spec
-    arrays = [array for array in spec.system.arrays if array.mounting != "free"]
+    arrays = [array for array in spec.system.arrays if array.is_on_roof]
     if not arrays:
         return 0.0
     if not inputs.site.is_metered:

@@ -12,6 +12,7 @@ from portfolio.screening.inputs import ProjectInputs
 from portfolio.screening.prices import ItemisedPrice, Price, TotalPrice, UnitPrice
 from portfolio.screening.technologies.pv.costs import Quotes
 from portfolio.screening.technologies.pv.inputs import PvSpec
+from portfolio.screening.technologies.pv.premiums import PriceWithPremiums
 from records.shapes import to_json_data
 
 MIN_ARRAY_KW = 0.001
@@ -131,8 +132,9 @@ def resizing_notes(inputs: PvInputs) -> Iterator[str]:
 
 def _price_note(inputs: PvInputs) -> str:
     price, size = inputs.price, formatting.figure(inputs.spec.system.size_kw)
-    smallest = benchmarks.benchmarks().size_bands[0]
-    level_kw = formatting.number((smallest.from_kw * smallest.to_kw) ** 0.5)
+    if isinstance(price, PriceWithPremiums):
+        price = price.base
+    level_kw = formatting.number(benchmarks.benchmarks().cost_per_kw[0].middle_kw)
     published = f"published prices by size, which are level below {level_kw} kW"
     curve = "the scenario's prices by size" if inputs.spec.quotes.market else published
     if isinstance(price, TotalPrice):
