@@ -167,6 +167,15 @@ def flat_tariff(
     )
 
 
+def has_hours_use_blocks(tariff: Tariff) -> bool:
+    """Say whether an energy block is sized in hours of billing demand."""
+    return any(
+        tier.up_to_kwh_per_kw or tier.up_to_kwh_per_kw_per_day
+        for period in tariff.energy_periods
+        for tier in period.tiers
+    )
+
+
 def depends_on_demand(tariff: Tariff) -> bool:
     """Say whether the bill changes with demand when the energy stays the same."""
     return (
@@ -175,11 +184,7 @@ def depends_on_demand(tariff: Tariff) -> bool:
             for period in tariff.flat_demand_periods + tariff.demand_periods
             for tier in period.tiers
         )
-        or any(
-            tier.up_to_kwh_per_kw or tier.up_to_kwh_per_kw_per_day
-            for period in tariff.energy_periods
-            for tier in period.tiers
-        )
+        or has_hours_use_blocks(tariff)
         or any(rider.basis == "per_kw" and rider.rate for rider in tariff.riders)
         or bool(tariff.minimum_bill and tariff.minimum_bill.per_kw)
     )

@@ -8,6 +8,7 @@ from frontend.building.sensitivity import views as sensitivity
 urlpatterns = [
     path("", overview.overview, name="facility"),
     path("bill/", bill.bill, name="facility-bill"),
+    path("bill/scale/", bill.scale_tariff, name="facility-scale-tariff"),
     path("lcoe/", lcoe.facility_lcoe, name="facility-lcoe"),
     path("best-size/", size.facility_size, name="facility-size"),
     path("paying/", financing.facility_paying, name="facility-paying"),

@@ -17,6 +17,9 @@ _METER = (
     Section("Meter", ("name", "number", "tariff", "export_rule")),
     Section("Use", ("annual_kwh", "annual_cost", "peak_kw", "monthly_kwh")),
     Section(
+        "Prices from the bills", ("scale_tariff_to_bills", "avoidable_price_fraction"), folded=True
+    ),
+    Section(
         "Use through the day",
         ("load_method", "self_consumption_fraction", "self_consumption_gain_fraction"),
     ),

@@ -33,6 +33,7 @@ from portfolio.models import Grade, Result, Run, Status
 from portfolio.reference.load_shapes import load_shapes
 from portfolio.screening import ranking, runs
 from portfolio.screening.alternatives import OVERLAP_NOTE
+from portfolio.screening.hours_use import hours_use_notice
 
 MAX_UNSCREENED_SHOWN = 200
 PAYBACK_EDGES_YEARS = (0, 5, 10, 15, 20, 25)
@@ -150,6 +151,7 @@ def _ranking(request: PortfolioRequest, run: Run) -> dict[str, Any]:
         and soonest is not None
         and first_choice_caveats(best, close_count, bands.get(best.pk)),
         "no_tariff_note": no_tariff_note(filters.qs.filter(**NO_TARIFF).count()),
+        "hours_use_notice": hours_use_notice(everything.values_list("assumed", flat=True)),
         "any_ranked": bool(best) or everything.exists(),
         "filters": filters.form,
         "ordering": ordering,

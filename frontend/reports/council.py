@@ -31,6 +31,7 @@ from portfolio.models import Grade, Result, Run
 from portfolio.models.reports import MAX_SHEETS, Report, Sheets
 from portfolio.screening import ranking, runs
 from portfolio.screening.alternatives import OVERLAP_NOTE
+from portfolio.screening.hours_use import hours_use_notice
 
 MAX_RANKED = 100
 FIRST_PROJECTS = 5
@@ -119,6 +120,8 @@ def _summary(
             note = "A project has paid back once its line stays above zero."
         yield text(note, "note")
     yield text("How far to rely on it", "heading")
+    if notice := hours_use_notice(each.assumed for each in ranked):
+        yield text(notice, "point")
     if changed := _changed(run, ranked):
         yield text(changed, "point")
     for caveat in (

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from django.db import transaction
+from django.db.models import Q
 
 from engine import billing
 from portfolio.common import formatting
@@ -19,13 +20,15 @@ class FirstSteps:
     """The state of a portfolio's setup.
 
     `position` is the portfolio's own or the centre of its buildings. Without one, the weather's
-    location is used.
+    location is used. With `may_have_costs`, a meter has an annual cost, or readings that may hold
+    one, and so needs no tariff.
     """
 
     position: Position | None
     buildings: int
     weather: WeatherYear | None
     has_tariff: bool
+    may_have_costs: bool
     needs_own_price: bool
     has_price: bool
 
@@ -35,7 +38,8 @@ class FirstSteps:
 
     @property
     def ready(self) -> bool:
-        return bool(self.buildings and self.weather and self.has_tariff and self.has_price)
+        priced = self.has_tariff or self.may_have_costs
+        return bool(self.buildings and self.weather and priced and self.has_price)
 
 
 def first_steps(portfolio: Portfolio) -> FirstSteps:
@@ -48,6 +52,7 @@ def first_steps(portfolio: Portfolio) -> FirstSteps:
         buildings=Building.objects.filter(portfolio=portfolio).count(),
         weather=portfolio.default_weather or portfolio.weatheryear_set.first(),
         has_tariff=portfolio.default_tariff_id is not None or own_tariffs,
+        may_have_costs=meters.filter(Q(annual_cost__gt=0) | ~Q(readings_digest="")).exists(),
         needs_own_price=needs_own_price,
         has_price=bool(priced) or not needs_own_price,
     )

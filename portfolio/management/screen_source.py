@@ -21,7 +21,8 @@ from portfolio.readers.detect import read_file
 from portfolio.readers.options import ReadOptions, RowProblem
 from portfolio.readers.weather import WeatherFile, read_weather_file
 from portfolio.screening.case import Case, Screening
-from tariffs.builtin import export_rule_record
+from portfolio.screening.paid_prices import AVERAGE_PRICE
+from tariffs.builtin import export_rule_record, tariff_record
 from tariffs.models import ExportRule, Tariff
 
 # Flags that set a field of the scenario or the portfolio.
@@ -99,8 +100,10 @@ def build_source(files: Files, options: Options) -> Source:
     if files.is_list:
         if weather is None:
             raise InputError("A building list needs weather. Give a file with --weather.")
-        if tariff is None and not all(row.tariff for row in data.buildings):
-            raise InputError("A building list needs a tariff. Give one with --tariff.")
+        if tariff is None and not any(row.tariff or row.annual_cost for row in data.buildings):
+            raise InputError(
+                "A building list needs a tariff, or a column annual_cost. Give one with --tariff."
+            )
         place = Portfolio(latitude=weather.weather.latitude, longitude=weather.weather.longitude)
         _set(place, PORTFOLIO_FLAGS, options)
         records = starting_records(place)
@@ -135,10 +138,13 @@ def _set_export_rules(records: snapshot.Records, options: Options) -> None:
         assert rule is not None
         return records.add(export_rule_record(rule))
 
-    by_tariff: dict[int, ExportRule] = {}
+    by_tariff: dict[int | None, ExportRule] = {}
     building_tariffs: dict[int, Tariff] = {}
+    # Stands for the tariff of a meter that is priced from its bills. It says nothing of exports.
+    from_bills = tariff_record(billing.flat_tariff(0.0, name=AVERAGE_PRICE))
     for meter in records.all(Meter):
-        if tariff := meter.tariff or records.portfolio.default_tariff:
+        tariff = meter.tariff or records.portfolio.default_tariff
+        if tariff := tariff or (from_bills if meter.annual_cost or meter.readings_digest else None):
             if tariff.pk not in by_tariff:
                 by_tariff[tariff.pk] = record_for(tariff.parsed)
             meter.export_rule = by_tariff[tariff.pk]

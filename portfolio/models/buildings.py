@@ -129,7 +129,19 @@ class Meter(Record):
         null=True,
         blank=True,
         unit="¤",
-        help_text="What was paid. The modelled bill is checked against it.",
+        help_text="What was paid. It checks the modelled bill, or with no tariff gives the price.",
+    )
+    avoidable_price_fraction = FractionField(
+        "avoidable share of the average price",
+        null=True,
+        blank=True,
+        high=1.5,
+        help_text="Only with no tariff: what a kWh less saves. If empty, a typical share.",
+    )
+    scale_tariff_to_bills = models.BooleanField(
+        "scale the tariff's prices to the bills",
+        default=False,
+        help_text="For a tariff with old prices. Billing demand is then not inferred.",
     )
     peak_kw = QuantityField(
         "billing demand",

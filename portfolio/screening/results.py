@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from engine import billing
+from engine.billing.tariff import has_hours_use_blocks
 from engine.checks import InputError
 from engine.finance import Appraisal
 from engine.finance.price import break_even_price
@@ -187,8 +188,4 @@ def _warn_of_uncertain_demand(evaluation: Evaluation) -> None:
 
 
 def _demand_prices_energy(tariff: billing.Tariff) -> bool:
-    return bool(tariff.minimum_bill and tariff.minimum_bill.per_kw) or any(
-        tier.up_to_kwh_per_kw or tier.up_to_kwh_per_kw_per_day
-        for period in tariff.energy_periods
-        for tier in period.tiers
-    )
+    return bool(tariff.minimum_bill and tariff.minimum_bill.per_kw) or has_hours_use_blocks(tariff)

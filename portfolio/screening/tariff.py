@@ -7,14 +7,22 @@ from typing import Any, Literal
 
 from engine import billing
 from engine.billing.pricing import relevant_account_fields
+from engine.billing.scaling import scaled_tariff
 from engine.checks import InputError
 from engine.provenance import Origin, PriceStanding
 from portfolio.common import formatting
 from portfolio.models import Meter, OwnerType
 from portfolio.models.buildings import ChargeBase
 from portfolio.screening.case import Case
+from portfolio.screening.hours_use import note_unknown_hours_use
 from portfolio.screening.load import Consumption
 from portfolio.screening.location import Location
+from portfolio.screening.paid_prices import (
+    average_price_tariff,
+    not_scaled,
+    resolve_scale,
+    scale_to_bills,
+)
 from portfolio.screening.provenance import Provenance
 from tariffs.models import Tariff
 
@@ -25,7 +33,10 @@ NO_EXPORTS = billing.ExportRule(kind="unpaid")
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class PaidBills:
-    """The meter's own tariff applied to its use, beside the costs on record."""
+    """The meter's own tariff applied to its use, beside the costs on record.
+
+    The check is of the tariff's own prices. `scale` is the factor on them, where they are scaled.
+    """
 
     tariff_name: str
     standing: PriceStanding
@@ -33,6 +44,8 @@ class PaidBills:
     modelled_by_month: list[float]
     paid_by_month: tuple[float | None, ...]
     demand_was_fitted: bool
+    scale: float | None
+    offers_scaling: bool
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,7 +59,10 @@ class Levies:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Supply:
-    """`demand_basis` is None where no bill depends on demand."""
+    """`demand_basis` is None where no bill depends on demand.
+
+    With `price_from_bills`, the meter has no tariff, and `tariff` is made from its average price.
+    """
 
     tariff: billing.Tariff
     tariff_after: billing.Tariff | None = None
@@ -56,6 +72,7 @@ class Supply:
     credit_demand: bool = False
     levies: Levies = Levies()
     paid: PaidBills | None = None
+    price_from_bills: bool = False
 
     @property
     def has_assumed_demand(self) -> bool:
@@ -92,7 +109,8 @@ def resolve_supply(
     """
     taxes, notes, on = notes.about("Taxes"), notes.about("Tariff"), location.construction_start
     if (billed_on := billed_tariff(case, meter)) is None:
-        raise InputError("No tariff is given. Choose one for the meter, or a portfolio default.")
+        supply = _supply_from_bills(case, meter, on, use, notes, generates=generates)
+        return replace(supply, levies=_levies(meter, taxes)) if generates else supply
     tariff: billing.Tariff = in_force(billed_on, on).parsed
     origin: Origin = "entered" if meter.tariff else "assumed"
     notes.add("tariff", "Tariff", tariff.name, origin, partial(_remarks, tariff, billed_on, origin))
@@ -110,6 +128,12 @@ def resolve_supply(
         credit_demand = not generates or notes.resolve(
             case.scenario, "credit_demand", use.is_measured, why
         )
+    paid = _check_paid(billed_on, on, account, meter, use, basis, notes)
+    if paid is None and basis == "modelled":
+        note_unknown_hours_use(tariff, notes)
+    if paid and paid.scale:
+        tariff = scaled_tariff(tariff, paid.scale)
+        after = scaled_tariff(after, paid.scale) if after else None
     return Supply(
         tariff=tariff,
         tariff_after=after,
@@ -118,8 +142,23 @@ def resolve_supply(
         demand_basis=basis,
         credit_demand=credit_demand,
         levies=_levies(meter, taxes) if generates else Levies(),
-        paid=_check_paid(billed_on.parsed, account, meter, use, basis, notes),
+        paid=paid,
     )
+
+
+def _supply_from_bills(
+    case: Case, meter: Meter, on: date, use: Consumption, notes: Provenance, *, generates: bool
+) -> Supply:
+    tariff, rule = average_price_tariff(meter, use, notes), NO_EXPORTS
+    if generates:
+        after, rule = _terms_with_generation(case, meter, tariff, on, notes)
+        if after:
+            raise InputError(
+                "The project changes the tariff, but the meter has none to compare it with. "
+                "Choose the meter's present tariff."
+            )
+    account = _account(case, meter, [tariff], rule, notes)
+    return Supply(tariff=tariff, export_rule=rule, account=account, price_from_bills=True)
 
 
 def _remarks(tariff: billing.Tariff, billed_on: Tariff, origin: Origin) -> str:
@@ -244,7 +283,9 @@ def _with_demand(
         notes.add("peak_kw", label, value, "entered", "Taken for every month.")
         return replace(account, billing_demand_kw=meter.peak_kw), "known"
     costs = [cost for cost in use.billed_cost if cost is not None]
-    if annual_cost := sum(costs) if len(costs) == 12 else meter.annual_cost:
+    annual_cost = sum(costs) if len(costs) == 12 else meter.annual_cost
+    # The cost can settle the demand or the level of prices, but not both.
+    if annual_cost and not meter.scale_tariff_to_bills:
         found = billing.infer_billing_demand(tariff, account, load.calendar, load.kwh, annual_cost)
         if found.billing_demand_kw is not None:
             value = f"{formatting.figure(found.billing_demand_kw)} kW"
@@ -259,21 +300,29 @@ def _with_demand(
 
 
 def _check_paid(
-    tariff: billing.Tariff,
+    billed_on: Tariff,
+    on: date,
     account: billing.Account,
     meter: Meter,
     use: Consumption,
     basis: DemandBasis | None,
     notes: Provenance,
 ) -> PaidBills | None:
+    tariff, is_replaced = billed_on.parsed, in_force(billed_on, on) is not billed_on
     by_month = any(cost is not None for cost in use.billed_cost)
     paid = use.billed_cost if by_month else meter.annual_cost
     if paid is None:
+        if meter.scale_tariff_to_bills:
+            notes.warn(not_scaled("no cost is on record. Enter the meter's annual cost"))
         return None
     bill = billing.year_bill(tariff, account, use.load.calendar, use.load.kwh)
-    check = billing.check_against_paid(bill, paid)
-    if check.flagged:
+    check, scale = billing.check_against_paid(bill, paid), None
+    if meter.scale_tariff_to_bills:
+        scale = resolve_scale(check, notes, is_replaced=is_replaced)
+    if check.flagged and not scale:
         notes.warn(check.explanation)
+    # An inferred demand closes any gap, even one that old prices have opened.
+    doubted = check.flagged or (basis == "inferred" and billing.staleness_warning(tariff, on))
     return PaidBills(
         tariff_name=tariff.name,
         standing=tariff.standing,
@@ -281,4 +330,6 @@ def _check_paid(
         modelled_by_month=bill.monthly_total.tolist(),
         paid_by_month=use.billed_cost,
         demand_was_fitted=basis == "inferred",
+        scale=scale,
+        offers_scaling=bool(doubted and not (scale or is_replaced) and scale_to_bills(check)),
     )

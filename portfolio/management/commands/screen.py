@@ -18,6 +18,7 @@ from portfolio.management.screen_source import (
 from portfolio.management.screen_warnings import FlagCheck
 from portfolio.management.tariff_arguments import add_tariff_arguments
 from portfolio.models import Result
+from portfolio.screening.hours_use import hours_use_notice
 from portfolio.screening.order import rank
 from portfolio.screening.results import RESULT_FIELDS, RUN_FIELDS
 
@@ -59,6 +60,11 @@ class Command(base.Command):
             raise InputError(f"Nothing could be screened.\n{reasons}")
         check = FlagCheck(files=files, options=options, source=source, results=results)
         warnings = source.warnings + check.warnings()
+        if notice := hours_use_notice(result.assumed for result in ranked):
+            if options["json"] or options["csv"]:
+                warnings.append(notice)
+            else:
+                self.stdout.write(notice)
         currency = source.records.portfolio.currency
         fields = RUN_FIELDS if options["ranges"] else RESULT_FIELDS
         rows = [{name: getattr(result, name) for name in fields} for result in ranked]
