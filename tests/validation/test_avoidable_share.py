@@ -4,7 +4,6 @@ Run with `-s` to print the figures of docs/method/bills.md.
 """
 
 import gzip
-from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -28,10 +27,10 @@ SYSTEM = PvSystem(arrays=(PvArray(size_kw=1, tilt_deg=20, azimuth_deg=180),))
 
 
 def measured_years(folder):
-    """The calendar, load and output of a kW of every third building in the United States."""
+    """The calendar, load and output of a kW of each building in the United States."""
     buildings = pd.read_csv(folder / "buildings.csv")
     whole = buildings.time_zone.str.startswith("America") & (buildings.hours == 8760)
-    buildings = buildings[whole & buildings.weather.notna()].iloc[::3]
+    buildings = buildings[whole & buildings.weather.notna()]
     hours = pd.read_csv(folder / "hourly_kwh.csv.gz", usecols=list(buildings.id))
     for name, group in buildings.groupby("weather"):
         content = gzip.decompress((folder / "weather" / f"{name}.gz").read_bytes())
@@ -39,8 +38,8 @@ def measured_years(folder):
         hourly_kwh = simulate(SYSTEM, weather).ac_kw
         for each in group.itertuples():
             start = pd.Timestamp(each.start_utc).tz_convert(each.time_zone).date()
-            if start == date(start.year, 1, 1) and start.year % 4:
-                calendar = shared_calendar(start, each.time_zone)
+            calendar = shared_calendar(start, each.time_zone)
+            if calendar.steps == 8760 and calendar.utc[0] == pd.Timestamp(each.start_utc):
                 sun = calendar.place(hourly_kwh, utc_offset_hours=weather.utc_offset_hours)
                 yield calendar, hours[each.id].interpolate().bfill().to_numpy()[:8760], sun
 

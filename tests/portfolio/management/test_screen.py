@@ -140,3 +140,25 @@ def test_a_list_needs_weather_and_a_price_in_its_currency(refusal, listing, weat
     in_euros = ("--weather", weather, "--tariff", 0.1, "--currency", "eur")
     assert "Sunrank has none in EUR" in refusal("screen", path, *in_euros)
     assert "holds weather data" in refusal("screen", weather, "--weather", weather, "--tariff", 0.1)
+
+
+@pytest.fixture
+def costed(tmp_path, weather):
+    path = tmp_path / "costed.csv"
+    rows = ("name,annual_kwh,annual_cost,size_kw", "A,90000,18000,5", "B,80000,,5", "C,70000,,5")
+    path.write_text("\n".join(rows))
+    return ("screen", path, "--weather", weather)
+
+
+def test_rows_with_a_cost_need_no_tariff_and_the_others_fail_alone(sunrank, costed):
+    answer = sunrank(*costed, "--export", "sell-all", "--export-rate", 0.3, "--json")
+    (result,) = answer["results"]
+    assert result["first_year_saving"] == pytest.approx(0.3 * result["annual_kwh"])
+    assert [each["building"] for each in answer["unscreened"]] == ["B", "C"]
+    assert "no annual cost" in answer["unscreened"][0]["reason"]
+
+
+def test_hours_use_notice_stands_above_the_ranking(sunrank, costed):
+    assert sunrank(*costed, "--tariff", "PLM-18").startswith("2 of the 3 projects are on an hours")
+    warnings = sunrank(*costed, "--tariff", "PLM-18", "--json")["warnings"]
+    assert sum("order means little" in warning for warning in warnings) == 1

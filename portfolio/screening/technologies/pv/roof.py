@@ -68,7 +68,7 @@ def resolve_sizing(
 ) -> Sizing:
     """A project of a known size says more about its site than a roof guessed from energy use."""
     array, is_assumed = system.arrays[0], case.project.size_kw is None
-    on_roof = site.is_metered and array.mounting != "free"
+    on_roof = site.is_metered and array.is_on_roof
     usable = roof.usable(site) if on_roof and (is_assumed or roof.basis != "annual_use") else None
     if is_assumed and on_roof and not usable and site.consumption.shape.typical_floors is None:
         raise InputError(
