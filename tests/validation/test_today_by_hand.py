@@ -1,6 +1,7 @@
 """The example's "Today" scenario against ledgers worked out from the published figures.
 
-Prices and rates: NREL REopt defaults of February 2026. Credit: 26 U.S.C. 48E and 6417. Each year's
+Prices: Berkeley Lab's medians for 2025, and NREL REopt's for houses. Upkeep and rates: REopt's
+defaults of February 2026. Credit: 26 U.S.C. 48E and 6417. Each year's
 bill saving at first-year prices is the bill engine's, which has its own checks.
 """
 
@@ -17,8 +18,9 @@ from tariffs.models import FinancingOption
 
 YEARS = range(1, 26)
 # 100 kW lies 0.42423 of the way, on a log scale, from the middle of the 11 to 100 kW band
-# (2,232 and 26 a kW) to that of the 100 to 2,000 kW band (1,920 and 20).
-CIVIC_PRICE, CIVIC_UPKEEP = 209_963.9, 2345.46
+# (upkeep of 26 a kW) to that of the 100 to 2,000 kW band (20). For its price it lies
+# ln 2 / ln 5 = 0.430677 of the way from the 50 to 100 kW band (2,800) to the next (2,600).
+CIVIC_PRICE, CIVIC_UPKEEP = 271_386.5, 2345.46
 
 
 def today(building, *, bond=False, owner=None, **changes):
@@ -66,7 +68,7 @@ def test_a_city_project_gets_thirty_percent_in_year_two_and_pays_no_tax():
 
 def test_a_house_gets_no_credit_and_sells_at_the_published_price():
     house = today("Residential Building")
-    by_hand(house, price=3 * 2232, upkeep=3 * 26, inverter=950, credit=0)
+    by_hand(house, price=3 * 3239, upkeep=3 * 32, inverter=950, credit=0)
     assert deadline_loss(house.appraisal) is None
     sold = house.appraisal.ledger.line("export_revenue").values[1]
     assert sold == pytest.approx(0.0722 * house.design.operation.exported_kwh[0])
@@ -74,7 +76,7 @@ def test_a_house_gets_no_credit_and_sells_at_the_published_price():
 
 def test_co2_is_at_the_egrid_average_of_the_region():
     ledger = today("Civic Center").appraisal.ledger
-    kg_per_kwh = 844.6 * 0.45359237 / 1000  # eGRID2023, SRSO, in lb CO2e/MWh.
+    kg_per_kwh = 846.007 * 0.45359237 / 1000  # eGRID2023, SRSO, in lb CO2e/MWh.
     assert ledger.avoided_co2_t[1] == pytest.approx(ledger.energy_kwh[1] * kg_per_kwh / 1000, 1e-3)
 
 

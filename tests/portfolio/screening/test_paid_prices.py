@@ -33,7 +33,7 @@ def saving_per_kwh(result):
     return result.detail["worth"]["value_per_kwh"]
 
 
-@pytest.mark.parametrize(("share", "saved"), [(None, 0.75 * 0.2), (0.5, 0.1)])
+@pytest.mark.parametrize(("share", "saved"), [(None, 0.8 * 0.2), (0.5, 0.1)])
 def test_meter_with_no_tariff_saves_a_share_of_its_average_price(share, saved):
     case = without_tariff(annual_cost=80_000, avoidable_price_fraction=share)
     result = screen_case(case)
@@ -53,7 +53,7 @@ def test_bills_of_some_months_give_the_price_of_those_months():
     use = replace(resolve(case).site.consumption, billed_cost=(2_000, 2_000) + (None,) * 10)
     case.meters[0].annual_cost = None
     tariff = average_price_tariff(case.meters[0], use, Provenance("USD"))
-    assert tariff.energy_periods[0].tiers[0].price_per_kwh == pytest.approx(0.75 * 0.2)
+    assert tariff.energy_periods[0].tiers[0].price_per_kwh == pytest.approx(0.8 * 0.2)
 
 
 def assert_bill_scales(tariff):
