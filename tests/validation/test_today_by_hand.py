@@ -1,8 +1,8 @@
 """The example's "Today" scenario against ledgers worked out from the published figures.
 
 Prices: Berkeley Lab's medians for 2025, and NREL REopt's for houses. Upkeep and rates: REopt's
-defaults of February 2026. Credit: 26 U.S.C. 48E and 6417. Each year's
-bill saving at first-year prices is the bill engine's, which has its own checks.
+defaults of February 2026. Credit: 26 U.S.C. 48E and 6417. Each year's bill saving at first-year
+prices is the bill engine's, which has its own checks.
 """
 
 from datetime import date
@@ -60,10 +60,12 @@ def credit(evaluation):
 
 def test_a_city_project_gets_thirty_percent_in_year_two_and_pays_no_tax():
     civic = today("Civic Center")
-    by_hand(civic, price=CIVIC_PRICE, upkeep=CIVIC_UPKEEP, inverter=15_500, credit=62_989.2)
+    by_hand(
+        civic, price=CIVIC_PRICE, upkeep=CIVIC_UPKEEP, inverter=15_500, credit=0.3 * CIVIC_PRICE
+    )
     loss = deadline_loss(civic.appraisal)
     assert loss.deadline == date(2027, 12, 31)
-    assert loss.npv == pytest.approx(62_989.2 / 1.045**2, abs=0.5)
+    assert loss.npv == pytest.approx(0.3 * CIVIC_PRICE / 1.045**2, abs=0.5)
 
 
 def test_a_house_gets_no_credit_and_sells_at_the_published_price():

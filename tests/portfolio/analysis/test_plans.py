@@ -32,6 +32,10 @@ def city(savannah):
     Project.objects.create(portfolio=savannah, building=civic, name="Half", size_kw=50)
     today = savannah.scenario_set.get(name="Today")
     today.construction_start, today.in_service = date(2027, 1, 1), date(2027, 7, 1)
+    today.cost_by_size = [
+        {"size_kw": 33, "cost_per_kw": 2232},
+        {"size_kw": 447, "cost_per_kw": 1920},
+    ]
     today.save()
     savannah.default_scenario = today
     savannah.save()

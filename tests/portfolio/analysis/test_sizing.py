@@ -91,6 +91,7 @@ def test_the_higher_of_two_peaks_on_an_hours_use_tariff_is_found(
 def test_free_angles_are_within_half_a_percent_of_a_sweep_and_tilt_costs_roof():
     case = example_case("Civic Center", roof_area_m2=1500, tilt_deg=None, azimuth_deg=None)
     case.project.size_kw, case.project.capital_cost = None, None
+    case.scenario.cost_per_kw = 2100
     study = study_size([case], Aim())
     usable_m2 = 1500 * 0.49
     latitude = evaluate_case(case).inputs.site.location.weather.latitude
