@@ -25,6 +25,7 @@ WRITERS = {
     r"\w+ (edit/|delete/|members/.*|invitations/.*|portfolios/\{pk\}/)": Role.ADMIN,
     r"POST weather/\{pk\}/default/|DELETE runs/\{pk\}/": Role.ADMIN,
     r".*/cancel/|DELETE reports/.*|POST reports/\{pk\}/delete/": Role.EDITOR,
+    r".*/(bill/scale|scale-tariff)/": Role.EDITOR,
     r"\w+ (projects|runs|uploads|reports)/.*": Role.CONSULTANT,
     r"\w+ (best-sizes|confidence|confidence-studies)/.*": Role.CONSULTANT,
     r"\w+ (facilities|results)/.*|.*/(runs|sizing|best-size)/": Role.CONSULTANT,
