@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.checks import Floats, InputError, check_choice, check_fraction, check_range
 
-Mounting = Literal["free", "roof", "integrated"]
+Mounting = Literal["free", "roof", "integrated", "carport"]
 Tracking = Literal["fixed", "single_axis", "two_axis"]
 Layout = Literal["flush", "rows", "east_west"]
 ModuleType = Literal["mono_si", "multi_si", "cis", "cdte"]
@@ -16,6 +16,7 @@ Conductor = Literal["copper", "aluminium"]
 
 # PVsyst's constant heat loss factors in W/m2K, as given by Wimmer (2015), section 5.2.1.
 HEAT_LOSS_W_M2_K: dict[Mounting, float] = {"free": 29.0, "roof": 20.0, "integrated": 15.0}
+HEAT_LOSS_W_M2_K["carport"] = HEAT_LOSS_W_M2_K["free"]  # Both are open on every side.
 
 # Assumptions: rows at this tilt have this ground cover ratio, and even level modules leave a tenth
 # of the usable roof as paths.
@@ -153,6 +154,10 @@ class PvArray:
         if self.layout == "rows":
             return row_cover_fraction(self.tilt_deg)
         return MAX_COVER_FRACTION if self.layout == "east_west" else ROW_COVER_FRACTION
+
+    @property
+    def is_on_roof(self) -> bool:
+        return self.mounting in ("roof", "integrated")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

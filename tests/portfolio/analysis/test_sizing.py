@@ -93,6 +93,7 @@ def test_free_angles_are_within_half_a_percent_of_a_sweep_and_tilt_costs_roof():
     case = example_case("Civic Center", roof_area_m2=1500, tilt_deg=None, azimuth_deg=None)
     case.project.size_kw, case.project.capital_cost = None, None
     case.project.row_layout = "rows"
+    case.scenario.cost_per_kw = 2100
     study = study_size([case], Aim())
     usable_m2 = 1500 * 0.49
     values = []
