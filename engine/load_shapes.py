@@ -18,6 +18,7 @@ from engine.weather import Weather
 # The span of the weather that the shapes were fitted on. Beyond it the response stays level.
 _TEMPERATURE_SPAN_C = (-12.0, 42.0)
 _LAG_HOURS = 24
+_SCATTER_PERIOD_HOURS = 271.2
 _NORTHERN_SUMMER_BREAK_MONTHS = (6, 7)
 _SOUTHERN_SUMMER_BREAK_MONTHS = (0, 1)
 
@@ -44,7 +45,8 @@ class LoadShape:
 
     `summer_break` stands in for weekdays in July and August, or in January and February south of
     the equator. A shape that `follows_darkness` draws power only between sunset and sunrise.
-    `typical_floors` is None for a use that has no roof.
+    `scatter_fraction` is how far the logarithm of the load strays either way from the mean day's,
+    which gives a shape real peaks. `typical_floors` is None for a use that has no roof.
     """
 
     label: str
@@ -57,12 +59,14 @@ class LoadShape:
     cooling_above_c: float = 18.0
     heating_below_c: float = 12.0
     follows_darkness: bool = False
+    scatter_fraction: float = 0.0
     typical_floors: int | None = None
     annual_kwh_per_m2: float | None = None
 
     def __post_init__(self) -> None:
         check_range("The temperature at which cooling starts", self.cooling_above_c, -20, 40)
         check_range("The temperature at which heating starts", self.heating_below_c, -20, 40)
+        check_range("A load shape's scatter", self.scatter_fraction, 0, 1)
         if self.typical_floors is not None:
             check_range("The typical number of floors", self.typical_floors, 1, 200)
         if self.annual_kwh_per_m2 is not None:
@@ -112,6 +116,8 @@ def _profile(
         + np.array([day.cooling_per_k for day in days])[cell] * cooling_k
         + np.array([day.heating_per_k for day in days])[cell] * heating_k
     )
+    if shape.scatter_fraction:
+        load *= np.exp(shape.scatter_fraction * _scatter(calendar))
     if shape.follows_darkness:
         ends = calendar.utc + pd.Timedelta(minutes=calendar.step_minutes)
         zenith, _ = sun_angles(ends.insert(0, calendar.utc[0]), weather.latitude, weather.longitude)
@@ -121,3 +127,13 @@ def _profile(
     profile = load / load.sum()
     profile.flags.writeable = False
     return profile
+
+
+def _scatter(calendar: Calendar) -> Floats:
+    """A wave between -1 and 1 that keeps step with neither the day nor the week.
+
+    It stands for busier and quieter spells. Normal noise would put each month's peak on one rare
+    day, which solar lowers more surely than it does the peaks of real buildings.
+    """
+    hours = 24 * calendar.wall_date.astype(np.int64) + calendar.hour
+    return np.sin(2 * np.pi * hours / _SCATTER_PERIOD_HOURS)

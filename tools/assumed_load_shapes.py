@@ -66,7 +66,7 @@ def assumed_shapes() -> dict[str, LoadShape]:
             typical_floors=1,
         ),
         "parking_garage": _every_day(
-            "Parking garage", "Assumed lit and ventilated evenly at all hours.", level, floors=4
+            "Parking garage", "Assumed lit and ventilated evenly at all hours.", level, floors=5
         ),
         "water_plant": _every_day(
             "Water plant", "Assumed to pump and treat evenly at all hours.", level, floors=1
@@ -80,6 +80,11 @@ def assumed_shapes() -> dict[str, LoadShape]:
         "street_lighting": replace(
             _every_day("Street lighting", "Assumed fully lit from sunset to sunrise.", level),
             follows_darkness=True,
+        ),
+        "equipment": _every_day(
+            "Pumps, signals or other equipment",
+            "Assumed to run evenly at all hours, with no building and so no roof.",
+            level,
         ),
         "constant": _every_day("Constant load", "The same load at all hours.", level, floors=2),
     }

@@ -1,9 +1,10 @@
-"""Fit the built-in load shapes and write fixtures/load_shapes.json.
+"""Fit the built-in load shapes and write fixtures/load_shapes.json and load_shape_variants.json.
 
 Run from the project's folder: python -m tools.fit_load_shapes DATA_FOLDER
 
 The folder holds `loads/reference` (the DOE commercial reference buildings, as REopt ships them),
-`loads/residential` (the sample house of NREL's System Advisor Model) and `weather`.
+`loads/residential` (the sample house of NREL's System Advisor Model), `loads/genome` (measured
+schools and offices) and `weather`.
 """
 
 import argparse
@@ -12,8 +13,10 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cache
 from itertools import product
 from pathlib import Path
+from typing import Any
 
 import holidays
 import numpy as np
@@ -26,8 +29,9 @@ from engine.load_shapes import DayShape, LoadShape, day_types, smoothed_temperat
 from engine.weather import Weather
 from portfolio.readers.weather import read_weather
 from tools.assumed_load_shapes import assumed_shapes
+from tools.measured_loads import OFFICE, SCHOOL, fit_measured_shape, measured_years
 
-OUTPUT = Path(__file__).resolve().parents[1] / "fixtures" / "load_shapes.json"
+FIXTURES = Path(__file__).resolve().parents[1] / "fixtures"
 M2_PER_FT2 = 0.09290304
 
 # The reference year starts on a Sunday and keeps its holidays on their dates.
@@ -63,6 +67,26 @@ REFERENCE_BUILDINGS = {
     "warehouse": ("Warehouse", "Warehouse", 52_045, 1),
     "supermarket": ("Supermarket", "Supermarket", 45_000, 1),
     "strip_mall": ("Strip mall", "StripMall", 22_500, 1),
+}
+
+# Where measured floors differ from DOE's. Each is the median of the single buildings of that type
+# in Seattle's 2016 benchmarking list. That list has hardly any small office, so theirs is the
+# median of the Building Data Genome's.
+MEASURED_FLOORS = {
+    "small_office": 2,
+    "large_office": 11,
+    "large_hotel": 9,
+    "primary_school": 2,
+    "retail_store": 2,
+}
+
+# The use types whose hours are fitted to measurements, and the words for them in that data.
+MEASURED_USES = {
+    "small_office": OFFICE,
+    "medium_office": OFFICE,
+    "large_office": OFFICE,
+    "primary_school": SCHOOL,
+    "secondary_school": SCHOOL,
 }
 
 
@@ -130,6 +154,7 @@ def fit_shape(samples: Sequence[Sample], use_type: str, label: str, note: str) -
     )
 
 
+@cache
 def commercial_shapes(data: Path) -> dict[str, LoadShape]:
     weather = {city: city_weather(data, city) for city in CITIES}
     annual_kwh = json.loads((data / "loads/reference/total_electric_annual_kwh.json").read_bytes())
@@ -140,7 +165,7 @@ def commercial_shapes(data: Path) -> dict[str, LoadShape]:
         median_kwh = np.median([city[name.lower()] for city in annual_kwh.values()])
         shapes[use_type] = replace(
             fit_shape(samples, use_type, label, note),
-            typical_floors=floors,
+            typical_floors=MEASURED_FLOORS.get(use_type, floors),
             annual_kwh_per_m2=round(median_kwh / (floor_ft2 * M2_PER_FT2)),
         )
     return shapes
@@ -166,17 +191,51 @@ def house_shapes(data: Path) -> dict[str, LoadShape]:
     }
 
 
+def measured_shapes(data: Path, country: str, use: str) -> dict[str, LoadShape]:
+    """One fit serves every size. Labels, floors and intensities are the reference buildings'."""
+    years = [y for y in measured_years(data) if (y.country, y.use) == (country, use)]
+    fitted = fit_measured_shape(years)
+    note = (
+        f"Fitted to a measured year of each of {len(years)} "
+        f"{'schools' if use == SCHOOL else 'offices'} in the {'UK' if country == 'GB' else country}."
+    )
+    return {
+        use_type: replace(
+            fitted,
+            label=modelled.label,
+            note=note,
+            typical_floors=modelled.typical_floors,
+            annual_kwh_per_m2=modelled.annual_kwh_per_m2,
+        )
+        for use_type, modelled in commercial_shapes(data).items()
+        if MEASURED_USES.get(use_type) == use
+    }
+
+
 def all_shapes(data: Path) -> dict[str, LoadShape]:
-    return commercial_shapes(data) | house_shapes(data) | assumed_shapes()
+    measured = measured_shapes(data, "US", OFFICE) | measured_shapes(data, "US", SCHOOL)
+    return commercial_shapes(data) | measured | house_shapes(data) | assumed_shapes()
+
+
+def all_variants(data: Path) -> dict[str, dict[str, LoadShape]]:
+    return {
+        "doe": {use_type: commercial_shapes(data)[use_type] for use_type in MEASURED_USES},
+        "GB": measured_shapes(data, "GB", SCHOOL),
+    }
+
+
+def _write(name: str, kind: Any, shapes: object) -> None:
+    text = TypeAdapter(kind).dump_json(shapes, indent=1, exclude_defaults=True)
+    one_list_a_line = re.sub(r"\[[^]]*]", lambda found: "".join(found[0].split()), text.decode())
+    (FIXTURES / name).write_text(one_list_a_line + "\n", encoding="utf-8")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Fit the built-in load shapes.")
     parser.add_argument("data", type=Path, help="the folder that holds loads/ and weather/")
-    shapes = all_shapes(parser.parse_args().data)
-    text = TypeAdapter(dict[str, LoadShape]).dump_json(shapes, indent=1, exclude_defaults=True)
-    one_list_a_line = re.sub(r"\[[^]]*]", lambda found: "".join(found[0].split()), text.decode())
-    OUTPUT.write_text(one_list_a_line + "\n", encoding="utf-8")
+    data = parser.parse_args().data
+    _write("load_shapes.json", dict[str, LoadShape], all_shapes(data))
+    _write("load_shape_variants.json", dict[str, dict[str, LoadShape]], all_variants(data))
 
 
 if __name__ == "__main__":

@@ -252,7 +252,12 @@ class Scenario(Assumptions):
         "generation lowers billing demand",
         null=True,
         blank=True,
-        help_text="If unknown, only where the load is measured.",
+        help_text="If unknown, it does, with or without meter readings.",
+    )
+    doe_load_shapes = models.BooleanField(
+        "use DOE's modelled offices and schools",
+        default=False,
+        help_text="In place of the load shapes fitted to measured buildings, as some studies do.",
     )
     correct_subhourly = models.BooleanField(
         "allow for swings within the hour",

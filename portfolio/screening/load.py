@@ -15,7 +15,7 @@ from engine.readings import Readings
 from portfolio.common import formatting
 from portfolio.models import Building, Grade, LoadMethod, Meter
 from portfolio.reference.appliances import starting_list
-from portfolio.reference.load_shapes import load_shapes
+from portfolio.reference.load_shapes import load_shape, load_shapes
 from portfolio.screening.appliances import appliance_estimate, day_shapes_of
 from portfolio.screening.case import Case
 from portfolio.screening.location import Location
@@ -108,7 +108,10 @@ def resolve_consumption(
 ) -> Consumption:
     notes = notes.about(GROUP)
     building, constant = case.building, meter.load_method == LoadMethod.CONSTANT
-    shape = load_shapes()[building.use_type or "constant"]
+    doe = case.scenario.doe_load_shapes
+    shape = load_shape(building.use_type or "constant", country=location.country, doe=doe)
+    if doe and shape is not load_shapes()[building.use_type or "constant"]:
+        notes.resolve(case.scenario, "doe_load_shapes")
     profile = partial(_profile, meter, shape, location)
     year = _usable_year(case, meter, location, profile, notes) if meter.readings_digest else None
     if year is None:

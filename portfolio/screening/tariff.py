@@ -106,10 +106,8 @@ def resolve_supply(
     basis, credit_demand = None, False
     if any(map(billing.depends_on_demand, tariffs)):
         account, basis = _with_demand(account, billed_on.parsed, meter, use, notes)
-        why = "Counted only where the load is measured, as a cloud can undo it."
-        credit_demand = not generates or notes.resolve(
-            case.scenario, "credit_demand", use.is_measured, why
-        )
+        why = "Each month's peak is found again with the generation, cloudy days included."
+        credit_demand = not generates or notes.resolve(case.scenario, "credit_demand", True, why)
     return Supply(
         tariff=tariff,
         tariff_after=after,

@@ -41,7 +41,7 @@ _SCENARIO = (
         about="An average suits a greenhouse gas inventory. Non-baseload is nearer to what new "
         "generation displaces.",
     ),
-    Section("Method", ("credit_demand", "correct_subhourly")),
+    Section("Method", ("credit_demand", "doe_load_shapes", "correct_subhourly")),
     PRICE_PATHS,
     CLAIMS,
     TAXES,

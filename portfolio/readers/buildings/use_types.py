@@ -11,7 +11,7 @@ USE_TYPES = (
     *("primary_school", "secondary_school", "retail_store", "warehouse", "supermarket"),
     *("strip_mall", "small_house", "medium_house", "large_house", "library"),
     *("fire_or_police_station", "recreation_centre", "parking_garage", "water_plant"),
-    *("wastewater_plant", "street_lighting", "constant"),
+    *("wastewater_plant", "street_lighting", "equipment", "constant"),
 )
 
 # For each family: the key when the area is unknown, then each key with its largest area in m2.
@@ -30,6 +30,14 @@ _RULES = (
     ("retail_store", "", r"personal services|mailing cent|post office|(auto\w*|vehicle) dealer"),
     ("warehouse", "", r"repair services|(bus|vehicle|maintenance|fleet|service) (garage|shop)"),
     (
+        "equipment",
+        r"(pump(ing)?|lift|booster) (station|stn|sta\b)|(water|sewer|sewage|well) pumps?\b|"
+        r"traffic (signal|light)s?\b(?! (shop|office))|pumpwerk|pompage|gemaal|ampel|"
+        r"lichtsignal|feux (de circulation|tricolores)|semafor|verkeerslicht",
+        r"water (tower|tank)|electric vehicle charging|ev charg|bus (shelter|stop)|"
+        r"(school|pedestrian) (zone |crossing )?(flasher|beacon|signal)",
+    ),
+    (
         "wastewater_plant",
         r"waste ?water|sewage|sewer|wwtp|wpcp|water (pollution|reclamation)|klar(anlage|werk)|"
         r"abwasser|(station d )?epuration|depura[dtz]|aguas residuales|edar\b|etar\b|riool|rwzi|"
@@ -38,23 +46,22 @@ _RULES = (
     ),
     (
         "water_plant",
-        r"drinking water|water (treatment|plant|works|supply|filtration|pump)|waterworks|"
-        r"pump(ing)? station|wasserwerk|pumpwerk|eau potable|pompage|potabiliza|acquedotto|"
-        r"gemaal|vodarna|wodociag",
-        r"reservoir|water tower|lift station",
+        r"drinking water|water (treatment|plant|works|supply|filtration)|waterworks|"
+        r"wasserwerk|eau potable|potabiliza|acquedotto|vodarna|wodociag",
+        "",
     ),
     (
         "street_lighting",
         r"street ?light|(public|outdoor|road) lighting|strassenbeleuchtung|eclairage public|"
         r"alumbrado|illuminazione|iluminacao|(straat|openbare )verlichting|verejne osvetleni|"
         r"oswietlenie",
-        "",
+        r"(area|park|parking|lot|security|highway|trail|\w*field) light(s|ing)\b",
     ),
     (
         "constant",
-        r"constant|data ?cent|traffic (signal|light)|rechenzentrum",
+        r"constant|data ?cent|rechenzentrum",
         r"refrigerated warehouse|cold stor|energy power station|power (plant|station)|"
-        r"other utility|telecom|electric vehicle charging",
+        r"other utility|telecom",
     ),
     (
         "library",
@@ -165,6 +172,12 @@ _RULES = (
         r"market",
     ),
     ("house", r"single family|house$|home$|dwelling|einfamilien|maison$|casa$|woning", ""),
+    # Last, because these words also occur in the names of buildings.
+    (
+        "equipment",
+        r"pumps?\b|pumping|irrigation|sprinkler|signals?$|traffic control|sirens?\b|bewasserung",
+        r"reservoir|wells?( (no )?\d+)?$|fountains?$|(radio|cell) tower|cathodic|flashers?\b",
+    ),
 )
 _PATTERNS = [
     (key, re.compile(rf"\b(?:{words})"), exact)

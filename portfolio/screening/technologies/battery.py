@@ -255,10 +255,9 @@ def _note_dispatch(battery: Battery, site: Site, life: BatteryLife, notes: Prove
         if battery.strategy == "peak_shaving":
             notes.warn("The tariff does not charge for demand, so shaving peaks earns nothing.")
     elif not supply.credit_demand:
-        why = "by the scenario's choice" if measured else "because the load's shape is assumed"
         notes.warn(
-            f"The battery earns nothing for lower peaks, {why}. To count them, "
-            f"{'' if measured else 'upload interval readings or '}have the scenario credit demand."
+            "The battery earns nothing for lower peaks, by the scenario's choice. To count them, "
+            "have the scenario credit demand."
         )
     elif not measured and round(life.peak_saving) > 0:
         notes.warn(
