@@ -7,6 +7,7 @@ from typing import Any
 from engine.uncertainty.draws import WIDEST_SPREADS, Spreads
 from portfolio.reference.spreads import DEFAULT_SPREADS
 from portfolio.screening.inputs import ProjectInputs, RoofBasis
+from portfolio.screening.tariff import DemandBasis
 
 # The error of the footprint, measured on 200 buildings of the University of British Columbia. From
 # annual use alone the error of New York's schools was no larger, so the same figure serves.
@@ -16,6 +17,9 @@ FOOTPRINT_SPREADS: dict[RoofBasis, float] = {
     "floor_area": 0.71,
     "annual_use": 0.71,
 }
+# Shares of the spread of a modelled billing demand. That of one inferred from the annual cost was
+# measured on an hours-use tariff whose prices were exactly those paid.
+DEMAND_SPREAD_SHARES: dict[DemandBasis | None, float] = {"modelled": 1.0, "inferred": 0.25}
 
 
 def spreads_for(inputs: ProjectInputs[Any], spreads: Spreads) -> Spreads:
@@ -27,7 +31,7 @@ def spreads_for(inputs: ProjectInputs[Any], spreads: Spreads) -> Spreads:
         if inputs.is_quoted
         else spreads.site_cost_fraction,
         load_shape_fraction=spreads.load_shape_fraction * use.has_assumed_shape,
-        billing_demand_fraction=spreads.billing_demand_fraction * supply.has_assumed_demand,
+        billing_demand_fraction=spreads.billing_demand_fraction * DEMAND_SPREAD_SHARES.get(supply.demand_basis, 0.0),
         demand_saving_fraction=spreads.demand_saving_fraction * guessed_peaks,
         roof_capacity_fraction=_roof_spread(inputs.sizing.roof_basis, spreads),
     )

@@ -13,7 +13,7 @@ from engine.load_shapes import shape_profile
 from engine.pv import PvArray, PvSystem, simulate_pv
 from engine.subhourly import hidden_export_fraction
 from engine.synthetic_weather import MonthlyClimate, synthesise_weather
-from portfolio.reference.load_shapes import load_shapes
+from portfolio.reference.load_shapes import load_shape_variants, load_shapes
 from tools import fit_load_shapes as fitting
 
 SYSTEM = PvSystem(arrays=(PvArray(size_kw=1, tilt_deg=20, azimuth_deg=180),))
@@ -60,11 +60,16 @@ def test_shape_fitted_on_one_city_predicts_the_other(
     assert abs(error) < 0.03
 
 
+def by_key(variants):
+    return {(name, use): each for name, shapes in variants.items() for use, each in shapes.items()}
+
+
 def test_shipped_shapes_match_the_fitting_script(shared_data, weather):
     calendar = Calendar(start=date(2025, 1, 1), time_zone="America/Chicago")
-    fitted = fitting.all_shapes(shared_data)
-    assert list(fitted) == list(load_shapes())
-    for use_type, shape in load_shapes().items():
+    fitted = by_key({"": fitting.all_shapes(shared_data)} | fitting.all_variants(shared_data))
+    shipped = by_key({"": load_shapes()} | load_shape_variants())
+    assert list(fitted) == list(shipped)
+    for use_type, shape in shipped.items():
         assert shape.note == fitted[use_type].note
         np.testing.assert_allclose(
             shape_profile(shape, calendar, weather("Houston")),

@@ -49,12 +49,12 @@ def test_quarter_hour_peaks_reach_the_demand_charge(read):
     assert (site.consumption.grade, supply.credit_demand) == ("A", True)
 
 
-def test_bills_only_give_latest_year_and_no_demand_saving(read):
+def test_bills_only_give_latest_year_and_the_same_demand_credit(read):
     site, _ = site_of(read("xcel_monthly_bills.csv"))
     # The latest twelve bills hold 4,945 kWh and span 364 days, so a day of the one before counts.
     assert site.consumption.load.annual_kwh == pytest.approx(4945 * 365 / 364, abs=5)
     assert None not in site.consumption.billed_cost
-    assert (site.consumption.grade, site.supply.credit_demand) == ("B", False)
+    assert (site.consumption.grade, site.supply.credit_demand) == ("B", True)
 
 
 def test_partial_year_keeps_its_readings_and_lowers_the_grade(read):
