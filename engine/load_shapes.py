@@ -18,7 +18,7 @@ from engine.weather import Weather
 # The span of the weather that the shapes were fitted on. Beyond it the response stays level.
 _TEMPERATURE_SPAN_C = (-12.0, 42.0)
 _LAG_HOURS = 24
-_SCATTER_PERIOD_HOURS = 271.2
+_SCATTER_PERIOD_DAYS = 11.3  # Keeps step with neither the week nor the month.
 _NORTHERN_SUMMER_BREAK_MONTHS = (6, 7)
 _SOUTHERN_SUMMER_BREAK_MONTHS = (0, 1)
 
@@ -130,10 +130,10 @@ def _profile(
 
 
 def _scatter(calendar: Calendar) -> Floats:
-    """A wave between -1 and 1 that keeps step with neither the day nor the week.
+    """Busy and quiet spells: a flat-topped wave between -1 and 1, the same in every year.
 
-    It stands for busier and quieter spells. Normal noise would put each month's peak on one rare
-    day, which solar lowers more surely than it does the peaks of real buildings.
+    Random noise would put each month's peak on one rare day, which solar lowers more surely than
+    it does the peaks of real buildings.
     """
-    hours = 24 * calendar.wall_date.astype(np.int64) + calendar.hour
-    return np.sin(2 * np.pi * hours / _SCATTER_PERIOD_HOURS)
+    day = (calendar.wall_date - calendar.wall_date.astype("datetime64[Y]")).astype(np.int64)
+    return np.clip(3 * np.sin(2 * np.pi * (day + calendar.hour / 24) / _SCATTER_PERIOD_DAYS), -1, 1)

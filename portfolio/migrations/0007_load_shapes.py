@@ -19,7 +19,7 @@ class Migration(migrations.Migration):
         migrations.AlterField(
             model_name='confidencestudy',
             name='billing_demand_fraction',
-            field=records.fields.FractionField(default=0.27, help_text='Only where it is assumed or inferred.', verbose_name='billing demand'),
+            field=records.fields.FractionField(default=0.28, help_text='Only where it is assumed or inferred.', verbose_name='billing demand'),
         ),
         migrations.AlterField(
             model_name='confidencestudy',
