@@ -19,12 +19,12 @@ class Migration(migrations.Migration):
         migrations.AlterField(
             model_name='confidencestudy',
             name='billing_demand_fraction',
-            field=records.fields.FractionField(default=0.28, help_text='Only where it is assumed or inferred.', verbose_name='billing demand'),
+            field=records.fields.FractionField(default=0.3, help_text='Only where it is assumed or inferred.', verbose_name='billing demand'),
         ),
         migrations.AlterField(
             model_name='confidencestudy',
             name='demand_saving_fraction',
-            field=records.fields.FractionField(default=0.25, help_text='Only where the peaks are assumed.', verbose_name='saving on demand charges'),
+            field=records.fields.FractionField(default=0.32, help_text='Only where the peaks are assumed.', verbose_name='saving on demand charges'),
         ),
         migrations.AlterField(
             model_name='confidencestudy',

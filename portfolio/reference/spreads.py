@@ -4,7 +4,7 @@ from engine.uncertainty.draws import Spreads
 
 DEFAULT_SPREADS = Spreads(
     load_shape_fraction=0.4,
-    billing_demand_fraction=0.28,
-    demand_saving_fraction=0.25,
+    billing_demand_fraction=0.3,
+    demand_saving_fraction=0.32,
     roof_capacity_fraction=0.4,
 )

@@ -19,7 +19,7 @@ FOOTPRINT_SPREADS: dict[RoofBasis, float] = {
 }
 # Shares of the spread of a modelled billing demand. That of one inferred from the annual cost was
 # measured on an hours-use tariff whose prices were exactly those paid.
-DEMAND_SPREAD_SHARES: dict[DemandBasis | None, float] = {"modelled": 1.0, "inferred": 0.3}
+DEMAND_SPREAD_SHARES: dict[DemandBasis | None, float] = {"modelled": 1.0, "inferred": 1 / 3}
 
 
 def spreads_for(inputs: ProjectInputs[Any], spreads: Spreads) -> Spreads:
