@@ -195,10 +195,8 @@ def measured_shapes(data: Path, country: str, use: str) -> dict[str, LoadShape]:
     """One fit serves every size. Labels, floors and intensities are the reference buildings'."""
     years = [y for y in measured_years(data) if (y.country, y.use) == (country, use)]
     fitted = fit_measured_shape(years)
-    note = (
-        f"Fitted to a measured year of each of {len(years)} "
-        f"{'schools' if use == SCHOOL else 'offices'} in the {'UK' if country == 'GB' else country}."
-    )
+    kind, place = "schools" if use == SCHOOL else "offices", "UK" if country == "GB" else country
+    note = f"Fitted to a measured year of each of {len(years)} {kind} in the {place}."
     return {
         use_type: replace(
             fitted,

@@ -31,7 +31,8 @@ def spreads_for(inputs: ProjectInputs[Any], spreads: Spreads) -> Spreads:
         if inputs.is_quoted
         else spreads.site_cost_fraction,
         load_shape_fraction=spreads.load_shape_fraction * use.has_assumed_shape,
-        billing_demand_fraction=spreads.billing_demand_fraction * DEMAND_SPREAD_SHARES.get(supply.demand_basis, 0.0),
+        billing_demand_fraction=spreads.billing_demand_fraction
+        * DEMAND_SPREAD_SHARES.get(supply.demand_basis, 0.0),
         demand_saving_fraction=spreads.demand_saving_fraction * guessed_peaks,
         roof_capacity_fraction=_roof_spread(inputs.sizing.roof_basis, spreads),
     )

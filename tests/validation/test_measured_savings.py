@@ -82,7 +82,7 @@ def test_monthly_peaks_match_the_median_building_on_sites_left_out(us, use):
 def test_range_holds_the_metered_saving_eight_times_in_ten(us, case, share):
     rows = select(us, case, share)
     held = rows.truth.between(rows.p10, rows.p90).mean()
-    # The spreads were chosen with all sites in view. So also set each site's width from the others.
+    # The spreads were chosen on all sites, so also set each site's width from the others alone.
     needed = (2 * rows.truth - rows.p10 - rows.p90).abs() / (rows.p90 - rows.p10)
     widths = [needed[rows.site != site].quantile(0.8) for site in rows.site]
     held_out = np.mean(needed <= widths)

@@ -104,7 +104,8 @@ def test_a_credit_that_may_fail_gives_two_values():
 def test_only_what_is_assumed_is_drawn():
     guessed = spreads_for(trial(CITY_HALL).inputs, Spreads())
     known = spreads_for(trial(CITY_HALL, THEN, meter={"peak_kw": 200}).inputs, Spreads())
-    assert (guessed.billing_demand_fraction, guessed.site_cost_fraction) == (0.2, 0.15)
+    assert guessed.billing_demand_fraction == pytest.approx(0.2 / 3)  # Inferred from the cost.
+    assert guessed.site_cost_fraction == 0.15
     assert (known.billing_demand_fraction, known.site_cost_fraction) == (0, 0.05)
 
 
