@@ -11,6 +11,7 @@ import pandas as pd
 
 from engine.calendar import Calendar, Integers
 from engine.checks import Floats, InputError, check_range
+from engine.load import load_from_monthly
 from engine.smoothing import exponential_filter
 from engine.sun import sun_angles, sunlit_fraction
 from engine.weather import Weather
@@ -116,8 +117,9 @@ def _profile(
         + np.array([day.cooling_per_k for day in days])[cell] * cooling_k
         + np.array([day.heating_per_k for day in days])[cell] * heating_k
     )
-    if shape.scatter_fraction:
-        load *= np.exp(shape.scatter_fraction * _scatter(calendar))
+    if shape.scatter_fraction and load.any():
+        scattered = load * np.exp(shape.scatter_fraction * _scatter(calendar))
+        load = load_from_monthly(calendar, calendar.monthly_sum(load), scattered).kwh
     if shape.follows_darkness:
         ends = calendar.utc + pd.Timedelta(minutes=calendar.step_minutes)
         zenith, _ = sun_angles(ends.insert(0, calendar.utc[0]), weather.latitude, weather.longitude)

@@ -11,7 +11,7 @@ from engine.load_shapes import shape_profile
 from engine.subhourly import hidden_export_fraction, share_within_reach
 from engine.synthetic_weather import synthesise_weather
 from portfolio.reference.climates import savannah_climate
-from portfolio.reference.load_shapes import load_shapes
+from portfolio.reference.load_shapes import load_shape, load_shapes
 
 CALENDAR = Calendar(start=date(2025, 1, 1), time_zone="America/New_York")
 LEAP_QUARTERS = Calendar(start=date(2023, 7, 15), time_zone="America/New_York", step_minutes=15)
@@ -19,8 +19,8 @@ WEATHER = synthesise_weather(savannah_climate())
 MONTHS = [1000.0 * month for month in range(1, 13)]
 
 
-def profile(use_type, calendar=CALENDAR, weather=WEATHER, holidays=()):
-    return shape_profile(load_shapes()[use_type], calendar, weather, holidays)
+def profile(use_type, calendar=CALENDAR, weather=WEATHER, holidays=(), *, doe=False):
+    return shape_profile(load_shape(use_type, country="US", doe=doe), calendar, weather, holidays)
 
 
 @pytest.mark.parametrize("use_type", load_shapes())
@@ -46,14 +46,17 @@ def test_opening_hours_follow_the_wall_clock_and_holidays():
 
 def test_hotter_weather_moves_use_into_summer():
     cool = replace(WEATHER, air_temperature_c=np.minimum(WEATHER.air_temperature_c, 15))
-    july = [CALENDAR.monthly_sum(profile("small_office", weather=w))[6] for w in (cool, WEATHER)]
+    july = [
+        CALENDAR.monthly_sum(profile("small_office", weather=w, doe=True))[6]
+        for w in (cool, WEATHER)
+    ]
     assert july[1] > 1.1 * july[0]
 
 
 @pytest.mark.parametrize(("latitude", "quiet", "busy"), [(32, 6, 0), (-32, 0, 6)])
 def test_school_holidays_follow_the_hemisphere(latitude, quiet, busy):
     weather = replace(WEATHER, latitude=latitude, air_temperature_c=np.full(8760, 25.0))
-    months = CALENDAR.monthly_sum(profile("primary_school", weather=weather))
+    months = CALENDAR.monthly_sum(profile("primary_school", weather=weather, doe=True))
     assert months[quiet] < 0.85 * months[busy]
 
 

@@ -115,15 +115,15 @@ def test_the_assumed_price_has_all_three_terms_and_is_in_dollars_only(case):
         evaluate_case(replace(unpriced, screening=screening))
 
 
-def test_peaks_of_an_assumed_shape_count_only_if_asked_for(case):
+def test_peaks_of_an_assumed_shape_count_unless_refused(case):
     fitted = changed(case, battery=BATTERY)
-    cautious = evaluate_case(fitted).design.detail["battery"]
-    assert cautious["peak_saving"] == pytest.approx(0, abs=1e-6)
-    assert any("nothing for lower peaks" in each for each in cautious["warnings"])
     screening = copy(case.screening)
     screening.scenario = copy(case.scenario)
-    screening.scenario.credit_demand = True
-    asked = evaluate_case(replace(fitted, screening=screening)).design.detail["battery"]
+    screening.scenario.credit_demand = False
+    cautious = evaluate_case(replace(fitted, screening=screening)).design.detail["battery"]
+    assert cautious["peak_saving"] == pytest.approx(0, abs=1e-6)
+    assert any("nothing for lower peaks" in each for each in cautious["warnings"])
+    asked = evaluate_case(fitted).design.detail["battery"]
     assert asked["peak_saving"] > 0
     assert any("peaks of an assumed load shape" in each for each in asked["warnings"])
 
