@@ -142,8 +142,8 @@ def _mean_shape(places: list[list[MeasuredYear]]) -> LoadShape:
         base = np.bincount(cell, weight * load) / np.bincount(cell, weight * rest)
         # A place's level must not stand in for its climate, so each term is taken about its mean.
         columns = terms * (level * base[cell])[:, None]
-        means = np.array([np.bincount(place, each) for each in columns.T]).T
-        means /= np.bincount(place)[:, None]
+        sums = np.array([np.bincount(place, each) for each in columns.T]).T
+        means = sums / np.bincount(place)[:, None]
         fitted = columns @ response
         about_fit = (columns - fitted[:, None] * means[place])[:, 1:] * np.sqrt(weight)[:, None]
         wanted = (load - fitted) * np.sqrt(weight) + about_fit @ response[1:]

@@ -7,7 +7,7 @@ import records.fields
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("portfolio", "0006_ranges"),
+        ("portfolio", "0008_fill_ranked_figures"),
     ]
 
     operations = [
