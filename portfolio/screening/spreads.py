@@ -20,20 +20,28 @@ FOOTPRINT_SPREADS: dict[RoofBasis, float] = {
 # Shares of the spread of a modelled billing demand. That of one inferred from the annual cost was
 # measured on an hours-use tariff whose prices were exactly those paid.
 DEMAND_SPREAD_SHARES: dict[DemandBasis | None, float] = {"modelled": 1.0, "inferred": 1 / 3}
+# The error of the usual avoidable share of an average price, measured on 21 tariffs.
+AVOIDABLE_SHARE_SPREAD = 0.23
+ASSUMED_SNOW_WIDENING = 1.25  # An assumption.
 
 
 def spreads_for(inputs: ProjectInputs[Any], spreads: Spreads) -> Spreads:
     use, supply = inputs.site.consumption, inputs.site.supply
-    guessed_peaks = supply.credit_demand and use.has_assumed_shape
+    saving_share = float(supply.credit_demand and use.has_assumed_shape)
+    if supply.price_from_bills:
+        saving_share = AVOIDABLE_SHARE_SPREAD / DEFAULT_SPREADS.demand_saving_fraction
+    snowy = any(source.key == "snow" and source.origin == "assumed" for source in inputs.sources)
+    yield_fraction = spreads.yield_fraction * (ASSUMED_SNOW_WIDENING if snowy else 1.0)
     return replace(
         spreads,
         site_cost_fraction=spreads.quoted_cost_fraction
         if inputs.is_quoted
         else spreads.site_cost_fraction,
+        yield_fraction=min(yield_fraction, WIDEST_SPREADS["yield_fraction"]),
         load_shape_fraction=spreads.load_shape_fraction * use.has_assumed_shape,
         billing_demand_fraction=spreads.billing_demand_fraction
         * DEMAND_SPREAD_SHARES.get(supply.demand_basis, 0.0),
-        demand_saving_fraction=spreads.demand_saving_fraction * guessed_peaks,
+        demand_saving_fraction=spreads.demand_saving_fraction * saving_share,
         roof_capacity_fraction=_roof_spread(inputs.sizing.roof_basis, spreads),
     )
 

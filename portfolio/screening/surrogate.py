@@ -68,10 +68,15 @@ def _at_site(what_if: WhatIf, load_shape: float, billing_demand: float) -> WhatI
 
 
 def _demand_saving(what_if: WhatIf) -> Floats:
-    """The part of each year's bill savings that comes from lower demand."""
-    without = propose(what_if.inputs.with_value("site.supply.credit_demand", False)).operation
-    change = rows_of(what_if.screened.appraisal.proposal.operation) - rows_of(without)
-    return change[CHANNELS.index(("purchase", "saving"))]
+    """The part of each year's bill savings that comes from lower demand.
+
+    A price from the bills cannot be split into energy and demand, so there it is the whole.
+    """
+    rows = rows_of(what_if.screened.appraisal.proposal.operation)
+    if not what_if.inputs.site.supply.price_from_bills:
+        without = what_if.inputs.with_value("site.supply.credit_demand", False)
+        rows -= rows_of(propose(without).operation)
+    return rows[CHANNELS.index(("purchase", "saving"))]
 
 
 def _size_curve(what_if: WhatIf, draws: Draws) -> SizeCurve | None:

@@ -56,6 +56,8 @@ def _drawn(what_if: WhatIf, spreads: Spreads) -> Iterator[Swing]:
         )
 
     saves = technology_of(what_if.inputs.kind).saves_energy
+    from_bills = what_if.inputs.site.supply.price_from_bills
+    saving = "Avoidable share of the price" if from_bills else "Saving on demand charges"
     for name, label, spread in (
         (
             "cost",
@@ -67,7 +69,7 @@ def _drawn(what_if: WhatIf, spreads: Spreads) -> Iterator[Swing]:
         ("degradation", "Loss with age", spreads.degradation_fraction),
         ("load_shape", "Daytime use", spreads.load_shape_fraction),
         ("billing_demand", "Billing demand", spreads.billing_demand_fraction),
-        ("demand_saving", "Saving on demand charges", spreads.demand_saving_fraction),
+        ("demand_saving", saving, spreads.demand_saving_fraction),
         ("roof_capacity", "Roof capacity", spreads.roof_capacity_fraction),
     ):
         if spread:

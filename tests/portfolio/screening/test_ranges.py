@@ -59,6 +59,15 @@ def test_the_demand_saving_is_drawn_apart_from_the_energy_saving():
     )
 
 
+def test_a_price_from_the_bills_carries_the_error_of_its_avoidable_share():
+    case = case_of(None, {"annual_cost": 60_000}, SMALL)
+    case.portfolio.default_tariff = None
+    evaluation = evaluate_case(case)
+    only = replace(CERTAIN, demand_saving_fraction=DEFAULT_SPREADS.demand_saving_fraction)
+    high = evaluation.appraisal.metrics.first_year_saving * math.exp(Z90 * 0.23)
+    assert draw_ranges(evaluation, only).first_year_saving_p90 == pytest.approx(high, 2e-3)
+
+
 def test_a_roof_that_limits_the_size_carries_its_error_into_the_saving():
     evaluation = evaluate_case(case_of({"roof_area_m2": 300}, {"annual_kwh": 4e6}, tariff=FLAT))
     found = draw_ranges(evaluation, replace(CERTAIN, roof_capacity_fraction=0.4))
