@@ -284,7 +284,7 @@ def _tabulate(
         lambda shape: np.array([at(shape, demand) for demand in probe_demands]),
         draws.load_shape,
         gap=lambda by_demand: max(map(gap, by_demand)),
-        parts=1,
+        parts=2,
         halvings=2,
     )
 
