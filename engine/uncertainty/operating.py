@@ -285,7 +285,7 @@ def _tabulate(
         draws.load_shape,
         gap=lambda by_demand: max(map(gap, by_demand)),
         parts=2,
-        halvings=2,
+        halvings=7,  # A small array shaves all it can of a level load within a per cent.
     )
 
     def added_by(shape: float) -> Floats:

@@ -169,7 +169,7 @@ def test_scaling_meets_annual_monthly_and_daily_totals():
     [
         (lambda: replace(ARRAY, size_kw=math.nan), "size in kW"),
         (lambda: replace(ARRAY, azimuth_deg=-20), "south 180"),
-        (lambda: replace(ARRAY, mounting="pole"), 'free, roof, integrated, not "pole"'),
+        (lambda: replace(ARRAY, mounting="pole"), 'free, roof, integrated, carport, not "pole"'),
         (lambda: PvLosses(total_fraction=14), "enter 0.04"),
         (lambda: PvSystem(arrays=()), "at least one array"),
         (

@@ -14,6 +14,7 @@ def test_saving_a_form_untouched_changes_nothing(web, savannah):
         more_arrays=[
             {"size_kw": 2.0, "tilt_deg": 10.0, "azimuth_deg": 90.0, "mounting": "free"}
             | {"tracking": "fixed", "module_type": "cdte", "shading_loss_fraction": 0.07}
+            | {"layout": "rows", "ground_cover_fraction": 0.5}
         ],
         ac_cable={"length_m": 30.0, "area_mm2": 16.0, "voltage_v": 480.0, "conductor": "copper"}
         | {"circuits": 1, "three_phase": True},

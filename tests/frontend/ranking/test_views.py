@@ -32,13 +32,20 @@ def test_a_long_ranking_is_counted_by_payback_and_says_how_close_the_first_is(
     run.results.all().delete()
     for rank, payback in enumerate(years, start=1):
         result.pk, result.rank, result.payback_years = None, rank, payback
+        if payback:
+            result.payback_p10_years, result.payback_p90_years = 0.9 * payback, 1.25 * payback
         result.save()
     page = web.get(reverse("ranking", args=[savannah.pk]))
     (bars,) = go.Figure(figures(page)[1]).data
     assert dict(zip(bars.x, bars.y, strict=True)) == {
         **{"0–5": 3, "5–10": 1, "10–15": 1, "15–20": 0, "20–25": 0, "25+": 2, "never": 9}
     }
-    assert "One other pays back as soon" in page.text
+    # 4.99 lies within the first's range, but the first is not within 4.99's.
+    assert "the 2 shortest paybacks, 4.0 years, cannot be told apart" in page.text
+    run.results.update(chance_of_gain=None)  # As in a run of release 0.1.0.
+    old = web.get(reverse("ranking", args=[savannah.pk])).text
+    assert "One other pays back as soon" in old
+    assert "Build " in old
     assert "the first 15 of 16" in page.text
 
 

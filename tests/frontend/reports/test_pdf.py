@@ -101,7 +101,7 @@ def test_a_report_says_what_it_leaves_out_and_what_has_changed(web, run, work, m
     work()
     assert "Download the report" in web.get(home).text
     words = " ".join(pdf_pages(web.get(f"{home}{Report.objects.get().pk}/report.pdf").content))
-    for expected in ("first 4 of 12", "first 1 of 12", "inputs of 1 of the 12", "No confidence"):
+    for expected in ("first 4 of 12", "first 1 of 12", "inputs of 1 of the 12", "no confidence"):
         assert expected in words
     inferred = [r for r in run.results.all() if "Billing demand is inferred" in str(r.warnings)]
     assert f"{len(inferred)} facilities Billing demand is inferred" in words

@@ -77,18 +77,25 @@ def test_monthly_light_without_a_ratio_keeps_our_own_losses():
     assert any("50% below" in warning for warning in halved.notes.warnings)
 
 
+# From 4 to 8 kW. Market prices fall from 3,239 at 5.74 kW to 3,000 at 31.6 kW, on a log scale.
+MARKET_FALL = 1 - (239 / 3239) * np.log(8 / 33**0.5) / np.log((1000 / 33) ** 0.5)
+
+
 @pytest.mark.parametrize(
     ("items", "price"),
     [
         ([{"label": "A", "per_kw": 100, "vat_fraction": 0.2}, {"label": "B", "amount": 50}], 1010),
-        ([{"label": "A", "amount": 400, "vat_fraction": 0.2}, {"label": "B", "amount": 50}], 1060),
+        (
+            [{"label": "A", "amount": 400, "vat_fraction": 0.2}, {"label": "B", "amount": 50}],
+            2 * 530 * MARKET_FALL,
+        ),
     ],
 )
 def test_resizing_carries_items_and_the_vat_on_parts(items, price):
     case = house(D)
     case.project.size_kw, case.project.cost_items = 4, items
     costs = evaluate(resized(resolve(case), 8)).design.costs
-    assert costs.capital_cost == pytest.approx(price)
+    assert costs.capital_cost == pytest.approx(price, abs=0.02)  # Each item is to the cent.
     assert costs.replacements[0].cost == pytest.approx(8 * 255 * 1.21)
 
 

@@ -136,7 +136,10 @@ def test_trials_through_the_api_store_nothing(run, api_as, member):
     url = f"/api/v1/results/{result.pk}/"
     known = {each["key"]: each["value"] for each in api.get(f"{url}inputs/").json()["results"]}
     assert known["capital_cost"] == result.capital_cost
-    assert api.get(f"{url}tornado/").json()["results"][0]["input"] == "billing_demand"
+    swings = api.get(f"{url}tornado/").json()["results"]
+    widths = [abs(each["npv_at_high"] - each["npv_at_low"]) for each in swings]
+    assert widths == sorted(widths, reverse=True)
+    assert "billing_demand" in [each["input"] for each in swings]
     price = api.get(f"{url}sweep/?input=capital_cost").json()["break_even"]["value"]
     with CaptureQueriesContext(connection) as queries:
         answer = api.post(f"{url}what-if/", {"values": {"capital_cost": price}}, format="json")
@@ -183,7 +186,7 @@ def test_starting_a_study_on_the_page(run, web, work, member):
     address = f"/portfolios/{run.portfolio_id}/confidence/"
     form = web.get(address).context["form"]
     typed = {field.name: field.value() for field in form} | {"draws": "100"}
-    assert typed["yield_fraction"] == "6"
+    assert typed["yield_fraction"] == "8"
     assert "is not a number" in web.post(address, typed | {"yield_fraction": "much"}).text
     assert "Waiting for a worker" in web.post(address, typed | {"seed": "9"}, follow=True).text
     work()
@@ -202,7 +205,7 @@ def test_the_page_says_what_to_do_before_any_run(savannah, web):
 
 def test_bands_appear_on_the_ranking_in_a_fixed_number_of_queries(run, web, studied):
     address = f"/portfolios/{run.portfolio_id}/"
-    assert "chance of a gain" not in web.get(address).text
+    assert "Range of ranks" not in web.get(address).text
     studied(run)
     counts = []
     for query, rows in (("", 4), ("?search=Hall", 1)):
@@ -210,6 +213,7 @@ def test_bands_appear_on_the_ranking_in_a_fixed_number_of_queries(run, web, stud
             text = web.get(address + query).text
         counts.append(len(queries))
         assert text.count("chance of a gain:") == rows
+        assert "Range of ranks" in text
         assert "error_x" in text
     assert counts[0] == counts[1]
     assert "P10 to P90" in web.get(page(run)).text

@@ -45,7 +45,7 @@ def test_only_the_array_on_the_carport_pays_its_premium():
 
 def test_carport_is_cooled_like_a_ground_mount_and_takes_no_roof():
     carport, ground = (
-        screened({"mounting": mounting}, building={"roof_area_m2": 50})
+        screened({"mounting": mounting, "row_layout": "flush"}, building={"roof_area_m2": 50})
         for mounting in ("carport", "free")
     )
     assert carport.annual_kwh == ground.annual_kwh
