@@ -102,7 +102,7 @@ def likely(result: Result, field: str) -> str:
     if low is None:
         return ""
     if field == "roof_capacity_kw":
-        return f"{formatting.figure(low, 2)} to {formatting.figure(high, 2)} kW"
+        return " to ".join(formatting.figure(float(f"{kw:.2g}"), 2) for kw in (low, high)) + " kW"
     return formatting.money_range(low, high, result.run.currency)
 
 

@@ -42,11 +42,33 @@ def test_each_seattle_row_is_ranked_or_reported(sunrank, shared_data):
     assert all(each["row"] and each["building"] for each in unscreened)
 
     assert [result["rank"] for result in results] == list(range(1, len(results) + 1))
-    order = [(r["discounted_payback_years"] or float("inf"), -r["npv"]) for r in results]
+    order = [
+        (0, years, -r["npv"])
+        if (years := r["unfinanced_payback_years"])
+        else (1, -r["npv"] / r["capital_cost"])
+        for r in results
+    ]
     assert order == sorted(order)
     assert all("size_kw" in result["assumed"] for result in results)
     assert sum("roof_area_m2" in result["assumed"] for result in results) > 3300
     assert all(any("size is assumed" in text for text in r["warnings"]) for r in results)
+
+
+def test_ranges_are_added_on_request_and_move_nothing(sunrank, weather, tmp_path):
+    path = tmp_path / "schools.csv"
+    rows = (f"{area} m2,primary_school,400000,{area}\n" for area in (900, 9000))
+    path.write_text("name,use_type,annual_kwh,roof_area_m2\n" + "".join(rows))
+    command = ("screen", path, "--weather", weather, "--tariff", "0.2")
+    plain, ranged = (sunrank(*command, "--json", *more)["results"] for more in ((), ["--ranges"]))
+    small, large = sorted(plain, key=lambda each: each["roof_capacity_kw"])
+    assert large["npv"] > small["npv"] > 0
+    assert large["size_kw"] < large["roof_capacity_kw"]
+    for without, each in zip(plain, ranged, strict=True):
+        assert "npv_p10" not in without
+        assert each.items() > without.items()
+        for name in ("npv", "first_year_saving", "roof_capacity_kw"):
+            assert each[f"{name}_p10"] < each[name] < each[f"{name}_p90"]
+        assert 0.5 < each["chance_of_gain"] < 1
 
 
 def test_a_flat_price_gives_the_saving_worked_by_hand(sunrank, listing, weather):
