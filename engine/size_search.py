@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from engine.checks import InputError, check_choice, check_fraction, check_range
+from engine.checks import Floats, InputError, check_choice, check_fraction, check_range
 
 SizeGoal = Literal["npv", "payback", "co2", "self_consumption"]
 Score = tuple[float, ...]
@@ -85,6 +85,11 @@ class Aim:
         if trial.unfinanced_payback_years is None:
             return (-math.inf, trial.unfinanced_npv / trial.size_kw)
         return (-round(trial.unfinanced_payback_years, 6), trial.unfinanced_npv)
+
+
+def size_score(npv: Floats, price: Floats) -> Floats:
+    """The NPV where a size pays, and else the NPV per unit of price. Greater is better."""
+    return np.where(npv > 0, npv, npv / np.where(price > 0, price, 1.0))
 
 
 def whole_size_kw(size_kw: float) -> float:

@@ -27,7 +27,7 @@ EXPORTED = len(CHANNELS)  # The row after them holds exported kWh.
 MAX_DEGRADATION_FRACTION = 0.1
 NODE_GAP_FRACTION = 0.003  # Of the capital cost, in present value.
 LEVELS = 20
-QUICK_OUTPUT_RATIO = 1.4
+QUICK_OUTPUT_RATIO, QUICK_ANCHOR_STEP = 1.4, 3
 QUICK_SHAPE_QUANTILES = (0.03, 0.97)
 QUICK_DEMAND_QUANTILES = (0.02, 0.08, 0.15, 0.3, 0.7, 0.85, 0.92, 0.98)
 
@@ -216,37 +216,35 @@ def tabulate_separately(
 ) -> OperatingTable:
     """Vary one input at a time at a few nodes, and add up the effects. It is many times quicker.
 
-    The effects of load shape and billing demand grow with the energy used on site. The nodes are
-    placed for P10 and P90, and single draws, above all extreme ones, are rough.
+    The effects of load shape and billing demand are found at only some outputs, and interpolated
+    per kWh used on site. The nodes are placed for P10 and P90, and single draws are rough.
     """
-    screened = rows_of(proposal.operation)
     low, high = min(float(multiples.min()), 1.0), max(float(multiples.max()), 1.0)
     outputs = np.unique([*_geometric(max(low, 0.01)), *_geometric(high)])
     operations = [proposal.operation if o == 1 else lives(o, 1.0, 1.0) for o in outputs.tolist()]
-    used_kwh = np.array([each.self_consumed_kwh[0] for each in operations])
-    weight = (used_kwh / (proposal.operation.self_consumed_kwh[0] or 1.0))[:, None, None]
+    plain = np.array([rows_of(each) for each in operations])
+    used_kwh = np.array([each.self_consumed_kwh[0] or 1.0 for each in operations])
+    own = int(np.searchsorted(outputs, 1.0))
+    anchors = list(range(own % QUICK_ANCHOR_STEP, len(outputs), QUICK_ANCHOR_STEP))
+    spread = weights(np.log(outputs[anchors]), np.log(outputs))
+    spread *= used_kwh[:, None] / used_kwh[anchors]
 
-    def effects(
-        factors: Floats, quantiles: tuple[float, ...], change: Callable[[float], Floats]
-    ) -> tuple[Floats, Floats]:
-        nodes = np.unique([1.0, *np.quantile(factors, quantiles)])
-        return nodes, np.array([0 * screened if n == 1 else change(n) for n in nodes.tolist()])
+    def effect(shape: float, demand: float) -> Floats:
+        if shape == demand == 1:
+            return np.zeros_like(plain)
+        found = [rows_of(lives(float(outputs[n]), shape, demand)) - plain[n] for n in anchors]
+        return np.tensordot(spread, found, axes=1)
 
-    shapes, of_shape = effects(
-        draws.load_shape, QUICK_SHAPE_QUANTILES, lambda s: rows_of(lives(1.0, s, 1.0)) - screened
-    )
-    demands, of_demand = effects(
-        draws.billing_demand,
-        QUICK_DEMAND_QUANTILES,
-        lambda d: rows_of(lives(1.0, 1.0, d)) - screened,
-    )
-    changes = (of_shape[:, None] + of_demand)[:, :, None]
+    shapes = np.unique([1.0, *np.quantile(draws.load_shape, QUICK_SHAPE_QUANTILES)])
+    demands = np.unique([1.0, *np.quantile(draws.billing_demand, QUICK_DEMAND_QUANTILES)])
+    of_shape = np.array([effect(shape, 1.0) for shape in shapes.tolist()])
+    of_demand = np.array([effect(1.0, demand) for demand in demands.tolist()])
     return OperatingTable(
         shapes=shapes,
         demands=demands,
         outputs=outputs,
         year_levels=np.ones(proposal.years),
-        values=np.array([rows_of(each) for each in operations]) + changes * weight,
+        values=plain + of_shape[:, None] + of_demand,
         screened=proposal.operation,
     )
 

@@ -6,27 +6,30 @@ from typing import Any
 import numpy as np
 
 from engine.checks import Floats
-from engine.finance.batch import stack_proposals
+from engine.finance.batch import measure_batch, stack_proposals
 from engine.finance.proposal import Proposal
 from engine.finance.rows import vary
+from engine.size_search import size_score
 
 
 class SizeCurve:
-    """One project at a few rising sizes, each with a score. Between them it is interpolated."""
+    """One project at a few rising sizes. Between them it is interpolated."""
 
-    def __init__(self, proposals: Sequence[Proposal], scores: Sequence[float]) -> None:
+    def __init__(self, proposals: Sequence[Proposal]) -> None:
         self._stacked = stack_proposals(proposals)
         self._sizes_kw = np.array([each.candidate.size_kw for each in proposals])
-        self._scores = np.array(scores)
+        self._prices = np.array([each.costs.capital_cost for each in proposals])
+        self._npv = measure_batch(self._stacked.for_cash()).npv
 
     def best_within(self, limits_kw: Floats) -> Floats:
         """For each limit, the best of the sizes below it and the limit itself."""
-        sizes_kw, scores = self._sizes_kw, self._scores
+        sizes_kw, scores = self._sizes_kw, size_score(self._npv, self._prices)
         limits_kw = np.clip(limits_kw, sizes_kw[0], sizes_kw[-1])
         is_record = scores >= np.maximum.accumulate(scores)
         best_so_far = np.maximum.accumulate(np.arange(len(scores)) * is_record)
         below = best_so_far[np.searchsorted(sizes_kw, limits_kw, side="right") - 1]
-        fills = np.interp(limits_kw, sizes_kw, scores) > scores[below]
+        at_limit = (np.interp(limits_kw, sizes_kw, each) for each in (self._npv, self._prices))
+        fills = size_score(*at_limit) > scores[below]
         return np.where(fills, limits_kw, sizes_kw[below])
 
     def at(self, proposal: Proposal, sizes_kw: Floats) -> Proposal:

@@ -88,7 +88,8 @@ def _check_readings(arrays: Arrays) -> None:
 
 
 def _check_weather(arrays: Arrays) -> None:
-    names = {field.name: field.type for field in fields(Weather)}
+    # Snow is stored only where the weather has a record of it.
+    names = {f.name: f.type for f in fields(Weather) if f.default is not None or f.name in arrays}
     if set(arrays) != set(names) or arrays["name"].dtype.kind != "U" or arrays["name"].ndim:
         raise InputError("It is not a year of weather.")
     for name, kind in names.items():

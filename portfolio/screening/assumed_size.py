@@ -11,7 +11,7 @@ from engine.checks import InputError
 from engine.finance.batch import measure_sizes
 from engine.finance.eligibility import refusal
 from engine.finance.proposal import Proposal
-from engine.size_search import search_under_limit, sizes_around
+from engine.size_search import search_under_limit, size_score, sizes_around
 from portfolio.common import formatting
 from portfolio.models import Project
 from portfolio.screening.inputs import ProjectInputs
@@ -30,13 +30,9 @@ def resized(inputs: ProjectInputs[Any], size_kw: float) -> ProjectInputs[Any]:
 
 
 def size_scores(proposals: Sequence[Proposal]) -> list[float]:
-    """The NPV where a size pays, and else the NPV per unit of price. Greater is better.
-
-    Both are as if bought for cash, so that financing changes no size.
-    """
+    """As if bought for cash, so that financing changes no size."""
     npv = measure_sizes([each.for_cash() for each in proposals]).npv
-    price = np.array([each.costs.capital_cost or 1.0 for each in proposals])
-    return np.where(npv > 0, npv, npv / price).tolist()
+    return size_score(npv, np.array([each.costs.capital_cost for each in proposals])).tolist()
 
 
 def feasible(propose_at: ProposeAt, sizes_kw: Sequence[float]) -> dict[float, Proposal]:

@@ -36,7 +36,6 @@ from portfolio.screening.assumed_size import (
     feasible,
     resized,
     size_breaks,
-    size_scores,
 )
 from portfolio.screening.bills import bill_streams, bills_by_account, operate
 from portfolio.screening.pipeline import design_of, proposal_for, propose, propose_at, streams_on
@@ -90,8 +89,7 @@ def _size_curve(what_if: WhatIf, draws: Draws) -> SizeCurve | None:
     breaks = size_breaks(inputs, what_if.screened.appraisal.proposal)
     sizes = {own_kw, sizing.largest_kw, *nodes.tolist(), *chain(*map(sizes_around, breaks))}
     wanted = sorted(size_kw for size_kw in sizes if low <= size_kw <= high)
-    proposals = list(feasible(partial(propose_at, inputs), wanted).values())
-    return SizeCurve(proposals, size_scores(proposals))
+    return SizeCurve(list(feasible(partial(propose_at, inputs), wanted).values()))
 
 
 def _limits_kw(what_if: WhatIf, draws: Draws) -> Floats:

@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 def test_study_a_ranking_find_a_break_even_and_ask_what_if(page, demo):
     portfolio_id = demo.copy_of_example()
     page.goto(f"/portfolios/{portfolio_id}/")
-    page.get_by_role("link", name="Find out how sure this ranking is").click()
+    page.get_by_role("link", name="See which data would make it surer").click()
     page.get_by_label("Draws").fill("200")
     page.get_by_role("button", name="Start the study").click()
     expect(page.locator("#bands-table tbody tr")).to_have_count(12)

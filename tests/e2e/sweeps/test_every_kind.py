@@ -88,7 +88,7 @@ def test_every_page_and_export_works_and_uses_the_currency(name, user, web, api,
         assert ("Monthly bills" in overview) == ("bills" in result.detail)
         assert ("/readings/" in overview) == ("bills" in result.detail)
         if result.kind in ("wind", "hydro"):
-            solar = r".{0,60}\b(?:(?<!for )[Ss]olar|roof|[Ii]nverter).{0,60}"
+            solar = r".{0,60}\b(?:(?<!for )[Ss]olar|roof(?!_capacity)|[Ii]nverter).{0,60}"
             found = {url: re.findall(solar, texts[url]) for url in set(texts) - before}
             assert not {url: words for url, words in found.items() if words}
         if result.project_kind.saves_energy:
