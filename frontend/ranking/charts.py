@@ -32,14 +32,20 @@ def overview_figure(
     field: str,
     currency: str,
     bands: Mapping[int, Bands] | None = None,
+    *,
+    own_ranges: bool = False,
 ) -> Figure:
-    """One bar a project, in the order of the table. `bands` are by the id of a result."""
+    """One bar a project, in the order of the table.
+
+    The NPV's ranges are a study's `bands`, by the id of a result, or with `own_ranges` its own.
+    """
     results, word = results[:MAX_BARS], MEASURES[field].word
     values, labels = [getattr(result, field) for result in results], row_labels(results)
     traces = []
+    how = "" if all(each.payback_is_owners for each in results) else " if bought for cash"
     for name, pays, colour in (
-        ("Pays back", True, style.BLUE),
-        ("Does not pay back", False, style.GREY),
+        (f"Pays back{how}", True, style.BLUE),
+        (f"Does not pay back{how}", False, style.GREY),
     ):
         rows = [i for i, r in enumerate(results) if (r.payback_years is not None) == pays]
         if rows:
@@ -59,7 +65,9 @@ def overview_figure(
     known = [0, *filter(None, values)]
     names = style.rows_axis(labels)
     axes, room_fraction = {"yaxis": names}, 0.2
-    ranges: list[Any] = [r if r.has_range else (bands or {}).get(r.pk) for r in results]
+    ranges: list[Any] = [
+        r if own_ranges and r.has_range else (bands or {}).get(r.pk) for r in results
+    ]
     if field == "npv" and all(ranges):
         known += [end for each in ranges for end in (each.npv_p10, each.npv_p90)]
         traces = [
@@ -122,6 +130,7 @@ def _whiskers(ranges: Sequence[Any], currency: str) -> dict[str, Any]:
             "type": "scatter",
             "mode": "markers",
             "name": "Likely range",
+            "showlegend": False,
             "yaxis": "y2",
         },
         "x": [each.npv_p10 for each in ranges],

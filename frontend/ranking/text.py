@@ -53,10 +53,11 @@ def _no_clear_first(level: QuerySet[Result], totals: Totals, currency: str) -> s
     span = f"{found['soon']:.1f} to {found['late']:.1f} years"
     if len(ends := {formatting.payback(found[end]) for end in ("soon", "late")}) == 1:
         span = ends.pop()
+    how = "" if largest.payback_is_owners else " as financed"
     return (
         f"There is no clear first choice: the {formatting.number(found['count'])} shortest "
         f"paybacks, {span}, cannot be told apart. Of those, {name} is worth most, "
-        f"{rough_money(largest.npv or 0, currency)}"
+        f"{rough_money(largest.npv or 0, currency)}{how}"
     )
 
 
@@ -77,13 +78,13 @@ def first_choice_caveats(best: Result, close_count: int, bands: Bands | None) ->
         sentences.append(f"{others} back as soon, to within a tenth of a year.")
     if bands:
         sentences.append(
-            f"No. {best.rank} has a chance of a gain of {chance(bands.gain_chance_fraction)}, and "
+            f"{best.building} has a chance of a gain of {chance(bands.gain_chance_fraction)}, and "
             f"its likely rank is {rank_range(bands)}."
         )
         if (bands.rank_p10 or 1) > 1:
             sentences.append("Its place is therefore not firm.")
     elif best.chance_of_gain is not None:
         sentences.append(
-            f"No. {best.rank} has a chance of a gain of {chance(best.chance_of_gain)}."
+            f"The chance of a gain at {best.building} is {chance(best.chance_of_gain)}."
         )
     return " ".join(filter(None, sentences))

@@ -140,7 +140,14 @@ def _ranking(request: PortfolioRequest, run: Run) -> dict[str, Any]:
     grades = {each.grade for each in results} - {Grade.NO_LOAD}
     for_cash = not everything.filter(unfinanced_npv=None).exists()
     shown = {"grade": bool(grades), "highest_price": for_cash}
+    financed = not all(each.payback_is_owners for each in results)
+    units = {"payback_years": "bought for cash", "npv": "as financed"} if financed else {}
+    columns: list[Any] = [
+        (name, label, units.get(name, unit), *rest) for name, label, unit, *rest in COLUMNS
+    ]
     return {
+        "financed": financed,
+        "charts_npv": charted == "npv",
         "for_cash": for_cash,
         "verdict": best and ranking_verdict(totals, best, filters.qs, run.currency),
         "best": best,
@@ -155,7 +162,7 @@ def _ranking(request: PortfolioRequest, run: Run) -> dict[str, Any]:
         "any_ranked": bool(best) or everything.exists(),
         "filters": filters.form,
         "ordering": ordering,
-        "headings": [_heading(ordering, *each) for each in COLUMNS if shown.get(each[0], True)],
+        "headings": [_heading(ordering, *each) for each in columns if shown.get(each[0], True)],
         "page": page,
         "rows": [
             {
@@ -169,7 +176,8 @@ def _ranking(request: PortfolioRequest, run: Run) -> dict[str, Any]:
             for result, link in zip(results, links, strict=True)
         ],
         "any_no_tariff": any(map(has_no_tariff, results)),
-        "overview": results and overview_figure(results, links, charted, run.currency, bands),
+        "overview": results
+        and overview_figure(results, links, charted, run.currency, bands, own_ranges=True),
         "study": study,
         "overview_banded": charted == "npv" and bool(bands or (best and best.has_range)),
         "overview_title": MEASURES[charted].title,

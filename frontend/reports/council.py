@@ -152,10 +152,17 @@ def _ranking(run: Run, ranked: list[Result], width: float) -> Iterator[Flowable]
         if len(shown) < len(ranked)
         else ""
     )
-    yield text(
-        "Each independent project has a row, and of alternatives the one that pays back soonest. "
-        f"Ties, and those that never pay back, go by net present value.{rest}"
+    order = (
+        "Each independent project has a row, and of alternatives the most valuable. The order is "
+        "by payback as if bought for cash, with its likely range beneath; the net present value is "
+        "as financed. Those that never pay back follow, nearest first."
     )
+    if not ranked[0].is_ranked_for_cash:
+        order = (
+            "Each facility is shown by the project that pays back soonest. Ties, and those that "
+            "never pay back, go by net present value."
+        )
+    yield text(order + rest)
     fields: tuple[str, ...] = (
         "size_kw",
         "capital_cost",
@@ -190,7 +197,9 @@ def _payback(result: Result) -> list[str]:
         f"{label}: {formatting.payback(years).replace(' ', NO_BREAK)}"
         for label, years in labelled_paybacks(result)
     )
-    span = [likely(result, "payback_years").replace(" ", NO_BREAK)] * result.has_range
+    span = [likely(result, "payback_years").replace(" ", NO_BREAK)] * (
+        result.payback_p10_years is not None
+    )
     return [format_field(result, "payback_years"), *span, *others]
 
 
