@@ -1,3 +1,4 @@
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 from random import Random
@@ -108,6 +109,12 @@ def test_no_rooftop_is_assumed_for_street_lighting():
     lights = {"use_type": "street_lighting"}
     assert "has no roof" in screened(case_of(lights)).error
     assert screened(case_of(lights, project={"size_kw": 20})).size_kw == 20
+
+
+@pytest.mark.parametrize("building", [{"use_type": "street_lighting"}, {"roof_area_m2": 5}])
+def test_a_size_that_an_earlier_release_assumed_can_still_be_studied(building):
+    result = screen_case(replace(case_of(building), assumed_size_kw=12.5))
+    assert (result.error, result.size_kw, result.has_range) == ("", 12.5, True)
 
 
 @pytest.mark.parametrize("area", [0, 5])

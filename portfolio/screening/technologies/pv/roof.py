@@ -70,7 +70,8 @@ def resolve_sizing(
     array, is_assumed = system.arrays[0], case.project.size_kw is None
     on_roof = site.is_metered and array.is_on_roof
     usable = roof.usable(site) if on_roof and (is_assumed or roof.basis != "annual_use") else None
-    if is_assumed and on_roof and not usable and site.consumption.shape.typical_floors is None:
+    is_new = is_assumed and case.assumed_size_kw is None  # A stored result is never refused.
+    if is_new and on_roof and not usable and site.consumption.shape.typical_floors is None:
         raise InputError(
             f'An account of the type "{site.consumption.shape.label}" has no roof, so no array is '
             "assumed. To screen one, enter its size."
@@ -83,10 +84,12 @@ def resolve_sizing(
         key = "roof_area_m2" if is_assumed else "roof_capacity_kw"
         notes.add(key, "Usable roof", value, "assumed", usable.note)
         sizing = Sizing(roof_capacity_kw=capacity_kw, roof_basis=roof.basis)
-    return _for_assumed_size(sizing, site, system, notes) if is_assumed else sizing
+    return _for_assumed_size(sizing, site, system, notes, is_new=is_new) if is_assumed else sizing
 
 
-def _for_assumed_size(sizing: Sizing, site: Site, system: PvSystem, notes: Provenance) -> Sizing:
+def _for_assumed_size(
+    sizing: Sizing, site: Site, system: PvSystem, notes: Provenance, *, is_new: bool
+) -> Sizing:
     use, rule = site.consumption, site.supply.export_rule
     has_roof = sizing.roof_capacity_kw is not None
     matching_kw = use.load.annual_kwh / simulate(system, site.location.weather).annual_kwh
@@ -102,7 +105,7 @@ def _for_assumed_size(sizing: Sizing, site: Site, system: PvSystem, notes: Prove
         )
     limit_kw = min(limits)
     largest_kw = replace(sizing, limit_kw=limit_kw).largest_kw
-    if min(largest_kw, matching_kw) < ONE_MODULE_KW:
+    if is_new and min(largest_kw, matching_kw) < ONE_MODULE_KW:
         roof = f" and room for {sizing.roof_capacity_kw:g} kW" if has_roof else ""
         raise InputError(
             f"With {formatting.number(use.load.annual_kwh)} kWh a year{roof}, the system would be "
@@ -116,7 +119,7 @@ def _for_assumed_size(sizing: Sizing, site: Site, system: PvSystem, notes: Prove
     return replace(
         sizing,
         is_assumed=True,
-        smallest_kw=min(smallest_kw, largest_kw),
+        smallest_kw=max(min(smallest_kw, largest_kw), ONE_MODULE_KW),
         limit_kw=limit_kw,
         limit_note=limits[limit_kw],
         matching_kw=matching_kw,
