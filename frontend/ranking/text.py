@@ -44,9 +44,9 @@ def ranking_verdict(totals: Totals, best: Result, rows: QuerySet[Result], curren
 
 def _no_clear_first(level: QuerySet[Result], totals: Totals, currency: str) -> str:
     found = level.aggregate(count=Count("pk"), soon=Min("payback_years"), late=Max("payback_years"))
-    if found["count"] < 2:
+    largest = level.order_by("-npv", "rank").first()
+    if largest is None or found["count"] < 2:
         return ""
-    largest = level.order_by("-npv", "rank")[0]
     name = largest.building
     if totals.count > totals.buildings:
         name = f"“{largest.project_label}” at {name}"
