@@ -208,7 +208,8 @@ def test_bands_appear_on_the_ranking_in_a_fixed_number_of_queries(run, web, stud
     assert "Range of ranks" not in web.get(address).text
     studied(run)
     counts = []
-    for query, rows in (("", 4), ("?search=Hall", 1)):
+    first = run.results.get(rank=1).building  # Both views then open with the same sentence.
+    for query, rows in (("", 4), (f"?search={first}", 1)):
         with CaptureQueriesContext(connection) as queries:
             text = web.get(address + query).text
         counts.append(len(queries))
