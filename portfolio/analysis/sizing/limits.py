@@ -109,7 +109,7 @@ def _limit(inputs: PvInputs, max_size_kw: float | None) -> tuple[float, float, s
         )
     entered_kw = system.size_kw if spec.has_own_size else None
     # A project of a known size says more about a site than a roof guessed from its energy use.
-    has_area = spec.roof.area_m2 is not None or spec.roof.floor_area_m2
+    has_area = spec.roof.basis != "annual_use"
     on_roof = array.is_on_roof
     roof = spec.roof.usable(inputs.site) if on_roof and (has_area or not entered_kw) else None
     if roof:
